@@ -1,0 +1,1 @@
+//! The SEQ/SUB graph.

@@ -1,0 +1,94 @@
+//! The shapes of arena blocks.
+//!
+//! | Block | Extra header bits | Fields |
+//! |---|---|---|
+//! | pair | which elt-preds the list is remembered to pass | car, cdr |
+//! | cell | the kinds that its predicate holds of outright | content, predicate |
+//! | closure | the place of its function | what it captures |
+//! | record | | shape, fields |
+//! | marked number | | the plain number |
+
+use super::arena::header;
+use super::{Heap, Kinds, Tag, Value};
+
+pub const CELL_CONTENT: usize = 0;
+pub const CELL_PRED: usize = 1;
+/// The size of the block that the closures of one `lambda` and fun-pred share.
+pub const FUNCTION_FIELDS: usize = 5;
+
+impl Heap {
+    #[inline]
+    pub fn new_block(&mut self, tag: Tag, extra: u32, fields: &[Value]) -> Value {
+        self.arena.allocate(tag, extra, fields)
+    }
+
+    #[inline]
+    pub fn fields(&self, block: Value) -> &[Value] {
+        &self.arena.words[block.place() + 1..][..block.field_count()]
+    }
+
+    #[inline]
+    pub fn field(&self, block: Value, index: usize) -> Value {
+        debug_assert!(index < block.field_count());
+        self.arena.words[block.place() + 1 + index]
+    }
+
+    #[inline]
+    pub fn set_field(&mut self, block: Value, index: usize, value: Value) {
+        debug_assert!(index < block.field_count());
+        self.arena.words[block.place() + 1 + index] = value;
+    }
+
+    #[inline]
+    pub fn extra(&self, block: Value) -> u32 {
+        (self.arena.words[block.place()].0 >> 32) as u32
+    }
+
+    #[inline]
+    pub fn set_extra(&mut self, block: Value, extra: u32) {
+        let word = &mut self.arena.words[block.place()];
+        *word = header(word.0 as u32, extra);
+    }
+
+    /// `cdr` must be a list.
+    #[inline]
+    pub fn cons(&mut self, car: Value, cdr: Value) -> Value {
+        debug_assert!(cdr.is_pair() || cdr.is_empty_list());
+        self.new_block(Tag::PAIR, 0, &[car, cdr])
+    }
+
+    /// The car and cdr, if `value` is a pair.
+    #[inline]
+    pub fn pair(&self, value: Value) -> Option<(Value, Value)> {
+        value.is_pair().then(|| (self.field(value, 0), self.field(value, 1)))
+    }
+
+    pub fn list(&mut self, items: &[Value]) -> Value {
+        self.prepend(items, Value::NIL)
+    }
+
+    pub fn prepend(&mut self, items: &[Value], tail: Value) -> Value {
+        items.iter().rev().fold(tail, |tail, &item| self.cons(item, tail))
+    }
+
+    /// The elements of a list; none, for any other value.
+    pub fn items(&self, mut list: Value) -> impl Iterator<Item = Value> + Clone {
+        std::iter::from_fn(move || {
+            let (item, rest) = self.pair(list)?;
+            list = rest;
+            Some(item)
+        })
+    }
+
+    /// A cell, which is also how a variable that needs a box is held. Checks nothing.
+    pub fn new_cell(&mut self, content: Value, pred: Value, accepted: Kinds) -> Value {
+        self.new_block(Tag::CELL, accepted.0 as u32, &[content, pred])
+    }
+
+    /// The function of a closure that has code.
+    #[inline]
+    pub fn function_of(&self, closure: Value) -> Value {
+        debug_assert!(closure.has_tag(Tag::CLOSURE));
+        Value::block(Tag::INTERNAL_BLOCK, self.extra(closure), FUNCTION_FIELDS)
+    }
+}

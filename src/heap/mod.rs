@@ -1,0 +1,163 @@
+//! Values and the collector.
+//!
+//! Nothing moves, and allocation never collects: the machine collects at safe points, between
+//! primitives. So Rust code may hold values in locals freely, and only what outlasts a primitive
+//! needs tracing. A table keyed by values either traces them or drops the dead ones in
+//! each collection, since their places are used again.
+
+pub mod arena;
+mod blocks;
+mod collect;
+mod kind;
+mod marks;
+mod numbers;
+mod object;
+mod value;
+
+use std::any::Any;
+
+use rustc_hash::FxHashMap;
+
+pub use blocks::{CELL_CONTENT, CELL_PRED, FUNCTION_FIELDS};
+pub use collect::Tracer;
+pub use kind::{Kind, Kinds};
+pub use marks::MarkSet;
+pub use numbers::Integer;
+pub use object::{Managed, Text, Vector};
+pub use value::{Tag, Value};
+
+use arena::Arena;
+use object::{Object, Objects};
+use value::Storage;
+
+pub struct Heap {
+    pub arena: Arena,
+    objects: Objects,
+    symbols: FxHashMap<Box<str>, Value>,
+    marks: marks::Tables,
+    pacing: collect::Pacing,
+}
+
+impl Heap {
+    pub fn new() -> Heap {
+        Heap {
+            arena: Arena::new(),
+            objects: Objects::default(),
+            symbols: FxHashMap::default(),
+            marks: marks::Tables::default(),
+            pacing: collect::Pacing::default(),
+        }
+    }
+
+    fn insert(&mut self, tag: Tag, object: Object) -> Value {
+        self.note_growth(object.bytes());
+        self.objects.insert(tag, object)
+    }
+
+    #[inline]
+    fn object(&self, value: Value) -> Option<&Object> {
+        (value.storage() == Storage::Object).then(|| &self.objects.get(value).object)
+    }
+
+    #[inline]
+    fn object_mut(&mut self, value: Value) -> Option<&mut Object> {
+        (value.storage() == Storage::Object).then(|| &mut self.objects.get_mut(value).object)
+    }
+
+    pub fn manage(&mut self, tag: Tag, object: impl Managed) -> Value {
+        self.insert(tag, Object::Managed(Box::new(object)))
+    }
+
+    #[inline]
+    pub fn try_get<T: Managed>(&self, value: Value) -> Option<&T> {
+        match self.object(value)? {
+            Object::Managed(object) => (&**object as &dyn Any).downcast_ref(),
+            _ => None,
+        }
+    }
+
+    /// The object behind a value that is known to be a `T`.
+    #[inline]
+    #[track_caller]
+    pub fn get<T: Managed>(&self, value: Value) -> &T {
+        self.try_get(value).expect("the value's kind was checked")
+    }
+
+    #[inline]
+    #[track_caller]
+    pub fn get_mut<T: Managed>(&mut self, value: Value) -> &mut T {
+        match self.object_mut(value) {
+            Some(Object::Managed(object)) => (&mut **object as &mut dyn Any).downcast_mut(),
+            _ => None,
+        }
+        .expect("the value's kind was checked")
+    }
+
+    /// Frees at once an object that has a single owner, and gives its contents.
+    pub fn take<T: Managed>(&mut self, value: Value) -> Box<T> {
+        let object = self.objects.0.remove(Objects::key(value)).map(|entry| entry.object);
+        self.note_release(object.as_ref().map_or(0, Object::bytes));
+        match object {
+            Some(Object::Managed(object)) => (object as Box<dyn Any>).downcast().ok(),
+            _ => None,
+        }
+        .expect("the value's kind was checked")
+    }
+
+    pub fn new_string(&mut self, text: impl Into<Box<str>>) -> Value {
+        let text = text.into();
+        self.insert(Tag::of(Kind::String), Object::String(Text { scalars: text.chars().count(), text }))
+    }
+
+    pub fn text(&self, value: Value) -> Option<&Text> {
+        match self.object(value)? {
+            Object::String(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    pub fn string(&self, value: Value) -> Option<&str> {
+        self.text(value).map(|text| &*text.text)
+    }
+
+    pub fn intern(&mut self, name: &str) -> Value {
+        if let Some(&symbol) = self.symbols.get(name) {
+            return symbol;
+        }
+        let symbol = self.new_uninterned_symbol(name);
+        self.symbols.insert(name.into(), symbol);
+        symbol
+    }
+
+    pub fn new_uninterned_symbol(&mut self, name: &str) -> Value {
+        self.insert(Tag::of(Kind::Symbol), Object::Symbol(name.into()))
+    }
+
+    pub fn symbol_name(&self, value: Value) -> Option<&str> {
+        match self.object(value)? {
+            Object::Symbol(name) => Some(name),
+            _ => None,
+        }
+    }
+
+    pub fn new_vector(&mut self, vector: Vector) -> Value {
+        self.insert(Tag::of(Kind::Vector), Object::Vector(vector))
+    }
+
+    #[inline]
+    pub fn vector(&self, value: Value) -> Option<&Vector> {
+        match value.has_tag(Tag::of(Kind::Vector)).then(|| &self.objects.get(value).object)? {
+            Object::Vector(vector) => Some(vector),
+            _ => None,
+        }
+    }
+
+    /// Whoever stretches the vector calls `note_growth`.
+    #[inline]
+    pub fn vector_mut(&mut self, value: Value) -> Option<&mut Vector> {
+        match value.has_tag(Tag::of(Kind::Vector)).then(|| &mut self.objects.get_mut(value).object)? {
+            Object::Vector(vector) => Some(vector),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! The `dpvm` command.
+
+fn main() -> std::process::ExitCode {
+    dpvm::cli::main()
+}

@@ -1,0 +1,5 @@
+//! SKELETON
+
+use super::Primitive;
+
+pub const PRIMITIVES: &[Primitive] = &[];

@@ -1,0 +1,52 @@
+//! The primitives, one file for each group.
+//!
+//! A primitive's name, fun-pred, description and body stand together. The machine checks the count
+//! of arguments and the args-pred before a body runs, so a body may rely on its arguments' kinds.
+//! It may not rely on a list's elements: a mark can lie about those. A name that starts with `%` is
+//! for the front end and the built-in libraries, and programs cannot see it.
+
+mod callables;
+mod cells;
+mod code;
+mod continuations;
+mod dicts;
+mod failures;
+mod generics;
+mod lists;
+mod marks;
+mod numbers;
+mod predicates;
+mod prelude;
+pub mod print;
+mod records;
+mod scopes;
+mod strings;
+mod system;
+mod table;
+mod threads;
+mod variables;
+mod vectors;
+
+pub use table::{Body, Effect, HostFunction, Primitive, Primops};
+
+/// Every group, with its heading in the manual.
+pub const GROUPS: &[(&str, &[Primitive])] = &[
+    ("Numbers", numbers::PRIMITIVES),
+    ("Lists", lists::PRIMITIVES),
+    ("Strings and symbols", strings::PRIMITIVES),
+    ("Cells", cells::PRIMITIVES),
+    ("Vectors", vectors::PRIMITIVES),
+    ("Dicts", dicts::PRIMITIVES),
+    ("Records", records::PRIMITIVES),
+    ("Predicates", predicates::PRIMITIVES),
+    ("Checks and marks", marks::PRIMITIVES),
+    ("Callables", callables::PRIMITIVES),
+    ("Generic functions", generics::PRIMITIVES),
+    ("Failures", failures::PRIMITIVES),
+    ("Continuations", continuations::PRIMITIVES),
+    ("Threads", threads::PRIMITIVES),
+    ("Variables", variables::PRIMITIVES),
+    ("Scopes", scopes::PRIMITIVES),
+    ("Code as data", code::PRIMITIVES),
+    ("Input and output", system::PRIMITIVES),
+];

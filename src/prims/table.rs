@@ -1,0 +1,91 @@
+//! How a primitive is declared, and the table that primop values index.
+
+use std::borrow::Cow;
+use std::sync::{Arc, LazyLock};
+
+use rustc_hash::FxHashMap;
+
+use super::GROUPS;
+use crate::heap::{Kinds, Tracer, Value};
+use crate::machine::{Arity, Request, Vm};
+use crate::pred::Pred;
+use crate::runtime::{Fallible, Runtime};
+
+pub struct Primitive {
+    /// A call with its parameters named, as `(cons x list)`. Its first word is the name.
+    pub usage: &'static str,
+    /// Its fun-pred, in DPVML. The arity is read off the args-pred: one list shape, or an `or-pred`
+    /// of them.
+    pub signature: &'static str,
+    pub doc: &'static str,
+    pub effect: Effect,
+    pub body: Body,
+}
+
+/// What the compiler and the predicate engine may assume of a primitive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effect {
+    /// Pure and cheap, and `eq?` arguments give `eq?` results: a call on constants may be folded.
+    Foldable,
+    /// It has no effect and reads nothing that can change: no cell, vector, mark or declaration.
+    Pure,
+    /// Pure if the callable at this position, the only one that it calls, is pure.
+    PureGiven(usize),
+    Impure,
+}
+
+pub type HostFunction = Arc<dyn Fn(&mut Runtime, &[Value]) -> Fallible<Value> + Send + Sync>;
+
+#[derive(Clone, Copy)]
+pub enum Body {
+    /// Gives a value. These run without leaving the machine's loop.
+    Plain(fn(&mut Runtime, &[Value]) -> Fallible<Value>),
+    /// Works on K, or needs DPVML run.
+    Control(fn(&mut Vm, &[Value]) -> Fallible<Request>),
+}
+
+impl Primitive {
+    pub fn name(&self) -> &'static str {
+        let call = self.usage.trim_start_matches('(');
+        call.split([' ', ')']).next().unwrap_or(call)
+    }
+}
+
+static BUILT_IN: LazyLock<Vec<&Primitive>> =
+    LazyLock::new(|| GROUPS.iter().flat_map(|(_, group)| *group).collect());
+
+static BY_NAME: LazyLock<FxHashMap<&str, u32>> =
+    LazyLock::new(|| BUILT_IN.iter().zip(0..).map(|(primitive, index)| (primitive.name(), index)).collect());
+
+/// One machine's primops: the built-in ones, then the host's.
+pub struct Primops {}
+
+impl Primops {
+    pub fn new() -> Primops {
+        Primops {}
+    }
+
+    /// The built-in primop of this name, the `%` ones included.
+    pub fn find(name: &str) -> Option<Value> {
+        BY_NAME.get(name).copied().map(Value::primop)
+    }
+
+    /// The built-in primop of a name that is known to exist.
+    pub fn named(name: &str) -> Value {
+        Primops::find(name).unwrap_or_else(|| panic!("no primitive is named {name}"))
+    }
+
+    /// The declaration of a built-in primop.
+    pub fn declaration(value: Value) -> Option<&'static Primitive> {
+        BUILT_IN.get(value.as_primop()? as usize).copied()
+    }
+
+    pub fn trace(&self, tracer: &mut Tracer) {}
+}
+
+impl Runtime {
+    /// Adds a primop whose arguments and result are checked against `fun_pred`.
+    pub fn new_host_primop(&mut self, name: &str, fun_pred: Pred, function: HostFunction) -> Value {
+        todo!()
+    }
+}

@@ -1,0 +1,59 @@
+//! The limits on a run. A step is a call, a turn of a loop, or a like amount of a primitive's work.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::{Failure, FailureKind, Fallible};
+use crate::heap::arena;
+
+pub struct Meter {
+    /// The steps that the present run has taken.
+    pub steps: u64,
+    pub max_steps: u64,
+    pub max_memory: usize,
+    /// Set from any thread to stop the run.
+    pub interrupt: Arc<AtomicBool>,
+}
+
+impl Default for Meter {
+    fn default() -> Meter {
+        Meter { steps: 0, max_steps: u64::MAX, max_memory: 2 << 30, interrupt: Arc::default() }
+    }
+}
+
+impl Meter {
+    /// Counts work, and fails if the run must stop.
+    #[inline]
+    pub fn charge(&mut self, steps: usize) -> Fallible<()> {
+        self.steps = self.steps.saturating_add(steps as u64);
+        if self.steps > self.max_steps || self.interrupt.load(Ordering::Relaxed) {
+            return Err(self.stop());
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn stop(&self) -> Box<Failure> {
+        if self.interrupt.swap(false, Ordering::Relaxed) {
+            return Failure::new(FailureKind::Limit, "interrupted");
+        }
+        Failure::new(FailureKind::Limit, format!("the limit of {} steps was reached", self.max_steps))
+    }
+
+    pub fn memory_limit(&self) -> usize {
+        self.max_memory.min(arena::MAX_BYTES)
+    }
+
+    /// Fails if a total of `bytes` is over the memory limit.
+    pub fn admit(&self, bytes: usize) -> Fallible<()> {
+        let limit = self.memory_limit();
+        if bytes <= limit {
+            return Ok(());
+        }
+        let size = match limit {
+            _ if limit > 0 && limit.is_multiple_of(1 << 20) => format!("{} MiB", limit >> 20),
+            _ => format!("{limit} bytes"),
+        };
+        Err(Failure::new(FailureKind::Limit, format!("the memory limit of {size} was reached")))
+    }
+}

@@ -1,0 +1,42 @@
+//! Source texts, and places in them.
+
+use crate::heap::{Heap, Managed, Tracer, Value};
+
+/// A decoded text with `\n` line ends. It is collected with the last span that points into it.
+pub struct Source {
+    pub name: String,
+    pub text: String,
+    /// Part of dpvm itself, so that a failure in it is reported at the user's call instead.
+    pub is_built_in: bool,
+}
+
+impl Managed for Source {
+    fn trace(&self, _: &mut Tracer) {}
+
+    fn owned_bytes(&self) -> usize {
+        self.name.len() + self.text.len()
+    }
+}
+
+/// A range of bytes in a source. Whoever keeps a span traces its `source`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Span {
+    pub source: Value,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    /// As `file:line:column`, counted from 1.
+    pub fn location(self, heap: &Heap) -> String {
+        let source: &Source = heap.get(self.source);
+        let before = &source.text[..self.start as usize];
+        let line_start = before.rfind('\n').map_or(0, |end| end + 1);
+        format!(
+            "{}:{}:{}",
+            source.name,
+            before.matches('\n').count() + 1,
+            before[line_start..].chars().count() + 1
+        )
+    }
+}
