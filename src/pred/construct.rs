@@ -1,53 +1,62 @@
 //! Constructors. They normalise, run no DPVML, and never fail.
 
-use super::Pred;
-use crate::heap::{Kinds, Value};
-use crate::runtime::{Fallible, Runtime};
+use super::{Pred, Term};
+use crate::heap::Value;
+use crate::runtime::Runtime;
 
 impl Runtime {
-    /// The built-in predicate for one named kind, `Kinds::NUMBER`, `CALLABLE`, `PRED` or `EXP`.
-    pub fn kind_pred(&self, kinds: Kinds) -> Pred {
-        todo!()
+    pub(super) fn intern_pred(&mut self, term: Term) -> Pred {
+        self.preds.interned.intern(&mut self.heap, term)
     }
-    /// The predicate that a built-in name such as `<top>`, `<integer>` or `<pred-list>` stands for.
-    pub fn built_in_pred(&mut self, name: &str) -> Option<Pred> {
-        todo!()
-    }
+
     pub fn value_pred(&mut self, function: Value, label: Value) -> Pred {
-        todo!()
+        Pred::allocate(&mut self.heap, Term::Opaque { function: Some(function), label }, Vec::new())
     }
+
     pub fn sub_pred(&mut self, parents: &[Pred], label: Value) -> Pred {
-        todo!()
+        Pred::allocate(&mut self.heap, Term::Opaque { function: None, label }, parents.to_vec())
     }
+
     pub fn eq_pred(&mut self, value: Value) -> Pred {
-        todo!()
+        self.intern_pred(Term::Eq(value))
     }
+
     /// A list-pred, or with `rest` a list*-pred.
     pub fn list_pred(&mut self, items: &[Pred], rest: Option<Pred>) -> Pred {
-        todo!()
+        match rest {
+            Some(element) if items.is_empty() => self.elt_pred(element),
+            _ => self.intern_pred(Term::List { items: items.into(), rest }),
+        }
     }
-    pub fn elt_pred(&mut self, element: Pred) -> Pred {
-        todo!()
-    }
-    pub fn fun_pred(&mut self, args: Pred, result: Pred) -> Pred {
-        todo!()
-    }
-    pub fn and_pred(&mut self, parts: &[Pred]) -> Pred {
-        todo!()
-    }
-    pub fn or_pred(&mut self, parts: &[Pred]) -> Pred {
-        todo!()
-    }
-    pub fn not_pred(&mut self, part: Pred) -> Pred {
-        todo!()
-    }
-    /// The predicate that a primop's signature spells, such as `(-> (list-pred <list>) <top>)`.
-    pub fn parse_signature(&mut self, signature: &str) -> Pred {
-        todo!()
-    }
-}
 
-/// Every name that `built_in_pred` knows.
-pub fn built_in_pred_names() -> impl Iterator<Item = &'static str> {
-    std::iter::empty()
+    pub fn elt_pred(&mut self, element: Pred) -> Pred {
+        self.intern_pred(Term::Elt(element))
+    }
+
+    pub fn fun_pred(&mut self, args: Pred, result: Pred) -> Pred {
+        self.intern_pred(Term::Fun { args, result })
+    }
+
+    pub fn and_pred(&mut self, parts: &[Pred]) -> Pred {
+        match parts {
+            [] => self.preds.top,
+            [only] => *only,
+            _ => self.intern_pred(Term::And(parts.into())),
+        }
+    }
+
+    pub fn or_pred(&mut self, parts: &[Pred]) -> Pred {
+        match parts {
+            [] => self.preds.bottom,
+            [only] => *only,
+            _ => self.intern_pred(Term::Or(parts.into())),
+        }
+    }
+
+    pub fn not_pred(&mut self, part: Pred) -> Pred {
+        match *part.term(&self.heap) {
+            Term::Not(negated) => negated,
+            _ => self.intern_pred(Term::Not(part)),
+        }
+    }
 }

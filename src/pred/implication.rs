@@ -25,7 +25,7 @@ impl Runtime {
     }
     /// What `pred` has been declared to imply, by `sub-pred` or `add-implies!`.
     pub fn declared_implications(&self, pred: Pred) -> &[Pred] {
-        todo!()
+        &pred.node(&self.heap).declared
     }
 }
 

@@ -1,7 +1,7 @@
 //! Predicate terms. A predicate is a heap object, and all but value-preds are interned, so that
 //! equality is a comparison of words.
 
-use crate::heap::{Heap, Kinds, Managed, Tracer, Value};
+use crate::heap::{Heap, Kind, Kinds, Managed, Tag, Tracer, Value};
 
 /// A value that is known to be a predicate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -37,15 +37,70 @@ pub enum Term {
 
 pub(super) struct Node {
     pub term: Term,
+    /// What a value-pred has been declared to imply.
+    pub declared: Vec<Pred>,
 }
 
 impl Managed for Node {
     fn trace(&self, tracer: &mut Tracer) {
-        todo!()
+        tracer.values(self.term.parts());
+        match self.term {
+            Term::Opaque { function, label } => tracer.values(function.into_iter().chain([label])),
+            Term::Eq(value) => tracer.value(value),
+            _ => {}
+        }
+        tracer.values(&self.declared);
+    }
+
+    fn owned_bytes(&self) -> usize {
+        // The interning table holds a second copy of the term.
+        size_of::<(Term, Pred)>()
+            + (2 * self.term.parts().count() + self.declared.capacity()) * size_of::<Pred>()
+    }
+}
+
+impl Term {
+    /// The predicates that this one is built from.
+    pub fn parts(&self) -> impl DoubleEndedIterator<Item = Pred> {
+        let (many, few): (&[Pred], _) = match *self {
+            Term::Top | Term::Bottom | Term::Kind(_) | Term::Opaque { .. } | Term::Eq(_) => {
+                (&[], [None, None])
+            }
+            Term::List { ref items, rest } => (items, [rest, None]),
+            Term::Elt(part) | Term::Not(part) => (&[], [Some(part), None]),
+            Term::Fun { args, result } => (&[], [Some(args), Some(result)]),
+            Term::And(ref parts) | Term::Or(ref parts) => (parts, [None, None]),
+        };
+        many.iter().copied().chain(few.into_iter().flatten())
+    }
+
+    /// The kind of the predicate itself, as a value.
+    fn kind(&self) -> Kind {
+        match self {
+            Term::Top => Kind::TopPred,
+            Term::Bottom => Kind::BottomPred,
+            Term::Kind(_) | Term::Opaque { .. } => Kind::ValuePred,
+            Term::Eq(_) => Kind::EqPred,
+            Term::List { .. } => Kind::ListPred,
+            Term::Elt(_) => Kind::EltPred,
+            Term::Fun { .. } => Kind::FunPred,
+            Term::And(_) => Kind::AndPred,
+            Term::Or(_) => Kind::OrPred,
+            Term::Not(_) => Kind::NotPred,
+        }
     }
 }
 
 impl Pred {
+    pub(super) fn allocate(heap: &mut Heap, term: Term, declared: Vec<Pred>) -> Pred {
+        Pred(heap.manage(Tag::of(term.kind()), Node { term, declared }))
+    }
+
+    #[inline]
+    pub(super) fn node(self, heap: &Heap) -> &Node {
+        heap.get(self.0)
+    }
+
     #[inline]
     pub fn new(value: Value) -> Option<Pred> {
         value.is_in(Kinds::PRED).then_some(Pred(value))
@@ -65,7 +120,7 @@ impl Pred {
 
     #[inline]
     pub fn term(self, heap: &Heap) -> &Term {
-        &heap.get::<Node>(self.0).term
+        &self.node(heap).term
     }
 
     /// The args-pred and result-pred of a fun-pred.
