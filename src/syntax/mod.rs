@@ -1,6 +1,7 @@
 //! The front end: bytes, to data with spans, to `<exp>` values, to the core language.
 
 pub mod core;
+pub mod reader;
 mod source;
 
 pub use source::{Source, Span};
