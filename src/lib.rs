@@ -1,6 +1,28 @@
-//! The Dynamic Predicate Virtual Machine.
+//! The Dynamic Predicate Virtual Machine, as a library.
+//!
+//! A [`Machine`] runs DPVML and MiniMMOOL within the limits that its [`Builder`] sets. Rust values
+//! go in through [`ToValue`] and come out through [`FromValue`]; a [`Value`] holds any value in place.
+//!
+//! ```
+//! use dpvm::{Blame, Machine, Value};
+//!
+//! let mut machine = Machine::builder().max_steps(1_000_000).build();
+//! machine.register("shout", "(-> (list-pred <string>) <string>)", |_, (text,): (String,)| {
+//!     Ok(text.to_uppercase())
+//! })?;
+//!
+//! let greet: Value = machine.eval(r#"(lambda (name) (string-append "hello, " (shout name)))"#)?;
+//! assert_eq!(machine.call::<String>(&greet, ("world",))?, "hello, WORLD");
+//!
+//! let error = machine.call::<String>(&greet, (7,)).unwrap_err();
+//! assert_eq!(error.blame(), Some(Blame::Caller));
+//! # Ok::<(), dpvm::Error>(())
+//! ```
+//!
+//! The default feature, `cli`, is only for the `dpvm` command: a host can turn it off.
 #![allow(dead_code, unused_variables, unused_imports)] // SKELETON: goes when the parts are joined
 
+mod api;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
@@ -12,3 +34,9 @@ mod pred;
 mod prims;
 mod runtime;
 mod syntax;
+
+pub use api::{
+    Arguments, Builder, Capture, Context, Error, FromValue, Interrupter, Language, Location, Machine,
+    Program, Progress, Symbol, ToValue, Value,
+};
+pub use runtime::{Blame, FailureKind};

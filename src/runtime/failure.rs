@@ -63,10 +63,15 @@ impl FailureKind {
     }
 }
 
+/// Who is at fault for a failed check, as `failure-blame` tells it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Blame {
+    /// An argument did not fit.
     Caller,
+    /// A result did not fit.
     Callee,
+    /// Some other value did not fit.
     Value,
 }
 

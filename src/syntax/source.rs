@@ -29,14 +29,13 @@ pub struct Span {
 impl Span {
     /// As `file:line:column`, counted from 1.
     pub fn location(self, heap: &Heap) -> String {
-        let source: &Source = heap.get(self.source);
-        let before = &source.text[..self.start as usize];
+        let (line, column) = self.line_and_column(heap);
+        format!("{}:{line}:{column}", heap.get::<Source>(self.source).name)
+    }
+
+    pub fn line_and_column(self, heap: &Heap) -> (usize, usize) {
+        let before = &heap.get::<Source>(self.source).text[..self.start as usize];
         let line_start = before.rfind('\n').map_or(0, |end| end + 1);
-        format!(
-            "{}:{}:{}",
-            source.name,
-            before.matches('\n').count() + 1,
-            before[line_start..].chars().count() + 1
-        )
+        (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1)
     }
 }

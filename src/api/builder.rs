@@ -1,0 +1,100 @@
+//! The limits and grants with which a machine is made.
+
+use std::fmt;
+use std::io::{BufRead, Write};
+
+use super::Machine;
+use crate::machine::Vm;
+
+/// Sets a [`Machine`]'s limits, and what it may touch.
+///
+/// A machine can write to its output, and has no other effect on the world unless it is granted here.
+///
+/// ```
+/// use dpvm::{FailureKind, Machine};
+///
+/// let mut machine = Machine::builder().max_steps(10_000).max_memory(16 << 20).build();
+/// let runaway = machine.eval::<()>("(let loop () (loop))").unwrap_err();
+/// assert_eq!(runaway.kind(), FailureKind::Limit);
+/// let denied = machine.eval::<String>(r#"(read-file "Cargo.toml")"#).unwrap_err();
+/// assert_eq!(denied.kind(), FailureKind::Io);
+/// ```
+#[must_use]
+pub struct Builder {
+    vm: Vm,
+}
+
+impl Builder {
+    pub(super) fn new() -> Builder {
+        Builder { vm: Vm::new() }
+    }
+
+    /// Limits the steps of each run. A step is a call, a turn of a loop, or a like amount of a
+    /// primitive's work. By default there is no limit.
+    pub fn max_steps(mut self, steps: u64) -> Builder {
+        self.vm.rt.meter.max_steps = steps;
+        self
+    }
+
+    /// Limits the bytes of the heap and the control stack together. The default is 2 GiB.
+    pub fn max_memory(mut self, bytes: usize) -> Builder {
+        self.vm.rt.meter.max_memory = bytes;
+        self
+    }
+
+    /// Sends what programs print to `output`, such as a [`Capture`](crate::Capture), in place of
+    /// standard output. It is flushed whenever a run ends or pauses.
+    pub fn output(mut self, output: impl Write + Send + 'static) -> Builder {
+        self.vm.rt.host.output = Box::new(output);
+        self
+    }
+
+    /// Gives `read-line` something to read. By default it is at the end of its input.
+    pub fn input(mut self, input: impl BufRead + Send + 'static) -> Builder {
+        self.vm.rt.host.input = Some(Box::new(input));
+        self
+    }
+
+    /// Sets what `command-line` gives. By default that is the empty list.
+    pub fn arguments(mut self, arguments: impl IntoIterator<Item = impl Into<String>>) -> Builder {
+        self.vm.rt.host.arguments = arguments.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// Lets programs read, write, load and import any file that the process can.
+    pub fn allow_files(mut self, allowed: bool) -> Builder {
+        self.vm.rt.host.may_use_files = allowed;
+        self
+    }
+
+    /// Lets `exit` end a run with [`FailureKind::Exit`](crate::FailureKind::Exit). The process goes on.
+    pub fn allow_exit(mut self, allowed: bool) -> Builder {
+        self.vm.rt.host.may_exit = allowed;
+        self
+    }
+
+    /// For tests: with `false`, runs the unoptimised graph.
+    #[doc(hidden)]
+    pub fn optimize(mut self, optimize: bool) -> Builder {
+        self.vm.options.optimize = optimize;
+        self
+    }
+
+    /// For tests: collects at every safe point.
+    #[doc(hidden)]
+    pub fn collect_always(mut self, always: bool) -> Builder {
+        self.vm.options.collect_always = always;
+        self
+    }
+
+    /// Makes the machine.
+    pub fn build(self) -> Machine {
+        Machine::around(self.vm)
+    }
+}
+
+impl fmt::Debug for Builder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Builder").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,83 @@
+//! Source code on its way into a machine.
+
+use crate::machine::{Request, Vm};
+use crate::runtime::{Fallible, Runtime};
+use crate::syntax::Span;
+
+/// A language that a machine can run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Language {
+    /// The machine's own language.
+    #[default]
+    Dpvml,
+    /// MiniMMOOL, with classes and multi-methods.
+    Mmmool,
+}
+
+/// Source code, with its name and its language. A string converts to a DPVML program.
+///
+/// ```
+/// use dpvm::{Machine, Program};
+///
+/// let error = Machine::new().eval::<()>(Program::new("\n  (car 1)").name("setup.dpvml")).unwrap_err();
+/// assert_eq!(error.location().unwrap().to_string(), "setup.dpvml:2:3");
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Program {
+    pub(crate) code: Vec<u8>,
+    pub(crate) name: String,
+    pub(crate) language: Language,
+}
+
+impl Program {
+    /// A DPVML program, from text or from the bytes of a file.
+    pub fn new(code: impl Into<Vec<u8>>) -> Program {
+        Program { code: code.into(), name: "<eval>".into(), language: Language::Dpvml }
+    }
+
+    /// Names the program in locations. The paths that it imports are relative to this name.
+    pub fn name(self, name: impl Into<String>) -> Program {
+        Program { name: name.into(), ..self }
+    }
+
+    /// Sets the program's language.
+    pub fn language(self, language: Language) -> Program {
+        Program { language, ..self }
+    }
+
+    pub(crate) fn read(&self, rt: &mut Runtime) -> Fallible<Vec<(crate::heap::Value, Span)>> {
+        let source = rt.new_source(&self.name, &self.code, false)?;
+        rt.read_source(source)
+    }
+
+    /// Asks for the whole program to be run in the main top scope.
+    pub(crate) fn request(&self, vm: &mut Vm) -> Fallible<Request> {
+        let forms = self.read(&mut vm.rt)?;
+        self.language.request(vm, forms)
+    }
+}
+
+impl Language {
+    /// Asks for forms of this language to be run in the main top scope.
+    pub(crate) fn request(self, vm: &mut Vm, forms: Vec<(crate::heap::Value, Span)>) -> Fallible<Request> {
+        let scope = vm.rt.main_scope();
+        match self {
+            Language::Dpvml => vm.run_forms(forms, scope),
+            Language::Mmmool => todo!("vm.run_mmmool_forms(forms, scope)"), // SKELETON
+        }
+    }
+}
+
+impl<T: AsRef<str> + ?Sized> From<&T> for Program {
+    fn from(code: &T) -> Program {
+        Program::new(code.as_ref())
+    }
+}
+
+impl From<String> for Program {
+    fn from(code: String) -> Program {
+        Program::new(code)
+    }
+}

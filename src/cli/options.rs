@@ -1,0 +1,127 @@
+//! The options that all commands share, and the machines and programs that they describe.
+
+use std::io::{self, Read};
+use std::path::Path;
+
+use clap::builder::PossibleValue;
+use clap::{Args, ValueEnum};
+
+use super::Stop;
+use crate::{Builder, Language, Machine, Program};
+
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Machine options")]
+pub struct Options {
+    /// The language, whatever the file's extension
+    #[arg(long, global = true, value_name = "LANGUAGE")]
+    lang: Option<Lang>,
+    /// Fail after this many steps [default: no limit]
+    #[arg(long, global = true, value_name = "N")]
+    pub max_steps: Option<u64>,
+    /// Fail when the heap and K together outgrow this, such as 64M
+    #[arg(long, global = true, value_name = "SIZE", default_value = "2G", value_parser = parse_size)]
+    max_memory: usize,
+    /// Run the graph as it is before partial evaluation
+    #[arg(long, global = true)]
+    no_optimize: bool,
+    /// Log each step, with the parameter stack and K, to standard error
+    #[arg(long, global = true)]
+    pub trace: bool,
+    /// Collect at every safe point
+    #[arg(long, global = true, hide = true)]
+    collect_always: bool,
+}
+
+/// A language as an option's value. It keeps clap's trait off the public type.
+#[derive(Clone, Copy)]
+struct Lang(Language, &'static str);
+
+impl ValueEnum for Lang {
+    fn value_variants<'a>() -> &'a [Lang] {
+        &[Lang(Language::Dpvml, "dpvml"), Lang(Language::Mmmool, "mmmool")]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.1))
+    }
+}
+
+impl Options {
+    /// A machine with these limits, and nothing granted yet.
+    pub fn builder(&self) -> Builder {
+        Machine::builder()
+            .max_steps(self.max_steps.unwrap_or(u64::MAX))
+            .max_memory(self.max_memory)
+            .optimize(!self.no_optimize)
+            .collect_always(self.collect_always)
+    }
+
+    /// The language of code that has no file name to tell by.
+    pub fn language(&self) -> Language {
+        self.lang.map_or(Language::Dpvml, |lang| lang.0)
+    }
+
+    /// Reads a file, or standard input for `-`.
+    pub fn read_program(&self, path: &Path) -> Result<Program, Stop> {
+        let program = if path == Path::new("-") {
+            self.read(io::stdin().lock()).map(|program| program.name("<stdin>"))
+        } else {
+            self.read_file(path)
+        };
+        let program = program.map_err(|error| Stop::Usage(cannot_read(path, &error)))?;
+        Ok(match self.lang {
+            Some(Lang(language, _)) => program.language(language),
+            None => program,
+        })
+    }
+
+    /// Reads a file as a program in the language of its extension.
+    pub fn read_file(&self, path: &Path) -> io::Result<Program> {
+        let is_mmmool =
+            path.extension().is_some_and(|extension| extension == "mmmool" || extension == "mmmoo");
+        let language = if is_mmmool { Language::Mmmool } else { Language::Dpvml };
+        Ok(self.read(std::fs::File::open(path)?)?.name(path.to_string_lossy()).language(language))
+    }
+
+    /// An endless input must not outgrow the memory limit before the machine has seen any of it.
+    fn read(&self, input: impl Read) -> io::Result<Program> {
+        let mut code = Vec::new();
+        input.take((self.max_memory as u64).saturating_add(1)).read_to_end(&mut code)?;
+        Ok(Program::new(code))
+    }
+}
+
+pub fn cannot_read(path: &Path, error: &io::Error) -> String {
+    format!("cannot read {}: {error}", path.display())
+}
+
+/// A count of bytes, with an optional unit: `65536`, `64k`, `64M`, `2GiB`.
+fn parse_size(text: &str) -> Result<usize, &'static str> {
+    const EXPECTED: &str = "expected a whole number of bytes, or of K, M or G, such as 64M";
+    let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let scale: usize = match unit.to_ascii_uppercase().as_str() {
+        "" | "B" => 1,
+        "K" | "KB" | "KIB" => 1 << 10,
+        "M" | "MB" | "MIB" => 1 << 20,
+        "G" | "GB" | "GIB" => 1 << 30,
+        _ => return Err(EXPECTED),
+    };
+    digits.parse::<usize>().map_err(|_| EXPECTED)?.checked_mul(scale).ok_or("that is too large")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::parse_size;
+
+    #[test]
+    fn sizes_take_binary_units() {
+        assert_eq!(["512", "4k", "64M", "2GiB"].map(parse_size), [512, 4 << 10, 64 << 20, 2 << 30].map(Ok));
+    }
+
+    #[test]
+    fn malformed_sizes_are_refused() {
+        for text in ["", "M", "-1", "1.5G", "64 M", "64X", "99999999999999999G"] {
+            assert!(parse_size(text).is_err(), "{text:?}");
+        }
+    }
+}

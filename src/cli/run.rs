@@ -1,0 +1,72 @@
+//! `dpvm run` and `dpvm eval`.
+
+use std::ffi::OsString;
+use std::path::Path;
+
+use clap::{Args, ValueHint};
+
+use super::{Options, Outcome, Session, Stop};
+use crate::Program;
+use crate::heap::Value;
+
+/// Run a program
+#[derive(Args)]
+#[command(override_usage = "dpvm run [OPTIONS] <FILE> [ARG]...")]
+#[command(
+    after_help = "Examples:\n  dpvm run queens.dpvml 8\n  dpvm run --max-steps 1000000 --lang mmmool -"
+)]
+pub struct Run {
+    /// The program (`-` for standard input), and then the arguments that `command-line` gives
+    #[arg(value_name = "FILE", required = true, trailing_var_arg = true, value_hint = ValueHint::FilePath)]
+    pub words: Vec<OsString>,
+}
+
+impl Run {
+    pub fn run(self, options: &Options) -> Outcome {
+        run_file(&self.words, options).map(drop)
+    }
+}
+
+/// Run code, and write its last value
+#[derive(Args)]
+#[group(required = true, multiple = false)]
+#[command(override_usage = "dpvm eval [OPTIONS] <CODE>\n       dpvm eval [OPTIONS] --file <FILE> [ARG]...")]
+#[command(after_help = "Examples:\n  dpvm eval '(expt 2 100)'\n  dpvm eval --file sum.dpvml")]
+pub struct Eval {
+    /// One or more forms
+    #[arg(allow_hyphen_values = true)]
+    code: Option<OsString>,
+    /// Take the code from this file (`-` for standard input)
+    #[arg(long, value_name = "FILE", num_args = 1.., allow_hyphen_values = true, value_hint = ValueHint::FilePath)]
+    file: Vec<OsString>,
+}
+
+impl Eval {
+    pub fn run(self, options: &Options) -> Outcome {
+        let (mut session, value) = match self.code {
+            // Code may start with a hyphen, as `-5` does, so clap lets a misspelt option through.
+            Some(code) if code.as_encoded_bytes().starts_with(b"--") => {
+                return Err(Stop::Usage(format!(
+                    "unknown option {}; try `dpvm eval --help`",
+                    code.display()
+                )));
+            }
+            Some(code) => {
+                run(&Program::new(code.into_encoded_bytes()).language(options.language()), &[], options)?
+            }
+            None => run_file(&self.file, options)?,
+        };
+        session.show(value)
+    }
+}
+
+/// Runs the file that is the first word, with the other words as its arguments.
+fn run_file(words: &[OsString], options: &Options) -> Outcome<(Session, Value)> {
+    let (file, arguments) = words.split_first().ok_or_else(|| Stop::Usage("a FILE is needed".into()))?;
+    run(&options.read_program(Path::new(file))?, arguments, options)
+}
+
+fn run(program: &Program, arguments: &[OsString], options: &Options) -> Outcome<(Session, Value)> {
+    let mut session = Session::new(options, arguments);
+    session.run(program).map(|value| (session, value))
+}
