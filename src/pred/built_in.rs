@@ -12,7 +12,7 @@ const UNIONS: [(&str, Kinds); 4] = [
 ];
 
 /// Each set of kinds that has a name, the single kinds first.
-pub(super) fn named_kinds() -> impl Iterator<Item = (&'static str, Kinds)> {
+pub fn named_kinds() -> impl Iterator<Item = (&'static str, Kinds)> {
     Kind::ALL.iter().filter_map(|&kind| Some((kind.name()?, Kinds::of(kind)))).chain(UNIONS)
 }
 

@@ -9,7 +9,7 @@ mod intern;
 mod signature;
 mod term;
 
-pub use built_in::built_in_pred_names;
+pub use built_in::{built_in_pred_names, named_kinds};
 pub use term::{Pred, Term};
 
 use crate::heap::{Heap, Tracer};

@@ -1,5 +1,265 @@
-//! SKELETON
+//! Lists. They are immutable and always proper. The primitives that call a function for each
+//! element are in the prelude.
 
-use super::Primitive;
+use super::equality::Vectors;
+use super::integers::{big, clamped};
+use super::{Body, Effect, Primitive};
+use crate::heap::{Heap, Value};
+use crate::runtime::{Failure, FailureKind, Fallible, Runtime, Subject};
 
-pub const PRIMITIVES: &[Primitive] = &[];
+const VALUE_OF_LIST: &str = "(-> (list-pred <list>) <top>)";
+const LIST_OF_LIST: &str = "(-> (list-pred <list>) <list>)";
+const TEST: &str = "(-> (list-pred <top>) <boolean>)";
+
+pub const PRIMITIVES: &[Primitive] = &[
+    Primitive {
+        usage: "(list x ...)",
+        signature: "(-> (elt-pred <top>) <list>)",
+        doc: "A list of the arguments.",
+        effect: Effect::Pure,
+        body: Body::Plain(|rt, args| Ok(rt.heap.list(args))),
+    },
+    Primitive {
+        usage: "(cons x list)",
+        signature: "(-> (list-pred <top> <list>) <list>)",
+        doc: "`list` with `x` in front.",
+        effect: Effect::Pure,
+        body: Body::Plain(|rt, args| Ok(rt.heap.cons(args[0], args[1]))),
+    },
+    Primitive {
+        usage: "(list? x)",
+        signature: TEST,
+        doc: "Whether `x` is a list.",
+        effect: Effect::Foldable,
+        body: Body::Plain(|_, args| Ok(Value::boolean(args[0].is_pair() || args[0].is_empty_list()))),
+    },
+    Primitive {
+        usage: "(null? x)",
+        signature: TEST,
+        doc: "Whether `x` is the empty list.",
+        effect: Effect::Foldable,
+        body: Body::Plain(|_, args| Ok(Value::boolean(args[0].is_empty_list()))),
+    },
+    Primitive {
+        usage: "(car list)",
+        signature: VALUE_OF_LIST,
+        doc: "The first element.",
+        effect: Effect::Foldable,
+        body: Body::Plain(|rt, args| Ok(split_at(rt, args[0], 0, "car")?.0)),
+    },
+    Primitive {
+        usage: "(cdr list)",
+        signature: LIST_OF_LIST,
+        doc: "All but the first element.",
+        effect: Effect::Foldable,
+        body: Body::Plain(|rt, args| Ok(split_at(rt, args[0], 0, "cdr")?.1)),
+    },
+    Primitive {
+        usage: "(cadr list)",
+        signature: VALUE_OF_LIST,
+        doc: "The second element.",
+        effect: Effect::Foldable,
+        body: Body::Plain(|rt, args| Ok(split_at(rt, args[0], 1, "cadr")?.0)),
+    },
+    Primitive {
+        usage: "(cddr list)",
+        signature: LIST_OF_LIST,
+        doc: "All but the first two elements.",
+        effect: Effect::Foldable,
+        body: Body::Plain(|rt, args| Ok(split_at(rt, args[0], 1, "cddr")?.1)),
+    },
+    Primitive {
+        usage: "(caddr list)",
+        signature: VALUE_OF_LIST,
+        doc: "The third element.",
+        effect: Effect::Foldable,
+        body: Body::Plain(|rt, args| Ok(split_at(rt, args[0], 2, "caddr")?.0)),
+    },
+    Primitive {
+        usage: "(list-ref list index)",
+        signature: "(-> (list-pred <list> <integer>) <top>)",
+        doc: "The element at `index`, counted from 0.",
+        effect: Effect::Pure,
+        body: Body::Plain(|rt, args| list_ref(rt, args[0], args[1])),
+    },
+    Primitive {
+        usage: "(length list)",
+        signature: "(-> (list-pred <list>) <integer>)",
+        doc: "The number of elements.",
+        effect: Effect::Pure,
+        body: Body::Plain(|rt, args| rt.length(args[0]).map(Value::count)),
+    },
+    Primitive {
+        usage: "(reverse list)",
+        signature: LIST_OF_LIST,
+        doc: "The elements in the opposite order.",
+        effect: Effect::Pure,
+        body: Body::Plain(|rt, args| reverse(rt, args[0])),
+    },
+    Primitive {
+        usage: "(append list ...)",
+        signature: "(-> (elt-pred <list>) <list>)",
+        doc: "The elements of each list in turn.",
+        effect: Effect::Pure,
+        body: Body::Plain(append),
+    },
+    Primitive {
+        usage: "(range from to)",
+        signature: "(-> (list-pred <integer> <integer>) (elt-pred <integer>))",
+        doc: "The integers from `from` up to, but not including, `to`.",
+        effect: Effect::Pure,
+        body: Body::Plain(|rt, args| range(rt, args[0], args[1])),
+    },
+    Primitive {
+        usage: "(member x list)",
+        signature: "(-> (list-pred <top> <list>) (or-pred <list> (eq-pred #f)))",
+        doc: "The tail of `list` that starts at the first element `equal?` to `x`, or `#f`.",
+        effect: Effect::Impure,
+        body: Body::Plain(|rt, args| member(rt, args[0], args[1])),
+    },
+    Primitive {
+        usage: "(assoc key entries)",
+        signature: "(-> (list-pred <top> (elt-pred <list>)) (or-pred <list> (eq-pred #f)))",
+        doc: "The first of `entries` whose first element is `equal?` to `key`, or `#f`.",
+        effect: Effect::Impure,
+        body: Body::Plain(|rt, args| assoc(rt, args[0], args[1])),
+    },
+];
+
+const PAIR_BYTES: usize = 3 * size_of::<Value>();
+const PAIRS_PER_STEP: usize = 4;
+
+impl Runtime {
+    /// The length of a list, charged to the run.
+    pub fn length(&mut self, list: Value) -> Fallible<usize> {
+        let length = self.heap.items(list).count();
+        self.meter.charge(length / PAIRS_PER_STEP)?;
+        Ok(length)
+    }
+
+    /// Fails unless the run can afford to make a list of this length.
+    pub fn afford_list(&mut self, length: usize) -> Fallible<()> {
+        self.reserve(length.saturating_mul(PAIR_BYTES))?;
+        self.meter.charge(length / PAIRS_PER_STEP)
+    }
+
+    /// The position that the integer `index` names in a `container`, such as "list", of this length.
+    #[inline]
+    pub fn position(&self, index: Value, container: &str, length: usize) -> Fallible<usize> {
+        let position = usize::try_from(clamped(&self.heap, index)).ok().filter(|&position| position < length);
+        position.ok_or_else(|| self.out_of_range(index, container, length))
+    }
+
+    #[cold]
+    pub fn out_of_range(&self, index: Value, container: &str, length: usize) -> Box<Failure> {
+        let index_text = self.brief(index, 40);
+        let text = format!("the index {index_text} is out of range for a {container} of length {length}");
+        Failure::new(FailureKind::Range, text).about(index)
+    }
+
+    /// The failure for an element that is not what a mark on its list claims.
+    #[cold]
+    pub fn belied_element(&mut self, element: Value, claim: &str) -> Box<Failure> {
+        Failure::check(Subject::Value("an element of the list"), self.parse_signature(claim), element)
+    }
+}
+
+/// The element at `index` and the list after it, for the primitive `name`.
+#[inline]
+fn split_at(rt: &Runtime, list: Value, index: usize, name: &str) -> Fallible<(Value, Value)> {
+    let found = (0..index).fold(rt.heap.pair(list), |pair, _| rt.heap.pair(pair?.1));
+    found.ok_or_else(|| {
+        let text = match index {
+            0 => format!("the empty list has no `{name}`"),
+            _ => format!("{} is too short to have a `{name}`", rt.brief(list, 60)),
+        };
+        Failure::new(FailureKind::Range, text).about(list)
+    })
+}
+
+fn list_ref(rt: &mut Runtime, list: Value, index: Value) -> Fallible<Value> {
+    let position = usize::try_from(clamped(&rt.heap, index)).unwrap_or(usize::MAX);
+    let Some(element) = rt.heap.items(list).nth(position) else {
+        let length = rt.length(list)?;
+        return Err(rt.out_of_range(index, "list", length));
+    };
+    rt.meter.charge(position / PAIRS_PER_STEP)?;
+    Ok(element)
+}
+
+fn reverse(rt: &mut Runtime, mut list: Value) -> Fallible<Value> {
+    let (mut reversed, mut length) = (Value::NIL, 0);
+    while let Some((first, rest)) = rt.heap.pair(list) {
+        (reversed, list, length) = (rt.heap.cons(first, reversed), rest, length + 1);
+    }
+    rt.meter.charge(length / PAIRS_PER_STEP)?;
+    Ok(reversed)
+}
+
+fn append(rt: &mut Runtime, lists: &[Value]) -> Fallible<Value> {
+    let Some((&last, others)) = lists.split_last() else { return Ok(Value::NIL) };
+    let copied = others.iter().try_fold(0, |sum, &list| rt.length(list).map(|length| sum + length))?;
+    rt.afford_list(copied)?;
+    let heap = &mut rt.heap;
+    if copied == 0 {
+        // The result must not be `last` itself, which may have marks.
+        return Ok(heap.pair(last).map_or(Value::NIL, |(first, rest)| heap.cons(first, rest)));
+    }
+    Ok(others.iter().rev().fold(heap.plain(last), |tail, &list| copy_onto(heap, list, tail)))
+}
+
+/// Copies front to back with no buffer, by changing the cdr of pairs that nobody has seen yet.
+fn copy_onto(heap: &mut Heap, list: Value, tail: Value) -> Value {
+    let Some((first, mut rest)) = heap.pair(list) else { return tail };
+    let copy = heap.cons(first, tail);
+    let mut end = copy;
+    while let Some((element, later)) = heap.pair(rest) {
+        let pair = heap.cons(element, tail);
+        heap.set_field(end, 1, pair);
+        (end, rest) = (pair, later);
+    }
+    copy
+}
+
+fn range(rt: &mut Runtime, from: Value, to: Value) -> Fallible<Value> {
+    if let Some((from, to)) = from.as_fixnum().zip(to.as_fixnum()) {
+        rt.afford_list(usize::try_from(to - from).unwrap_or(0))?;
+        let heap = &mut rt.heap;
+        return Ok((from..to).rev().fold(Value::NIL, |list, n| {
+            let n = heap.new_integer(n);
+            heap.cons(n, list)
+        }));
+    }
+    let (from, to) = (big(&rt.heap, from).into_owned(), big(&rt.heap, to).into_owned());
+    let length = if from < to { usize::try_from(&to - &from).unwrap_or(usize::MAX) } else { 0 };
+    // A big integer takes the room of a few pairs, and more for its digits.
+    let pairs_each = 4 + from.bits().max(to.bits()) as usize / 8 / PAIR_BYTES;
+    rt.afford_list(length.saturating_mul(pairs_each))?;
+    Ok((0..length).rev().fold(Value::NIL, |list, offset| {
+        let n = rt.heap.new_big_integer(&from + offset);
+        rt.heap.cons(n, list)
+    }))
+}
+
+fn member(rt: &mut Runtime, wanted: Value, mut list: Value) -> Fallible<Value> {
+    while let Some((first, rest)) = rt.heap.pair(list) {
+        rt.meter.charge(1)?;
+        if rt.is_equal(wanted, first, Vectors::ByContents)? {
+            return Ok(list);
+        }
+        list = rest;
+    }
+    Ok(Value::FALSE)
+}
+
+fn assoc(rt: &mut Runtime, wanted: Value, mut entries: Value) -> Fallible<Value> {
+    while let Some((entry, rest)) = rt.heap.pair(entries) {
+        rt.meter.charge(1)?;
+        match rt.heap.pair(entry) {
+            Some((key, _)) if rt.is_equal(wanted, key, Vectors::ByContents)? => return Ok(entry),
+            None if !entry.is_empty_list() => return Err(rt.belied_element(entry, "<list>")),
+            _ => entries = rest,
+        }
+    }
+    Ok(Value::FALSE)
+}

@@ -8,13 +8,17 @@
 mod callables;
 mod cells;
 mod code;
+mod comparison;
 mod continuations;
 mod dicts;
+mod equality;
 mod failures;
+mod floats;
 mod generics;
+mod integers;
+mod library;
 mod lists;
 mod marks;
-mod numbers;
 mod predicates;
 mod prelude;
 pub mod print;
@@ -27,12 +31,16 @@ mod threads;
 mod variables;
 mod vectors;
 
+pub use library::{Libraries, Library};
 pub use table::{Body, Effect, HostFunction, Primitive, Primops};
 
 /// Every group, with its heading in the manual.
 pub const GROUPS: &[(&str, &[Primitive])] = &[
-    ("Numbers", numbers::PRIMITIVES),
+    ("Integers", integers::PRIMITIVES),
+    ("Floats", floats::PRIMITIVES),
+    ("Comparison", comparison::PRIMITIVES),
     ("Lists", lists::PRIMITIVES),
+    ("Functions over lists", prelude::PRIMITIVES),
     ("Strings and symbols", strings::PRIMITIVES),
     ("Cells", cells::PRIMITIVES),
     ("Vectors", vectors::PRIMITIVES),

@@ -1,5 +1,50 @@
-//! SKELETON
+//! Records: immutable tuples of a kind of their own, for the objects of hosted languages.
+//!
+//! A record is an arena block that holds its shape and then its fields. The shape is a list, of a
+//! name and then the names of the fields. It only says how the record prints.
 
-use super::Primitive;
+use smallvec::SmallVec;
 
-pub const PRIMITIVES: &[Primitive] = &[];
+use super::{Body, Effect, Primitive};
+use crate::heap::arena::MAX_FIELDS;
+use crate::heap::{Tag, Value};
+use crate::runtime::{Failure, FailureKind, Fallible, Runtime};
+
+pub const PRIMITIVES: &[Primitive] = &[
+    Primitive {
+        usage: "(make-record shape fields)",
+        signature: "(-> (list-pred <list> <list>) <record>)",
+        doc: "A new record. `shape` is its name, then the names of as many of `fields` as should print.",
+        effect: Effect::Pure,
+        body: Body::Plain(|rt, args| make_record(rt, args[0], args[1])),
+    },
+    Primitive {
+        usage: "(record-ref record index)",
+        signature: "(-> (list-pred <record> <integer>) <top>)",
+        doc: "The field at `index`, counted from 0.",
+        effect: Effect::Foldable,
+        body: Body::Plain(|rt, args| {
+            let fields = &rt.heap.fields(args[0])[1..];
+            Ok(fields[rt.position(args[1], "record", fields.len())?])
+        }),
+    },
+    Primitive {
+        usage: "(record-shape record)",
+        signature: "(-> (list-pred <record>) <list>)",
+        doc: "The shape that the record was made with.",
+        effect: Effect::Foldable,
+        body: Body::Plain(|rt, args| Ok(rt.heap.field(args[0], 0))),
+    },
+];
+
+fn make_record(rt: &mut Runtime, shape: Value, fields: Value) -> Fallible<Value> {
+    let mut block = SmallVec::<[Value; 16]>::new();
+    block.push(shape);
+    block.extend(rt.heap.items(fields));
+    rt.meter.charge(block.len() / 4)?;
+    if block.len() > MAX_FIELDS {
+        let text = format!("a record can have at most {} fields", MAX_FIELDS - 1);
+        return Err(Failure::new(FailureKind::Range, text).about(fields));
+    }
+    Ok(rt.heap.new_block(Tag::RECORD, 0, &block))
+}

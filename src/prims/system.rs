@@ -1,5 +1,168 @@
-//! SKELETON
+//! Input, output and the process. Files and `exit` need the host's grant.
 
-use super::Primitive;
+use std::fs::File;
+use std::io::{self, BufRead, Read};
+use std::time::{SystemTime, UNIX_EPOCH};
 
-pub const PRIMITIVES: &[Primitive] = &[];
+use super::integers::clamped;
+use super::strings::known;
+use super::{Body, Effect, Primitive};
+use crate::heap::Value;
+use crate::runtime::{Failure, FailureKind, Fallible, Runtime};
+
+pub const PRIMITIVES: &[Primitive] = &[
+    Primitive {
+        usage: "(print template x ...)",
+        signature: "(-> (list*-pred <top> <top>) <undefined>)",
+        doc: "Writes `template`, in which `~a` displays the next `x`, `~s` writes it, `~%` ends a line and \
+              `~~` is a tilde. A lone argument that is no string is displayed.",
+        effect: Effect::Impure,
+        body: Body::Plain(|rt, args| {
+            let text = rt.format(args[0], &args[1..])?;
+            rt.write_output(&text).map(|()| Value::UNDEFINED)
+        }),
+    },
+    Primitive {
+        usage: "(read-line)",
+        signature: "(-> (list-pred) (or-pred <string> (eq-pred #f)))",
+        doc: "The next line of input without its line end, or `#f` at the end.",
+        effect: Effect::Impure,
+        body: Body::Plain(|rt, _| read_line(rt)),
+    },
+    Primitive {
+        usage: "(read-file path)",
+        signature: "(-> (list-pred <string>) <string>)",
+        doc: "The text of a UTF-8 file. A relative path starts at the working directory.",
+        effect: Effect::Impure,
+        body: Body::Plain(|rt, args| read_file(rt, args[0])),
+    },
+    Primitive {
+        usage: "(write-file path text)",
+        signature: "(-> (list-pred <string> <string>) <undefined>)",
+        doc: "Makes `text` the whole of a file.",
+        effect: Effect::Impure,
+        body: Body::Plain(|rt, args| write_file(rt, args[0], args[1])),
+    },
+    Primitive {
+        usage: "(command-line)",
+        signature: "(-> (list-pred) (elt-pred <string>))",
+        doc: "The arguments that follow the program's file on the command line.",
+        effect: Effect::Impure,
+        body: Body::Plain(|rt, _| {
+            let words: Vec<Value> =
+                rt.host.arguments.iter().map(|word| rt.heap.new_string(&**word)).collect();
+            Ok(rt.heap.list(&words))
+        }),
+    },
+    Primitive {
+        usage: "(exit [status])",
+        signature: "(-> (or-pred (list-pred) (list-pred <integer>)) <bottom>)",
+        doc: "Ends the run with a status from 0, the default, to 255. No cleanup runs.",
+        effect: Effect::Impure,
+        body: Body::Plain(|rt, args| Err(exit(rt, args.first().copied().unwrap_or(Value::small(0))))),
+    },
+    Primitive {
+        usage: "(current-milliseconds)",
+        signature: "(-> (list-pred) <integer>)",
+        doc: "The milliseconds since 1970 began, in UTC.",
+        effect: Effect::Impure,
+        body: Body::Plain(|rt, _| {
+            let elapsed = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+            Ok(rt.heap.new_big_integer(elapsed.as_millis().into()))
+        }),
+    },
+];
+
+impl Runtime {
+    pub fn write_output(&mut self, text: &str) -> Fallible<()> {
+        self.host.output.write_all(text.as_bytes()).map_err(output_failure)
+    }
+
+    pub fn flush_output(&mut self) -> Fallible<()> {
+        self.host.output.flush().map_err(output_failure)
+    }
+
+    /// One byte more than could fit in memory, so that reading an endless source stops.
+    fn most_bytes_to_read(&self) -> u64 {
+        self.meter.memory_limit().saturating_sub(self.heap.live_bytes()) as u64 + 1
+    }
+
+    /// Makes a string of what was read from `origin`.
+    fn string_from_bytes(&mut self, bytes: Vec<u8>, origin: &str) -> Fallible<Value> {
+        self.afford_text(bytes.len())?;
+        let text = String::from_utf8(bytes).map_err(|error| {
+            let offset = error.utf8_error().valid_up_to();
+            Failure::new(FailureKind::Io, format!("cannot read {origin}: it is not UTF-8 at byte {offset}"))
+        })?;
+        Ok(self.heap.new_string(text))
+    }
+}
+
+/// Whoever closed the pipe has seen enough, so the run ends quietly.
+fn output_failure(error: io::Error) -> Box<Failure> {
+    match error.kind() {
+        io::ErrorKind::BrokenPipe => Failure::new(FailureKind::Exit(0), "the output was closed"),
+        _ => Failure::new(FailureKind::Io, format!("cannot write the output: {error}")),
+    }
+}
+
+fn read_line(rt: &mut Runtime) -> Fallible<Value> {
+    // A prompt must show before the wait for its answer.
+    rt.flush_output()?;
+    let (mut line, most) = (Vec::new(), rt.most_bytes_to_read());
+    if let Some(input) = &mut rt.host.input {
+        let outcome = input.take(most).read_until(b'\n', &mut line);
+        outcome.map_err(|error| Failure::new(FailureKind::Io, format!("cannot read the input: {error}")))?;
+    }
+    if line.is_empty() {
+        return Ok(Value::FALSE);
+    }
+    if line.pop_if(|byte| *byte == b'\n').is_some() {
+        line.pop_if(|byte| *byte == b'\r');
+    }
+    rt.string_from_bytes(line, "a line of input")
+}
+
+/// Runs `access` on the file at `path`, if the host allows it.
+fn with_file<T>(
+    rt: &Runtime,
+    verb: &str,
+    path: Value,
+    access: impl FnOnce(&str) -> io::Result<T>,
+) -> Fallible<T> {
+    let outcome = match rt.host.may_use_files {
+        true => access(&known(&rt.heap, path).text),
+        false => Err(io::Error::other("the host has not granted access to files")),
+    };
+    outcome.map_err(|error| {
+        Failure::new(FailureKind::Io, format!("cannot {verb} {}: {error}", rt.brief(path, 400))).about(path)
+    })
+}
+
+fn read_file(rt: &mut Runtime, path: Value) -> Fallible<Value> {
+    let (mut bytes, most) = (Vec::new(), rt.most_bytes_to_read());
+    with_file(rt, "read", path, |path| File::open(path)?.take(most).read_to_end(&mut bytes))?;
+    rt.string_from_bytes(bytes, &rt.brief(path, 400))
+}
+
+fn write_file(rt: &mut Runtime, path: Value, text: Value) -> Fallible<Value> {
+    let text = &known(&rt.heap, text).text;
+    rt.meter.charge(text.len() / super::strings::BYTES_PER_STEP)?;
+    with_file(rt, "write", path, |path| std::fs::write(path, text.as_bytes()))?;
+    Ok(Value::UNDEFINED)
+}
+
+fn exit(rt: &Runtime, status: Value) -> Box<Failure> {
+    if !rt.host.may_exit {
+        return Failure::new(FailureKind::Io, "cannot exit: the host has not granted it");
+    }
+    match u8::try_from(clamped(&rt.heap, status)) {
+        Ok(status) => {
+            Failure::new(FailureKind::Exit(status), format!("the program exited with status {status}"))
+        }
+        Err(_) => {
+            let text = format!("the exit status {} is not between 0 and 255", rt.brief(status, 40));
+            Failure::new(FailureKind::Range, text).about(status)
+        }
+    }
+}

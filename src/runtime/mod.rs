@@ -12,7 +12,7 @@ pub use meter::Meter;
 
 use crate::heap::{Heap, Tracer};
 use crate::pred::Preds;
-use crate::prims::Primops;
+use crate::prims::{Libraries, Primops};
 use crate::syntax::Syntax;
 
 pub struct Runtime {
@@ -20,6 +20,7 @@ pub struct Runtime {
     pub preds: Preds,
     pub primops: Primops,
     pub syntax: Syntax,
+    pub libraries: Libraries,
     pub meter: Meter,
     pub host: Host,
 }
@@ -31,6 +32,7 @@ impl Runtime {
             preds: Preds::new(&mut heap),
             primops: Primops::new(),
             syntax: Syntax::new(&mut heap),
+            libraries: Libraries::default(),
             meter: Meter::default(),
             host: Host::default(),
             heap,
@@ -47,6 +49,7 @@ impl Runtime {
         self.preds.trace(tracer);
         self.primops.trace(tracer);
         self.syntax.trace(tracer);
+        self.libraries.trace(tracer);
         tracer.values(self.host.held.values());
         self.heap.trace(tracer);
         self.syntax.forget_dead(&mut self.heap, tracer);

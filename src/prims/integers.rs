@@ -1,0 +1,273 @@
+//! Integer arithmetic. Each operation tries machine words first and big integers when those
+//! overflow. Work on big integers is charged, and its memory reserved, before it starts.
+
+use std::borrow::Cow;
+
+use num_bigint::BigInt;
+use num_integer::Integer as _;
+use num_traits::{Signed, ToPrimitive};
+
+use super::comparison::compare_numbers;
+use super::{Body, Effect, Primitive};
+use crate::heap::{Heap, Integer, Value};
+use crate::runtime::{Failure, FailureKind, Fallible, Runtime};
+
+const ANY_NUMBER_OF_INTEGERS: &str = "(-> (elt-pred <integer>) <integer>)";
+const ONE_OR_MORE_INTEGERS: &str = "(-> (list*-pred <integer> <integer>) <integer>)";
+const TWO_INTEGERS: &str = "(-> (list-pred <integer> <integer>) <integer>)";
+
+pub const PRIMITIVES: &[Primitive] = &[
+    Primitive {
+        usage: "(+ n ...)",
+        signature: ANY_NUMBER_OF_INTEGERS,
+        doc: "The sum.",
+        effect: Effect::Foldable,
+        body: Body::Plain(|rt, args| ADD.fold(rt, Value::small(0), args)),
+    },
+    Primitive {
+        usage: "(- n m ...)",
+        signature: ONE_OR_MORE_INTEGERS,
+        doc: "`n` less each `m`; with no `m`, the negation of `n`.",
+        effect: Effect::Foldable,
+        body: Body::Plain(|rt, args| match args {
+            [_] => SUBTRACT.fold(rt, Value::small(0), args),
+            _ => SUBTRACT.fold(rt, args[0], &args[1..]),
+        }),
+    },
+    Primitive {
+        usage: "(* n ...)",
+        signature: ANY_NUMBER_OF_INTEGERS,
+        doc: "The product.",
+        effect: Effect::Foldable,
+        body: Body::Plain(|rt, args| MULTIPLY.fold(rt, Value::small(1), args)),
+    },
+    Primitive {
+        usage: "(quotient n d)",
+        signature: TWO_INTEGERS,
+        doc: "`n` divided by `d`, rounded towards zero.",
+        effect: Effect::Foldable,
+        body: Body::Plain(|rt, args| QUOTIENT.divide(rt, args[0], args[1])),
+    },
+    Primitive {
+        usage: "(remainder n d)",
+        signature: TWO_INTEGERS,
+        doc: "What is left of `n` divided by `d`, with the sign of `n`.",
+        effect: Effect::Foldable,
+        body: Body::Plain(|rt, args| REMAINDER.divide(rt, args[0], args[1])),
+    },
+    Primitive {
+        usage: "(mod n d)",
+        signature: TWO_INTEGERS,
+        doc: "What is left of `n` divided by `d`, with the sign of `d`.",
+        effect: Effect::Foldable,
+        body: Body::Plain(|rt, args| MODULO.divide(rt, args[0], args[1])),
+    },
+    Primitive {
+        usage: "(abs n)",
+        signature: "(-> (list-pred <integer>) <integer>)",
+        doc: "`n` without its sign.",
+        effect: Effect::Foldable,
+        body: Body::Plain(|rt, args| match clamped(&rt.heap, args[0]) {
+            ..0 => SUBTRACT.apply(rt, Value::small(0), args[0]),
+            0.. => Ok(rt.heap.plain(args[0])),
+        }),
+    },
+    Primitive {
+        usage: "(min n m ...)",
+        signature: ONE_OR_MORE_INTEGERS,
+        doc: "The least.",
+        effect: Effect::Foldable,
+        body: Body::Plain(|rt, args| extreme(rt, args, std::cmp::Ordering::Less)),
+    },
+    Primitive {
+        usage: "(max n m ...)",
+        signature: ONE_OR_MORE_INTEGERS,
+        doc: "The greatest.",
+        effect: Effect::Foldable,
+        body: Body::Plain(|rt, args| extreme(rt, args, std::cmp::Ordering::Greater)),
+    },
+    Primitive {
+        usage: "(expt base exponent)",
+        signature: TWO_INTEGERS,
+        doc: "`base` to the power `exponent`, which must not be negative.",
+        effect: Effect::Pure,
+        body: Body::Plain(|rt, args| power(rt, args[0], args[1])),
+    },
+    Primitive {
+        usage: "(bit-and n ...)",
+        signature: ANY_NUMBER_OF_INTEGERS,
+        doc: "The bits set in all, in two's complement.",
+        effect: Effect::Foldable,
+        body: Body::Plain(|rt, args| BIT_AND.fold(rt, Value::small(-1), args)),
+    },
+    Primitive {
+        usage: "(bit-or n ...)",
+        signature: ANY_NUMBER_OF_INTEGERS,
+        doc: "The bits set in any.",
+        effect: Effect::Foldable,
+        body: Body::Plain(|rt, args| BIT_OR.fold(rt, Value::small(0), args)),
+    },
+    Primitive {
+        usage: "(bit-xor n ...)",
+        signature: ANY_NUMBER_OF_INTEGERS,
+        doc: "The bits set in an odd number of them.",
+        effect: Effect::Foldable,
+        body: Body::Plain(|rt, args| BIT_XOR.fold(rt, Value::small(0), args)),
+    },
+    Primitive {
+        usage: "(bit-shift n places)",
+        signature: TWO_INTEGERS,
+        doc: "`n` shifted left, or right if `places` is negative, rounding down.",
+        effect: Effect::Pure,
+        body: Body::Plain(|rt, args| shift(rt, args[0], args[1])),
+    },
+];
+
+/// An operation on two integers.
+struct Operation {
+    /// Gives nothing on overflow.
+    small: fn(i64, i64) -> Option<i64>,
+    big: fn(&BigInt, &BigInt) -> BigInt,
+    /// The word operations that it takes, for operands of so many words.
+    work: fn(usize, usize) -> usize,
+}
+
+const ADD: Operation = Operation { small: i64::checked_add, big: |a, b| a + b, work: usize::max };
+const SUBTRACT: Operation = Operation { small: i64::checked_sub, big: |a, b| a - b, work: usize::max };
+const MULTIPLY: Operation = Operation { small: i64::checked_mul, big: |a, b| a * b, work: product_work };
+const QUOTIENT: Operation = Operation { small: i64::checked_div, big: |a, b| a / b, work: division_work };
+const REMAINDER: Operation = Operation { small: i64::checked_rem, big: |a, b| a % b, work: division_work };
+const MODULO: Operation =
+    Operation { small: |a, b| Some(a.mod_floor(&b)), big: |a, b| a.mod_floor(b), work: division_work };
+const BIT_AND: Operation = Operation { small: |a, b| Some(a & b), big: |a, b| a & b, work: usize::max };
+const BIT_OR: Operation = Operation { small: |a, b| Some(a | b), big: |a, b| a | b, work: usize::max };
+const BIT_XOR: Operation = Operation { small: |a, b| Some(a ^ b), big: |a, b| a ^ b, work: usize::max };
+
+/// Long multiplication gives way to faster methods, whose exponent is near 1.5.
+fn product_work(a: usize, b: usize) -> usize {
+    let shorter = a.min(b);
+    a.max(b).saturating_mul(shorter.min(8 * shorter.isqrt()))
+}
+
+fn division_work(dividend: usize, divisor: usize) -> usize {
+    (dividend.saturating_sub(divisor) + 1).saturating_mul(divisor)
+}
+
+impl Operation {
+    #[inline]
+    fn apply(&self, rt: &mut Runtime, a: Value, b: Value) -> Fallible<Value> {
+        match a.as_fixnum().zip(b.as_fixnum()).and_then(|(a, b)| (self.small)(a, b)) {
+            Some(n) => Ok(rt.heap.new_integer(n)),
+            None => self.apply_big(rt, a, b),
+        }
+    }
+
+    fn apply_big(&self, rt: &mut Runtime, a: Value, b: Value) -> Fallible<Value> {
+        let (a_words, b_words) = (words(&rt.heap, a), words(&rt.heap, b));
+        afford(rt, a_words + b_words, (self.work)(a_words, b_words))?;
+        let result = (self.big)(&big(&rt.heap, a), &big(&rt.heap, b));
+        Ok(rt.heap.new_big_integer(result))
+    }
+
+    #[inline]
+    fn fold(&self, rt: &mut Runtime, first: Value, others: &[Value]) -> Fallible<Value> {
+        others.iter().try_fold(first, |so_far, &next| self.apply(rt, so_far, next))
+    }
+
+    #[inline]
+    fn divide(&self, rt: &mut Runtime, dividend: Value, divisor: Value) -> Fallible<Value> {
+        if clamped(&rt.heap, divisor) == 0 {
+            return Err(Failure::new(FailureKind::Range, "division by zero").about(divisor));
+        }
+        self.apply(rt, dividend, divisor)
+    }
+}
+
+fn known(heap: &Heap, n: Value) -> Integer<'_> {
+    heap.integer(n).expect("the value's kind was checked")
+}
+
+/// An integer, in either representation, as a big one.
+pub fn big(heap: &Heap, n: Value) -> Cow<'_, BigInt> {
+    match known(heap, n) {
+        Integer::Small(n) => Cow::Owned(n.into()),
+        Integer::Big(n) => Cow::Borrowed(n),
+    }
+}
+
+/// The machine integer nearest to an integer. As a count or an index it is as good as the real one.
+pub fn clamped(heap: &Heap, n: Value) -> i64 {
+    match known(heap, n) {
+        Integer::Small(n) => n,
+        Integer::Big(n) if n.is_negative() => i64::MIN,
+        Integer::Big(_) => i64::MAX,
+    }
+}
+
+/// The size of a number, in machine words.
+pub fn words(heap: &Heap, n: Value) -> usize {
+    match heap.integer(n) {
+        Some(Integer::Big(n)) => n.bits().div_ceil(64) as usize,
+        _ => 1,
+    }
+}
+
+/// Fails unless the run can afford a result of so many words, and so many word operations.
+pub fn afford(rt: &mut Runtime, result_words: usize, work: usize) -> Fallible<()> {
+    const WORD_OPERATIONS_PER_STEP: usize = 16;
+    rt.reserve(result_words.saturating_mul(size_of::<u64>()))?;
+    rt.meter.charge(work / WORD_OPERATIONS_PER_STEP)
+}
+
+fn extreme(rt: &mut Runtime, args: &[Value], wanted: std::cmp::Ordering) -> Fallible<Value> {
+    let mut best = args[0];
+    for &n in &args[1..] {
+        if compare_numbers(rt, n, best)? == Some(wanted) {
+            best = n;
+        }
+    }
+    Ok(rt.heap.plain(best))
+}
+
+fn power(rt: &mut Runtime, base: Value, exponent: Value) -> Fallible<Value> {
+    let Ok(mut times) = usize::try_from(clamped(&rt.heap, exponent)) else {
+        let text = format!("the exponent {} is negative", rt.brief(exponent, 40));
+        return Err(Failure::new(FailureKind::Range, text).about(exponent));
+    };
+    if times > 2 && (-1..=1).contains(&clamped(&rt.heap, base)) {
+        times = if big(&rt.heap, exponent).is_odd() { 1 } else { 2 };
+    }
+    let small = base.as_fixnum().zip(times.to_u32()).and_then(|(base, times)| base.checked_pow(times));
+    if let Some(n) = small {
+        return Ok(rt.heap.new_integer(n));
+    }
+    let least_bits = big(&rt.heap, base).bits().saturating_sub(1) as usize;
+    afford(rt, least_bits.saturating_mul(times) / 64, 0)?;
+    // One multiplication at a time, so that the limits and an interrupt are heard in between.
+    let mut result = Value::small(1);
+    for bit in (0..usize::BITS - times.leading_zeros()).rev() {
+        result = MULTIPLY.apply(rt, result, result)?;
+        if times >> bit & 1 != 0 {
+            result = MULTIPLY.apply(rt, result, base)?;
+        }
+    }
+    Ok(result)
+}
+
+fn shift(rt: &mut Runtime, n: Value, places: Value) -> Fallible<Value> {
+    let places = clamped(&rt.heap, places);
+    let distance = places.unsigned_abs() as usize;
+    let small = rt.heap.plain(n).as_fixnum().and_then(|n| match places {
+        ..=0 => Some(n >> distance.min(63)),
+        1..63 => n.checked_mul(1 << distance),
+        63.. => (n == 0).then_some(0),
+    });
+    if let Some(n) = small {
+        return Ok(rt.heap.new_integer(n));
+    }
+    let size = words(&rt.heap, n) + if places > 0 { distance / 64 } else { 0 };
+    afford(rt, size, size)?;
+    let n = big(&rt.heap, n);
+    let shifted = if places > 0 { &*n << distance } else { &*n >> distance };
+    Ok(rt.heap.new_big_integer(shifted))
+}

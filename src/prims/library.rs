@@ -1,0 +1,69 @@
+//! The parts of dpvm that are written in DPVML. Each is loaded when it is first called, into a top
+//! scope of its own, so a program pays only for those that it uses and can disturb none of them.
+
+use rustc_hash::FxHashMap;
+
+use crate::heap::{CELL_CONTENT, Tracer, Value};
+use crate::machine::{Request, Task, Vm};
+use crate::runtime::Fallible;
+
+pub struct Library {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+/// The top scope of each library that has been loaded to its end.
+#[derive(Default)]
+pub struct Libraries(FxHashMap<&'static str, Value>);
+
+impl Libraries {
+    pub fn trace(&self, tracer: &mut Tracer) {
+        tracer.values(self.0.values());
+    }
+}
+
+impl Vm {
+    /// Calls the function `name` of a library, in tail position.
+    pub fn call_library(
+        &mut self,
+        library: &Library,
+        name: &'static str,
+        args: &[Value],
+    ) -> Fallible<Request> {
+        if let Some(&scope) = self.rt.libraries.0.get(library.name) {
+            return self.call_in_scope(scope, name, args);
+        }
+        let source = self.rt.new_source(library.name, library.text.as_bytes(), true)?;
+        let forms = self.rt.read_source(source)?;
+        let scope = self.rt.new_top_scope(true);
+        self.then(Loading { library: library.name, scope, function: name, args: args.to_vec() });
+        self.run_forms(forms, scope)
+    }
+
+    fn call_in_scope(&mut self, scope: Value, name: &str, args: &[Value]) -> Fallible<Request> {
+        let name = self.rt.heap.intern(name);
+        let binding = self.rt.top_binding(scope, name);
+        self.call(self.rt.heap.field(binding, CELL_CONTENT), args)
+    }
+}
+
+/// A call that waits for its library to load.
+#[derive(Clone)]
+struct Loading {
+    library: &'static str,
+    scope: Value,
+    function: &'static str,
+    args: Vec<Value>,
+}
+
+impl Task for Loading {
+    fn resume(self: Box<Self>, vm: &mut Vm, _: Value) -> Fallible<Request> {
+        vm.rt.libraries.0.insert(self.library, self.scope);
+        vm.call_in_scope(self.scope, self.function, &self.args)
+    }
+
+    fn trace(&self, tracer: &mut Tracer) {
+        tracer.value(self.scope);
+        tracer.values(&self.args);
+    }
+}

@@ -1,5 +1,0 @@
-//! SKELETON
-
-use super::Primitive;
-
-pub const PRIMITIVES: &[Primitive] = &[];
