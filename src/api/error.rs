@@ -84,7 +84,7 @@ impl Error {
     }
 
     pub(super) fn from_failure(rt: &mut Runtime, roots: &Roots, failure: &Failure) -> Error {
-        let explanation = rt.explain(failure);
+        let explanation = rt.diagnose(failure);
         let has_value = failure.pred.is_some() || failure.value != heap::Value::UNDEFINED;
         Error(Box::new(Details {
             kind: failure.kind,

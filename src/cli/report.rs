@@ -1,26 +1,32 @@
 //! Draws a failure for a person to read: what went wrong, where, and by way of which calls.
 
 use std::io::{self, IsTerminal};
+use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 
-use crate::runtime::{Failure, Runtime};
-use crate::syntax::Source;
+use crate::heap::Heap;
+use crate::runtime::{Failure, Runtime, TraceEntry};
+use crate::syntax::{Source, Span};
+
+/// How many lines of the call trace are shown.
+const TRACE_LINES: usize = 6;
 
 /// The report of a failure, with no final line end.
 pub fn render(rt: &mut Runtime, failure: &Failure) -> String {
-    let explanation = rt.explain(failure);
-    let mut group =
-        Group::with_title(Level::ERROR.primary_title(&explanation.message).id(failure.kind.name()));
-    if let Some(span) = failure.span {
-        let source: &Source = rt.heap.get(span.source);
-        let annotation = AnnotationKind::Primary.span(span.start as usize..span.end as usize);
-        group = group.element(Snippet::source(&source.text).path(&source.name).annotation(annotation));
-    }
-    group = group.elements(explanation.notes.iter().map(|note| Level::NOTE.message(note)));
-    group = group
-        .elements(explanation.help.iter().chain(&failure.help).take(1).map(|help| Level::HELP.message(help)));
-    renderer().render(&[group])
+    let explanation = rt.diagnose(failure);
+    let declared = failure.declared.filter(|&declared| Some(declared) != failure.span);
+    let marks = (failure.span.iter().map(|&span| (span, None)))
+        .chain(declared.map(|span| (span, Some("the predicate is declared here"))))
+        .chain(explanation.labels.iter().map(|(span, label)| (*span, Some(label.as_str()))));
+
+    let title = Level::ERROR.primary_title(&explanation.message).id(failure.kind.name());
+    let notes = explanation.notes.iter().cloned().chain(call_trace(rt, failure));
+    let report = Group::with_title(title)
+        .elements(snippets(&rt.heap, marks))
+        .elements(notes.map(|note| Level::NOTE.message(printable(&note))))
+        .elements(explanation.help.iter().map(|help| Level::HELP.message(printable(help))));
+    renderer().render(&[report])
 }
 
 /// The report of a complaint that has no place in a source.
@@ -29,12 +35,62 @@ pub fn render_plain(kind: Option<&str>, message: &str) -> String {
     renderer().render(&[Group::with_title(kind.into_iter().fold(title, |title, kind| title.id(kind)))])
 }
 
-fn renderer() -> Renderer {
-    if wants_colour(&io::stderr()) { Renderer::styled() } else { Renderer::plain() }
-}
-
 pub fn wants_colour(stream: &impl IsTerminal) -> bool {
     stream.is_terminal()
         && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
         && std::env::var_os("TERM").is_none_or(|terminal| terminal != "dumb")
+}
+
+fn renderer() -> Renderer {
+    if wants_colour(&io::stderr()) { Renderer::styled() } else { Renderer::plain() }
+}
+
+/// One snippet for each of the user's sources that is marked. The mark with no label is the failure's own.
+fn snippets<'a>(
+    heap: &'a Heap,
+    marks: impl Iterator<Item = (Span, Option<&'a str>)>,
+) -> impl Iterator<Item = Snippet<'a, Annotation<'a>>> {
+    let mut by_source: Vec<(&Source, Vec<Annotation>)> = Vec::new();
+    for (span, label) in marks {
+        let source: &Source = heap.get(span.source);
+        let kind = if label.is_some() { AnnotationKind::Context } else { AnnotationKind::Primary };
+        let annotation = kind.span(first_line(source, span)).label(label);
+        match by_source.iter_mut().find(|(known, _)| std::ptr::eq(*known, source)) {
+            Some((_, annotations)) => annotations.push(annotation),
+            None if source.is_built_in => {}
+            None => by_source.push((source, vec![annotation])),
+        }
+    }
+    by_source
+        .into_iter()
+        .map(|(source, marks)| Snippet::source(&source.text).path(&source.name).annotations(marks))
+}
+
+/// A form's first line is enough to know it by, and a whole definition would bury the other marks.
+fn first_line(source: &Source, span: Span) -> Range<usize> {
+    let start = span.start as usize;
+    let line = source.text[start..span.end as usize].lines().next().unwrap_or("");
+    start..start + line.trim_end().len()
+}
+
+/// The calls that were under way, innermost first. A recursion takes one line.
+fn call_trace(rt: &Runtime, failure: &Failure) -> Option<String> {
+    let is_elsewhere = |entry: &&TraceEntry| Some(entry.span) != failure.span;
+    let is_the_users = |entry: &&TraceEntry| !rt.heap.get::<Source>(entry.span.source).is_built_in;
+    let calls: Vec<_> =
+        failure.trace.iter().filter(is_the_users).skip_while(|entry| !is_elsewhere(entry)).collect();
+    let runs = calls.chunk_by(|a, b| a.span == b.span).take(TRACE_LINES);
+    let lines: Vec<String> = runs
+        .map(|run| {
+            let function = rt.heap.symbol_name(run[0].function).map(|name| format!(", in `{name}`"));
+            let repeats = if run.len() > 1 { " (repeatedly)" } else { "" };
+            format!("called from {}{}{repeats}", run[0].span.location(&rt.heap), function.unwrap_or_default())
+        })
+        .collect();
+    (!lines.is_empty()).then(|| lines.join("\n"))
+}
+
+/// Notes quote a program's data, which must not be able to steer the terminal.
+fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
 }

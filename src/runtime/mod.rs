@@ -6,6 +6,7 @@ mod failure;
 mod host;
 mod meter;
 
+pub use explain::closest;
 pub use failure::{Blame, Explanation, Failure, FailureKind, Fallible, Message, Subject, TraceEntry};
 pub use host::Host;
 pub use meter::Meter;
