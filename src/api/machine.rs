@@ -1,7 +1,6 @@
 //! The host's side of a machine: starting runs, and reaching its top scope.
 
 use std::fmt;
-use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -226,6 +225,12 @@ impl Machine {
         self.advance_to_end()
     }
 
+    /// Keeps a value alive for as long as the handle lasts.
+    #[cfg(feature = "cli")]
+    pub(crate) fn hold(&mut self, value: heap::Value) -> Value {
+        self.roots.hold(&mut self.vm.rt.host, value)
+    }
+
     pub(crate) fn look_up(&mut self, name: &str) -> Fallible<heap::Value> {
         let (name, binding) = self.binding(name);
         let value = self.vm.rt.heap.field(binding, CELL_CONTENT);
@@ -244,7 +249,7 @@ impl Machine {
         }
         self.roots.free_dropped(&mut self.vm.rt.host);
         let progress = self.vm.run(steps);
-        let flushed = self.vm.rt.host.output.flush().map_err(output_failure);
+        let flushed = self.vm.rt.flush_output();
         match progress {
             Ok(machine::Progress::Finished(value)) => flushed.map(|()| Some(value)),
             Ok(machine::Progress::Paused) => flushed.map(|()| {
@@ -283,13 +288,6 @@ impl Machine {
     fn bind(&mut self, name: &str, value: heap::Value) {
         let (_, binding) = self.binding(name);
         self.vm.rebind(binding, self.vm.rt.preds.top, value);
-    }
-}
-
-fn output_failure(error: io::Error) -> Box<Failure> {
-    match error.kind() {
-        io::ErrorKind::BrokenPipe => Failure::new(FailureKind::Exit(0), "the output was closed"),
-        _ => Failure::new(FailureKind::Io, format!("cannot write the output: {error}")),
     }
 }
 

@@ -4,7 +4,10 @@
 //! one, give it a variant of [`Command`] and an arm in [`Cli::run`]. A [`Session`] does the rest:
 //! the machine, the output, and the report of a failure.
 
+mod completions;
+mod doc;
 mod options;
+mod repl;
 mod report;
 mod run;
 mod session;
@@ -44,6 +47,9 @@ struct Cli {
 enum Command {
     Run(run::Run),
     Eval(run::Eval),
+    Repl(repl::Repl),
+    Doc(doc::Doc),
+    Completions(completions::Completions),
 }
 
 impl Cli {
@@ -52,7 +58,11 @@ impl Cli {
         match self.command {
             Some(Command::Run(command)) => command.run(options),
             Some(Command::Eval(command)) => command.run(options),
-            None => run::Run { words: self.words }.run(options),
+            Some(Command::Repl(command)) => command.run(options),
+            Some(Command::Doc(command)) => command.run(options),
+            Some(Command::Completions(command)) => command.run(),
+            None if self.words.is_empty() => repl::Repl {}.run(options),
+            None => run::Run { words: self.words }.run_implied(options),
         }
     }
 }

@@ -3,11 +3,12 @@
 use std::ffi::OsString;
 use std::path::Path;
 
-use clap::{Args, ValueHint};
+use clap::{Args, CommandFactory, ValueHint};
 
-use super::{Options, Outcome, Session, Stop};
+use super::{Cli, Options, Outcome, Session, Stop};
 use crate::Program;
 use crate::heap::Value;
+use crate::runtime::closest;
 
 /// Run a program
 #[derive(Args)]
@@ -24,6 +25,18 @@ pub struct Run {
 impl Run {
     pub fn run(self, options: &Options) -> Outcome {
         run_file(&self.words, options).map(drop)
+    }
+
+    /// For `dpvm FILE`, where a file that is not there may be a misspelt command.
+    pub fn run_implied(self, options: &Options) -> Outcome {
+        let word = self.words.first().map(|word| word.to_string_lossy().into_owned()).unwrap_or_default();
+        self.run(options).map_err(|stop| {
+            let Stop::Usage(complaint) = stop else { return stop };
+            match closest(&word, Cli::command().get_subcommands().map(|command| command.get_name())) {
+                Some(meant) => Stop::Usage(format!("{complaint}; did you mean `dpvm {meant}`?")),
+                None => Stop::Usage(complaint),
+            }
+        })
     }
 }
 

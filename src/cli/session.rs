@@ -9,7 +9,7 @@ use crate::heap::Value;
 use crate::machine::{Request, Vm};
 use crate::prims::print::Style;
 use crate::runtime::{Failure, FailureKind, Fallible};
-use crate::{Machine, Program};
+use crate::{Builder, Machine, Program};
 
 pub type Outcome<T = ()> = Result<T, Stop>;
 
@@ -30,19 +30,20 @@ pub struct Session {
 }
 
 impl Session {
-    /// A machine that is granted standard input and output, files and `exit`.
+    /// A machine for a program with these arguments, on standard input and output.
     pub fn new(options: &Options, arguments: &[OsString]) -> Session {
-        let builder = options
-            .builder()
-            .input(BufReader::new(io::stdin()))
-            .arguments(arguments.iter().map(|argument| argument.to_string_lossy()))
-            .allow_files(true)
-            .allow_exit(true);
+        let arguments = arguments.iter().map(|argument| argument.to_string_lossy());
+        let mut builder = options.builder().input(BufReader::new(io::stdin())).arguments(arguments);
         // Standard output is buffered by line already, which is right for a terminal and a trace.
-        let by_line = options.trace || io::stdout().is_terminal();
-        let builder =
-            if by_line { builder } else { builder.output(BufWriter::with_capacity(1 << 16, io::stdout())) };
-        let mut machine = builder.build();
+        if !options.trace && !io::stdout().is_terminal() {
+            builder = builder.output(BufWriter::with_capacity(1 << 16, io::stdout()));
+        }
+        Session::granted(builder, options)
+    }
+
+    /// A machine that may use files and `exit`.
+    pub fn granted(builder: Builder, options: &Options) -> Session {
+        let mut machine = builder.allow_files(true).allow_exit(true).build();
         if options.trace {
             machine.vm.options.trace = Some(Box::new(LineWriter::new(io::stderr())));
         }

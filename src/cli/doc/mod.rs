@@ -1,0 +1,139 @@
+//! `dpvm doc`, and the REPL's `,doc`.
+
+mod forms;
+mod predicates;
+
+use clap::Args;
+
+use super::{Options, Outcome, Stop, say};
+use crate::Machine;
+use crate::heap::{Kind, Kinds, Value};
+use crate::pred::{Pred, built_in_pred_names};
+use crate::prims::{GROUPS, Primops};
+use crate::runtime::{Runtime, closest};
+use forms::FORMS;
+
+/// Where descriptions are wrapped.
+const COLUMNS: usize = 88;
+/// Where a user's value or predicate is cut short.
+const WIDTH: usize = 400;
+
+/// Describe a primitive, a form or a built-in predicate
+#[derive(Args)]
+#[command(after_help = "Examples:\n  dpvm doc fold\n  dpvm doc 'let*'\n  dpvm doc '<callable>'")]
+pub struct Doc {
+    /// Left out, every name is listed
+    name: Option<String>,
+}
+
+impl Doc {
+    pub fn run(self, options: &Options) -> Outcome {
+        match self.name {
+            Some(name) => say(describe(&mut options.builder().build(), &name)?),
+            None => say(index()),
+        }
+    }
+}
+
+/// What `name` means in the machine's top scope.
+pub fn describe(machine: &mut Machine, name: &str) -> Outcome<String> {
+    let value = machine.look_up(name).ok();
+    let rt = &mut machine.vm.rt;
+    if let Some(value) = value {
+        return Ok(describe_value(rt, name, value));
+    }
+    if let Some((usage, doc)) = FORMS.iter().find(|(usage, _)| forms::name(usage) == name) {
+        return Ok(entry(usage, [wrap(doc)]));
+    }
+    let mut names = rt.visible_names(rt.main_scope());
+    if names.iter().any(|known| known == name) {
+        return Ok(entry(name, [wrap("A macro.")]));
+    }
+    names.sort();
+    Err(Stop::Usage(match closest(name, names.iter().map(String::as_str)) {
+        Some(meant) => format!("nothing is named `{name}`; did you mean `{meant}`?"),
+        None => format!("nothing is named `{name}`; `dpvm doc` lists the built-in names"),
+    }))
+}
+
+fn describe_value(rt: &mut Runtime, name: &str, value: Value) -> String {
+    if let Some(primitive) = Primops::declaration(value) {
+        return entry(primitive.usage, [primitive.signature.into(), wrap(primitive.doc)]);
+    }
+    if value.kind() == Kind::Generic {
+        let methods = rt.generic_methods(value);
+        let methods: Vec<_> = methods.into_iter().map(|method| describe_callable(rt, name, method)).collect();
+        return entry(
+            name,
+            [format!("A generic function. Its methods: {}", methods.len())].into_iter().chain(methods),
+        );
+    }
+    if value.is_in(Kinds::CALLABLE) {
+        return describe_callable(rt, name, value);
+    }
+    match rt.built_in_pred(name).filter(|&pred| Pred::new(value) == Some(pred)) {
+        Some(pred) => entry(name, [wrap(&predicates::describe(rt, name, pred))]),
+        None => entry(name, [format!("A variable that holds {}", rt.brief(value, WIDTH))]),
+    }
+}
+
+fn describe_callable(rt: &mut Runtime, name: &str, callable: Value) -> String {
+    let fun_pred = rt.fun_pred_of(callable);
+    let fun_pred = rt.brief(fun_pred, WIDTH);
+    let Some(lambda) = rt.lambda_of(callable) else { return entry(name, [fun_pred]) };
+    let mut variables = lambda.variables.iter().map(|&variable| rt.brief(variable, WIDTH));
+    let mut words = vec![name.to_owned()];
+    words.extend(variables.by_ref().take(lambda.required as usize));
+    words.extend(variables.next().filter(|_| lambda.has_rest).map(|rest| format!(". {rest}")));
+    let place = lambda.span.map(|span| format!("Defined at {}.", span.location(&rt.heap)));
+    entry(&format!("({})", words.join(" ")), [fun_pred].into_iter().chain(place))
+}
+
+/// Every built-in name, by group.
+fn index() -> String {
+    let group = |heading: &str, names: Vec<&str>| entry(heading, [wrap(&names.join(" "))]);
+    let mut groups = vec![
+        group("Forms", FORMS.iter().map(|(usage, _)| forms::name(usage)).collect()),
+        group("Built-in predicates", built_in_pred_names().collect()),
+    ];
+    for (heading, primitives) in GROUPS {
+        let names: Vec<_> =
+            primitives.iter().map(|it| it.name()).filter(|name| !name.starts_with('%')).collect();
+        groups.extend((!names.is_empty()).then(|| group(heading, names)));
+    }
+    groups.join("\n")
+}
+
+/// A heading, over indented paragraphs.
+fn entry(heading: &str, paragraphs: impl IntoIterator<Item = String>) -> String {
+    let mut text = format!("{heading}\n");
+    for paragraph in paragraphs {
+        text.extend(paragraph.lines().flat_map(|line| ["  ", line, "\n"]));
+    }
+    text
+}
+
+fn wrap(text: &str) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_whitespace() {
+        match lines.last_mut().filter(|line| line.len() + word.len() < COLUMNS) {
+            Some(line) => line.extend([" ", word]),
+            None => lines.push(word.into()),
+        }
+    }
+    lines.join("\n")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_built_in_name_is_described() {
+        let mut machine = Machine::new();
+        for name in machine.vm.rt.visible_names(machine.vm.rt.main_scope()) {
+            let description = describe(&mut machine, &name).unwrap();
+            assert!(!description.contains("A macro."), "{name} is missing from the table of forms");
+        }
+    }
+}

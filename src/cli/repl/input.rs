@@ -1,0 +1,73 @@
+//! Where the REPL's entries come from: a line editor on a terminal, or else plain lines.
+
+use std::io::{self, BufRead, IsTerminal};
+
+use rustyline::error::ReadlineError;
+
+use super::editor::Editor;
+use crate::cli::{Outcome, Stop};
+use crate::syntax::reader::{self, Cause};
+use crate::{Interrupter, Language};
+
+pub enum Input {
+    Terminal(Box<Editor>, Interrupter),
+    Piped,
+}
+
+pub enum Entry {
+    /// Whole lines that hold a command, or forms.
+    Text(Vec<u8>),
+    End,
+}
+
+impl Input {
+    /// On a terminal, Ctrl-C interrupts the machine from now on.
+    pub fn open(interrupter: Interrupter) -> Outcome<Input> {
+        if !io::stdin().is_terminal() {
+            return Ok(Input::Piped);
+        }
+        let handler = interrupter.clone();
+        ctrlc::set_handler(move || handler.interrupt()).map_err(unreadable)?;
+        Ok(Input::Terminal(Box::new(Editor::new().map_err(unreadable)?), interrupter))
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        matches!(self, Input::Terminal(..))
+    }
+
+    /// The next entry. `names` gives what Tab may complete.
+    pub fn read(&mut self, language: Language, names: impl FnOnce() -> Vec<String>) -> Outcome<Entry> {
+        let Input::Terminal(editor, interrupter) = self else { return read_lines().map_err(unreadable) };
+        let entry = editor.read(if language == Language::Mmmool { "mmmool> " } else { "dpvml> " }, names());
+        // A Ctrl-C that came too late for the last entry is not meant for this one.
+        interrupter.withdraw();
+        match entry {
+            Ok(text) => Ok(Entry::Text(text.into_bytes())),
+            Err(ReadlineError::Interrupted) => Ok(Entry::Text(Vec::new())),
+            Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
+                crate::cli::complain("error: that input is not UTF-8");
+                Ok(Entry::Text(Vec::new()))
+            }
+            Err(ReadlineError::Eof) => Ok(Entry::End),
+            Err(error) => Err(unreadable(error)),
+        }
+    }
+}
+
+/// Whether `text` stops in the middle of a form, a string or a comment.
+pub fn is_unfinished(text: &str) -> bool {
+    !text.trim_start().starts_with(',')
+        && reader::read(text).is_err_and(|error| error.cause == Cause::EndedEarly)
+}
+
+fn read_lines() -> io::Result<Entry> {
+    let mut entry = Vec::new();
+    while io::stdin().lock().read_until(b'\n', &mut entry)? > 0
+        && is_unfinished(&String::from_utf8_lossy(&entry))
+    {}
+    Ok(if entry.is_empty() { Entry::End } else { Entry::Text(entry) })
+}
+
+fn unreadable(error: impl std::fmt::Display) -> Stop {
+    Stop::Usage(format!("cannot read the input: {error}"))
+}
