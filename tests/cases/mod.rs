@@ -39,7 +39,7 @@ fn parse(path: &Path) -> Vec<Case> {
     cases
 }
 
-fn all_cases() -> impl Iterator<Item = Case> {
+pub fn all_cases() -> impl Iterator<Item = Case> {
     files_in("tests/cases", "cases").into_iter().flat_map(|path| parse(&path))
 }
 

@@ -1,0 +1,82 @@
+//! Runs one program every way that there is and compares the outcomes. The property test and the
+//! fuzz target share this.
+
+use dpvm::{Builder, Capture, FailureKind, Machine, Program, Value};
+
+use super::shrink::shrink;
+use crate::reference::{self, Declined, Ending, FILE, Outcome};
+
+/// Far more than any program needs that the reference has the fuel for.
+const MAX_STEPS: u64 = 5_000_000;
+/// For the programs whose length the reference cannot vouch for.
+const MAX_STEPS_UNVOUCHED: u64 = 50_000;
+
+/// The reference's verdict if all agree, or else an account of the first two that differ.
+pub fn compare(program: &str) -> Result<Result<Outcome, Declined>, String> {
+    let verdict = reference::run(program);
+    let (witness, expected) = match &verdict {
+        Ok(outcome) => ("reference", outcome.clone()),
+        Err(Declined::DelimitedControl) => {
+            let unoptimised = run(program, Machine::builder().optimize(false).max_steps(MAX_STEPS_UNVOUCHED));
+            if matches!(&unoptimised.ending, Ending::Failure { kind, .. } if kind == FailureKind::Limit.name())
+            {
+                return Ok(Err(Declined::TooLong));
+            }
+            ("unoptimised", unoptimised)
+        }
+        Err(_) => return Ok(verdict),
+    };
+    let machine = || Machine::builder().max_steps(MAX_STEPS);
+    let modes = [
+        ("unoptimised", machine().optimize(false)),
+        ("optimised", machine()),
+        ("collecting always", machine().collect_always(true)),
+    ];
+    for (mode, builder) in modes {
+        let outcome = run(program, builder);
+        if outcome != expected {
+            return Err(format!("{witness} and {mode} differ:\n{expected:?}\n{outcome:?}"));
+        }
+    }
+    Ok(verdict)
+}
+
+/// Shrinks a program on which two ways differ, keeping to the same two, and says how they differ.
+pub fn smallest_disagreement(program: &str) -> String {
+    let parties =
+        |program: &str| compare(program).err().and_then(|account| account.lines().next().map(String::from));
+    let found = parties(program);
+    let small = shrink(program, |candidate| parties(candidate) == found);
+    format!("{small}\n\n{}", compare(&small).err().unwrap_or_default())
+}
+
+fn run(program: &str, builder: Builder) -> Outcome {
+    let capture = Capture::new();
+    let mut machine = builder.max_memory(64 << 20).output(capture.clone()).build();
+    let ending =
+        match machine.eval::<Value>(Program::new(program).name(FILE)).and_then(|last| machine.write(&last)) {
+            Ok(written) => Ending::Value(without_names(&written)),
+            Err(error) => Ending::Failure {
+                kind: error.kind().name().to_owned(),
+                location: error.location().map(ToString::to_string).unwrap_or_default(),
+            },
+        };
+    Outcome { output: without_names(&capture.take()), ending }
+}
+
+/// Writes callables and failures as the reference does, since the language leaves their names open.
+pub fn without_names(text: &str) -> String {
+    let mut pieces = text.split("#<");
+    let mut result = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        // A name may hold a `>` too, so the closing one is the last of its word.
+        let closes = |&(at, _): &(usize, &str)| {
+            piece[at + 1..].chars().next().is_none_or(|next| " )\n>".contains(next))
+        };
+        match piece.match_indices('>').find(closes) {
+            Some((end, _)) if !piece.starts_with("cell") => result += &format!("#<...{}", &piece[end..]),
+            _ => result += &format!("#<{piece}"),
+        }
+    }
+    result
+}
