@@ -40,3 +40,8 @@ pub use api::{
     Program, Progress, Symbol, ToValue, Value,
 };
 pub use runtime::{Blame, FailureKind};
+
+/// The manual's page on embedding, so that its sample is run as a doc test.
+#[cfg(doctest)]
+#[doc = include_str!("../spec/embedding.md")]
+struct EmbeddingManual;

@@ -1,6 +1,8 @@
 //! Every integration test is a module of this one crate, so that they link once.
 
+mod api;
 mod cases;
+mod cli;
 mod generator;
 mod properties;
 mod reading;

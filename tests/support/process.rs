@@ -11,7 +11,7 @@ use tempfile::{TempDir, tempfile};
 use wait_timeout::ChildExt;
 
 /// Only to turn a hang into a failing test.
-const PATIENCE: Duration = Duration::from_secs(120);
+pub const PATIENCE: Duration = Duration::from_secs(120);
 
 /// A temporary folder, which is the working directory and the home of what runs in it.
 pub struct Folder(TempDir);
@@ -23,6 +23,34 @@ pub struct Ran {
     pub status: Option<i32>,
     pub stdout: String,
     pub stderr: String,
+}
+
+impl Ran {
+    /// The standard output of a run that must have succeeded, and reported nothing.
+    #[track_caller]
+    pub fn output(self) -> String {
+        assert!(self.status == Some(0) && self.stderr.is_empty(), "{self:?}");
+        self.stdout
+    }
+
+    /// The standard error of a run that must have ended with this status.
+    #[track_caller]
+    pub fn errors(self, status: i32) -> String {
+        assert_eq!(self.status, Some(status), "{self:?}");
+        self.stderr
+    }
+}
+
+/// Runs `dpvm` in an empty folder.
+pub fn dpvm(args: &[&str]) -> Ran {
+    Folder::new().run(args)
+}
+
+#[track_caller]
+pub fn assert_holds(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "{part:?} is missing from:\n{text}");
+    }
 }
 
 impl Folder {
@@ -59,12 +87,16 @@ impl Folder {
         stdin.write_all(input.as_ref()).and_then(|()| stdin.rewind()).unwrap();
         let mut command = self.command(args);
         command.stdin(stdin).stdout(stdout.try_clone().unwrap()).stderr(stderr.try_clone().unwrap());
-        Ran { status: wait(command.spawn().unwrap()), stdout: contents(stdout), stderr: contents(stderr) }
+        Ran {
+            status: wait(&mut command.spawn().unwrap()),
+            stdout: contents(stdout),
+            stderr: contents(stderr),
+        }
     }
 }
 
 /// The child's exit status. It is killed if it hangs.
-pub fn wait(mut child: Child) -> Option<i32> {
+pub fn wait(child: &mut Child) -> Option<i32> {
     let status = child.wait_timeout(PATIENCE).unwrap();
     status.unwrap_or_else(|| child.kill().and_then(|()| child.wait()).unwrap()).code()
 }

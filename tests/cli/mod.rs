@@ -1,0 +1,9 @@
+//! End-to-end tests of the `dpvm` command.
+
+mod doc;
+mod graph;
+mod repl;
+mod reports;
+mod run;
+#[cfg(unix)]
+mod terminal;
