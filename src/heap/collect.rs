@@ -14,9 +14,15 @@ const LEAST_ALLOWANCE: usize = 2 << 20;
 #[derive(Default)]
 pub struct Tracer {
     pending: Vec<Value>,
+    wipes_pairs: bool,
 }
 
 impl Tracer {
+    /// Has every live pair forget the elt-preds that it remembers. Call it before `Heap::trace`.
+    pub fn wipe_pairs(&mut self) {
+        self.wipes_pairs = true;
+    }
+
     #[inline]
     pub fn value(&mut self, value: impl Into<Value>) {
         let value = value.into();
@@ -96,6 +102,8 @@ impl Heap {
                 tracer.values(self.fields(value).iter().rev());
                 if value.has_tag(Tag::CLOSURE) {
                     tracer.value(self.function_of(value));
+                } else if tracer.wipes_pairs && value.is_pair() {
+                    self.set_extra(value, 0);
                 }
                 self.arena.words[value.place()].0 as u32
             } else {

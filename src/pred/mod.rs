@@ -2,6 +2,7 @@
 
 mod apply;
 mod built_in;
+mod cache;
 mod construct;
 mod dispatch;
 mod implication;

@@ -1,5 +1,69 @@
-//! SKELETON
+//! Checking a value against a predicate, and marking it with one.
 
-use super::Primitive;
+use super::{Body, Effect, Primitive};
+use crate::heap::{Kinds, Value};
+use crate::machine::{Request, Vm};
+use crate::pred::Pred;
+use crate::runtime::{Fallible, Runtime};
 
-pub const PRIMITIVES: &[Primitive] = &[];
+pub const PRIMITIVES: &[Primitive] = &[
+    Primitive {
+        usage: "(check-pred pred value)",
+        signature: "(-> (list-pred <pred> <top>) <boolean>)",
+        doc: "Whether the value satisfies the predicate.",
+        effect: Effect::Impure,
+        body: Body::Control(|vm, args| vm.check(Pred::known(args[0]), args[1])),
+    },
+    Primitive {
+        usage: "(any-pred? pred list)",
+        signature: "(-> (list-pred <pred> <list>) <boolean>)",
+        doc: "Whether some element satisfies the predicate. Stops at the first that does.",
+        effect: Effect::Impure,
+        body: Body::Control(|vm, args| any_pred(vm, args, Value::FALSE)),
+    },
+    Primitive {
+        usage: "(as pred value)",
+        signature: "(-> (list-pred <pred> <top>) <top>)",
+        doc: "Marks the value as satisfying the predicate, without checking, and gives it. \
+              A plain number or empty list is copied first.",
+        effect: Effect::Impure,
+        body: Body::Control(|vm, args| vm.mark(Pred::known(args[0]), args[1]).map(Request::Return)),
+    },
+    Primitive {
+        usage: "(value-preds value)",
+        signature: "(-> (list-pred <top>) <pred-list>)",
+        doc: "The value's narrowest built-in kind, then a callable's fun-pred, then its marks, oldest first.",
+        effect: Effect::Impure,
+        body: Body::Plain(value_preds),
+    },
+];
+
+/// `saved` is the predicate and the elements that are left. `found` is the last element's answer.
+fn any_pred(vm: &mut Vm, saved: &[Value], mut found: Value) -> Fallible<Request> {
+    let (pred, mut list) = (Pred::known(saved[0]), saved[1]);
+    while !found.is_true()
+        && let Some((element, rest)) = vm.rt.heap.pair(list)
+    {
+        vm.rt.meter.charge(1)?;
+        let Some(answer) = vm.rt.quick_check(pred, element) else {
+            vm.then_with(&[pred.value(), rest], any_pred);
+            return vm.check(pred, element);
+        };
+        (found, list) = (Value::boolean(answer), rest);
+    }
+    Ok(Request::Return(found))
+}
+
+fn value_preds(rt: &mut Runtime, args: &[Value]) -> Fallible<Value> {
+    let kind = args[0].kind();
+    // An exp whose form has no kind of its own is just an `<exp>`.
+    let narrowest = match kind.name() {
+        Some(_) => rt.kind_pred(Kinds::of(kind)),
+        None if Kinds::EXP.contains(kind) => rt.kind_pred(Kinds::EXP),
+        None => rt.preds.top,
+    };
+    let preds: Vec<Value> =
+        std::iter::once(narrowest).chain(rt.known_preds(args[0])).map(Pred::value).collect();
+    rt.meter.charge(preds.len())?;
+    Ok(rt.heap.list(&preds))
+}

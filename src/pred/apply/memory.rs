@@ -1,0 +1,183 @@
+//! What lists remember, so that an elt-pred is checked in amortised constant time.
+//!
+//! An element predicate that reads nothing mutable has a stamp for "every element from here on
+//! passes" and another for "one fails". Only a scan of the elements puts them on pairs: a mark on
+//! the list never does, as it may lie. A mark that could turn an answer withdraws its stamp.
+
+use std::ops::ControlFlow;
+
+use rustc_hash::FxHashMap;
+
+use super::lasting::Threats;
+use super::stamps::{Stamp, Stamps};
+use crate::heap::{Heap, Tracer, Value};
+use crate::pred::Pred;
+use crate::runtime::Runtime;
+
+/// Fewer elements than this are quicker to check again than to start remembering.
+const WORTH_REMEMBERING: usize = 4;
+
+/// The stamps for no and for yes, where they have been issued.
+type Answers = [Option<Stamp>; 2];
+
+struct Record {
+    /// `None` for a predicate that reads what can change.
+    threats: Option<Threats>,
+    stamps: Answers,
+}
+
+#[derive(Default)]
+pub(super) struct Memory {
+    stamps: Stamps,
+    records: FxHashMap<Pred, Record>,
+    /// The element predicates and answers whose stamps a mark could withdraw.
+    fragile: Vec<(Pred, bool)>,
+    /// A scan is remembered only if it ends in the era that it began in.
+    era: u64,
+}
+
+impl Memory {
+    pub fn begin_collection(&self, tracer: &mut Tracer) {
+        if self.stamps.are_crowded() {
+            tracer.wipe_pairs();
+        }
+    }
+
+    pub fn forget_dead(&mut self, heap: &Heap) {
+        if self.stamps.are_crowded() {
+            self.stamps.start_afresh();
+        }
+        self.records.retain(|&element, _| heap.is_live(element));
+        self.fragile.retain(|&(element, _)| heap.is_live(element));
+    }
+
+    pub fn forget(&mut self) {
+        self.records = FxHashMap::default();
+        self.fragile.clear();
+        self.distrust_scans();
+    }
+
+    /// Keeps the scans that are under way from being remembered.
+    pub fn distrust_scans(&mut self) {
+        self.era += 1;
+    }
+
+    #[inline]
+    fn recall(&mut self, [no, yes]: Answers, pair: Value, heap: &mut Heap) -> Option<bool> {
+        let mut bears =
+            |stamp: Option<Stamp>| stamp.is_some_and(|stamp| self.stamps.is_on(pair, stamp, heap));
+        if bears(yes) { Some(true) } else { bears(no).then_some(false) }
+    }
+}
+
+/// A pass over the elements of `list`.
+#[derive(Clone, Copy)]
+pub(super) struct Scan {
+    pub element: Pred,
+    list: Value,
+    rest: Value,
+    stamps: Answers,
+    /// `None` if the answer is not to be remembered.
+    era: Option<u64>,
+}
+
+impl Scan {
+    #[inline]
+    pub fn begin(rt: &mut Runtime, element: Pred, list: Value) -> Scan {
+        let memory = &rt.preds.application.memory;
+        let (stamps, lasts) = match memory.records.get(&element) {
+            Some(record) => (record.stamps, record.threats.is_some()),
+            None => {
+                let is_long = rt.heap.items(list).nth(WORTH_REMEMBERING - 1).is_some();
+                ([None; 2], is_long && rt.open_record(element))
+            }
+        };
+        Scan { element, list, rest: list, stamps, era: lasts.then_some(rt.preds.application.memory.era) }
+    }
+
+    /// The next element, or the answer for all that remain.
+    #[inline]
+    pub fn advance(&mut self, rt: &mut Runtime) -> ControlFlow<bool, Value> {
+        let Some((value, tail)) = rt.heap.pair(self.rest) else { return ControlFlow::Break(true) };
+        let memory = &mut rt.preds.application.memory;
+        if self.era == Some(memory.era)
+            && let Some(answer) = memory.recall(self.stamps, self.rest, &mut rt.heap)
+        {
+            return ControlFlow::Break(answer);
+        }
+        self.rest = tail;
+        ControlFlow::Continue(value)
+    }
+
+    /// Remembers `answer` on the pairs that were passed, and gives it back.
+    #[inline]
+    pub fn conclude(self, rt: &mut Runtime, answer: bool) -> bool {
+        if self.era == Some(rt.preds.application.memory.era)
+            && let Some(stamp) = self.stamps[usize::from(answer)].or_else(|| self.new_stamp(rt, answer))
+        {
+            rt.preds.application.memory.stamps.put_on(self.list, self.rest, stamp, &mut rt.heap);
+        }
+        answer
+    }
+
+    /// A stamp that marks threaten slows `as` down, so a short scan earns none.
+    fn new_stamp(self, rt: &mut Runtime, answer: bool) -> Option<Stamp> {
+        let passed = std::iter::successors(Some(self.list), |&list| Some(rt.heap.pair(list)?.1));
+        passed.take_while(|&list| list != self.rest).nth(WORTH_REMEMBERING - 1)?;
+        let tables = &mut rt.preds.application;
+        let record = tables.memory.records.get_mut(&self.element)?;
+        if !record.threats.as_ref()?.to(answer).is_empty() {
+            tables.memory.fragile.push((self.element, answer));
+            tables.marking.forget();
+        }
+        Some(*record.stamps[usize::from(answer)].insert(tables.memory.stamps.issue()))
+    }
+
+    pub fn trace(self, tracer: &mut Tracer) {
+        tracer.values([self.element.value(), self.list]);
+    }
+}
+
+impl Runtime {
+    /// Whether all of `list` passes `element`, if its first pair remembers.
+    #[inline]
+    pub(super) fn recall(&mut self, element: Pred, list: Value) -> Option<bool> {
+        if !list.is_pair() {
+            return Some(true);
+        }
+        if self.heap.extra(list) == 0 {
+            return None;
+        }
+        let memory = &mut self.preds.application.memory;
+        memory.recall(memory.records.get(&element)?.stamps, list, &mut self.heap)
+    }
+
+    /// Whether the answers of `element` can be remembered.
+    #[cold]
+    fn open_record(&mut self, element: Pred) -> bool {
+        let threats = self.threats(element);
+        let lasts = threats.is_some();
+        self.heap.note_growth(size_of::<Record>() + threats.as_ref().map_or(0, Threats::owned_bytes));
+        self.preds.application.memory.records.insert(element, Record { threats, stamps: [None; 2] });
+        lasts
+    }
+
+    /// Withdraws each stamp that might be wrong once `value`, or another of its kind, bears `mark`.
+    pub(super) fn withdraw_stamps(&mut self, mark: Pred, value: Value) {
+        for (element, answer) in std::mem::take(&mut self.preds.application.memory.fragile) {
+            let record = &self.preds.application.memory.records[&element];
+            let threats: Vec<Pred> = record.threats.iter().flat_map(|all| all.to(answer)).copied().collect();
+            let is_threatened = threats.into_iter().any(|part| {
+                value.is_in(self.admitted_kinds(part))
+                    && !matches!(self.settled_implies(mark, part), Ok(Some(false)))
+            });
+            let memory = &mut self.preds.application.memory;
+            if is_threatened {
+                memory.records.entry(element).and_modify(|record| record.stamps[usize::from(answer)] = None);
+                memory.distrust_scans();
+            } else {
+                memory.fragile.push((element, answer));
+            }
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! Applying a predicate to a value.
+//!
+//! Most checks are decided by the value's kind and marks alone, so each starts by looking up a
+//! [`Verdict`] for that [`Profile`]. What a verdict leaves open is walked with an explicit stack,
+//! which waits on K whenever a value-pred's function has to run. Long lists remember their answers.
+
+mod lasting;
+mod marking;
+mod memory;
+mod stamps;
+mod verdict;
+mod walk;
+
+pub(super) use verdict::{Profile, Verdict};
+
+use super::{Pred, dispatch};
+use crate::heap::{Heap, Tracer, Value};
+use crate::machine::{Request, Vm};
+use crate::runtime::{Fallible, Runtime};
+use walk::Walk;
+
+/// The answers that are kept. None of them keeps a value alive.
+#[derive(Default)]
+pub(super) struct Tables {
+    verdicts: verdict::Verdicts,
+    memory: memory::Memory,
+    marking: marking::Marking,
+    pub routes: dispatch::Routes,
+}
+
+impl Tables {
+    pub fn trace(&self, tracer: &mut Tracer) {
+        self.memory.begin_collection(tracer);
+    }
+
+    pub fn forget_dead(&mut self, heap: &mut Heap) {
+        self.verdicts.forget_dead(heap);
+        self.memory.forget_dead(heap);
+        self.marking.forget_dead(heap);
+        self.routes.forget_dead(heap);
+    }
+
+    /// Called when a declaration is added, or a variable that a pure function reads changes.
+    pub fn forget_answers(&mut self) {
+        self.verdicts = verdict::Verdicts::default();
+        self.memory.forget();
+        self.marking.forget();
+        self.routes.forget();
+    }
+}
+
+impl Runtime {
+    /// The answer of `check-pred`, if it can be had without running DPVML. It charges its work to
+    /// the meter, and gives `None` past a limit. The machine's loop calls this: it is hot.
+    #[inline]
+    pub fn quick_check(&mut self, pred: Pred, value: Value) -> Option<bool> {
+        match self.cached_verdict(pred, value) {
+            Some(Verdict::Yes) => Some(true),
+            Some(Verdict::No) => Some(false),
+            Some(Verdict::Test(_)) => None,
+            verdict => self.quick_check_further(pred, value, verdict),
+        }
+    }
+
+    #[inline(never)]
+    fn quick_check_further(&mut self, pred: Pred, value: Value, verdict: Option<Verdict>) -> Option<bool> {
+        let verdict = match verdict {
+            Some(Verdict::Ask(asked)) => self.settle(asked, value).ok()??,
+            Some(verdict) => verdict,
+            None => self.verdict(pred, value).ok()?,
+        };
+        let at_once = match verdict {
+            Verdict::Elements(element) => self.recall(element, value),
+            _ => verdict.answer(value, &self.heap),
+        };
+        at_once.or_else(|| Walk::without_calls(self, verdict, value).ok()?)
+    }
+
+    /// Drops every remembered answer that rests on the declarations, or on a function being pure.
+    pub fn forget_answers(&mut self) {
+        self.preds.application.forget_answers()
+    }
+}
+
+impl Vm {
+    /// Gives `#t` or `#f`, as `check-pred` does.
+    pub fn check(&mut self, pred: Pred, value: Value) -> Fallible<Request> {
+        match self.rt.verdict(pred, value)? {
+            Verdict::Yes => Ok(Request::Return(Value::TRUE)),
+            Verdict::No => Ok(Request::Return(Value::FALSE)),
+            verdict => Walk::start(self, verdict, value),
+        }
+    }
+}
