@@ -1,4 +1,5 @@
-//! Constructors. They normalise, run no DPVML, and never fail.
+//! The constructors that have nothing to simplify; `implication::normalise` has `and`, `or` and
+//! `not`. No constructor runs DPVML or fails.
 
 use super::{Pred, Term};
 use crate::heap::Value;
@@ -35,28 +36,5 @@ impl Runtime {
 
     pub fn fun_pred(&mut self, args: Pred, result: Pred) -> Pred {
         self.intern_pred(Term::Fun { args, result })
-    }
-
-    pub fn and_pred(&mut self, parts: &[Pred]) -> Pred {
-        match parts {
-            [] => self.preds.top,
-            [only] => *only,
-            _ => self.intern_pred(Term::And(parts.into())),
-        }
-    }
-
-    pub fn or_pred(&mut self, parts: &[Pred]) -> Pred {
-        match parts {
-            [] => self.preds.bottom,
-            [only] => *only,
-            _ => self.intern_pred(Term::Or(parts.into())),
-        }
-    }
-
-    pub fn not_pred(&mut self, part: Pred) -> Pred {
-        match *part.term(&self.heap) {
-            Term::Not(negated) => negated,
-            _ => self.intern_pred(Term::Not(part)),
-        }
     }
 }

@@ -41,6 +41,10 @@ impl Interned {
         *self.terms.entry(term).or_insert_with_key(|term| Pred::allocate(heap, term.clone(), Vec::new()))
     }
 
+    pub fn find(&self, term: &Term) -> Option<Pred> {
+        self.terms.get(term).copied()
+    }
+
     pub fn forget_dead(&mut self, heap: &Heap) {
         self.terms.retain(|_, pred| heap.is_live(*pred));
         self.eq_numbers.retain(|_, pred| heap.is_live(*pred));

@@ -23,6 +23,7 @@ pub struct Preds {
     pub declarations: u64,
     kinds: built_in::KindPreds,
     interned: intern::Interned,
+    implication: implication::Tables,
     application: apply::Tables,
 }
 
@@ -34,6 +35,7 @@ impl Preds {
             declarations: 0,
             kinds: built_in::KindPreds::new(heap),
             interned: intern::Interned::default(),
+            implication: implication::Tables::new(),
             application: apply::Tables::default(),
         }
     }
@@ -47,6 +49,7 @@ impl Preds {
     /// Runs after tracing.
     pub fn forget_dead(&mut self, heap: &mut Heap) {
         self.interned.forget_dead(heap);
+        self.implication.forget_dead(heap);
         self.application.forget_dead(heap);
     }
 }

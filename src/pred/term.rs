@@ -1,6 +1,7 @@
 //! Predicate terms. A predicate is a heap object, and all but value-preds are interned, so that
 //! equality is a comparison of words.
 
+use super::implication::Outline;
 use crate::heap::{Heap, Kind, Kinds, Managed, Tag, Tracer, Value};
 
 /// A value that is known to be a predicate.
@@ -39,6 +40,9 @@ pub(super) struct Node {
     pub term: Term,
     /// What a value-pred has been declared to imply.
     pub declared: Vec<Pred>,
+    pub outline: Outline,
+    /// The era of declarations in which an and- or or-pred was last normalised.
+    pub normal_in: u64,
 }
 
 impl Managed for Node {
@@ -93,12 +97,21 @@ impl Term {
 
 impl Pred {
     pub(super) fn allocate(heap: &mut Heap, term: Term, declared: Vec<Pred>) -> Pred {
-        Pred(heap.manage(Tag::of(term.kind()), Node { term, declared }))
+        Pred(
+            heap.manage(
+                Tag::of(term.kind()),
+                Node { term, declared, outline: Outline::UNKNOWN, normal_in: 0 },
+            ),
+        )
     }
 
     #[inline]
     pub(super) fn node(self, heap: &Heap) -> &Node {
         heap.get(self.0)
+    }
+
+    pub(super) fn node_mut(self, heap: &mut Heap) -> &mut Node {
+        heap.get_mut(self.0)
     }
 
     #[inline]

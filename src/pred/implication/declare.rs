@@ -1,0 +1,79 @@
+//! `add-implies!`. A declaration is made on trial, and taken back if it leaves a kind empty.
+
+use smallvec::SmallVec;
+
+use super::goal::{Goal, Sought, Verdict};
+use crate::heap::{Kind, Kinds};
+use crate::machine::Vm;
+use crate::pred::{Pred, Term};
+use crate::runtime::{Blame, Failure, FailureKind, Fallible, Runtime};
+
+impl Vm {
+    /// Declares that the value-pred `pred` implies each of `implied`: all of them, or on a failure none.
+    pub fn add_implies(&mut self, pred: Pred, implied: &[Pred]) -> Fallible<()> {
+        if self.rt.declare(pred, implied)? {
+            self.rt.preds.declarations += 1;
+            self.rt.forget_answers();
+            self.predicates_changed();
+        }
+        Ok(())
+    }
+}
+
+impl Runtime {
+    /// What `pred` has been declared to imply, by `sub-pred` or `add-implies!`.
+    pub fn declared_implications(&self, pred: Pred) -> &[Pred] {
+        &pred.node(&self.heap).declared
+    }
+
+    /// Whether anything new was declared.
+    fn declare(&mut self, pred: Pred, implied: &[Pred]) -> Fallible<bool> {
+        let earlier = self.declared_implications(pred);
+        let (earlier_count, earlier_kinds) = (earlier.len(), self.preds.implication.declared_kinds);
+        let mut known: rustc_hash::FxHashSet<Pred> =
+            earlier.iter().copied().chain([pred, self.preds.top]).collect();
+        let new: Vec<Pred> = implied.iter().copied().filter(|&other| known.insert(other)).collect();
+        self.meter.charge(known.len())?;
+        if new.is_empty() {
+            return Ok(false);
+        }
+        self.heap.note_growth(size_of_val(&new[..]));
+        pred.node_mut(&mut self.heap).declared.extend(new);
+        let kinds = if let Term::Kind(kinds) = *pred.term(&self.heap) { kinds } else { Kinds::NONE };
+        self.preds.implication.begin_era(earlier_kinds | kinds);
+
+        let refusal = match self.emptied_kind() {
+            Ok(None) => return Ok(true),
+            Ok(Some(kind)) => self.refusal(pred, kind),
+            Err(limit) => limit,
+        };
+        pred.node_mut(&mut self.heap).declared.truncate(earlier_count);
+        self.preds.implication.begin_era(earlier_kinds);
+        Err(refusal)
+    }
+
+    /// A kind that the declarations leave without a value. Kinds are disjoint, so one that is put
+    /// inside another is left so too.
+    fn emptied_kind(&mut self) -> Fallible<Option<Kind>> {
+        for kind in self.preds.implication.declared_kinds.iter() {
+            let goal = Goal { claims: SmallVec::new(), sought: Sought::Value(Kinds::of(kind)) };
+            if let Verdict::Impossible(_) = self.decide(goal)? {
+                return Ok(Some(kind));
+            }
+        }
+        Ok(None)
+    }
+
+    fn refusal(&self, pred: Pred, kind: Kind) -> Box<Failure> {
+        let emptied = self.kind_pred(Kinds::of(kind));
+        let (subject, name) = (self.brief(pred, 60), self.brief(emptied, 60));
+        let harm = match kind.name() {
+            Some(_) => format!("leave {name} empty or put it inside another kind"),
+            None => format!("rule out every kind of {name} that has no name"),
+        };
+        let mut failure =
+            Failure::new(FailureKind::Predicate, format!("this declaration on {subject} would {harm}"));
+        (failure.pred, failure.blame) = (Some(emptied), Some(Blame::Value));
+        failure.about(pred.value()).with_help("built-in kinds are disjoint, and each has values")
+    }
+}

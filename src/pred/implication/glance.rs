@@ -1,0 +1,67 @@
+//! The cheap rules. They answer most questions from the outlines alone, and give only answers that
+//! a search would give too and that hold until the next declaration.
+
+use smallvec::SmallVec;
+
+use crate::pred::{Pred, Term};
+use crate::runtime::Runtime;
+
+/// The most pairs of predicates that one glance takes in. It also bounds the recursion here.
+const GLANCE_PAIRS: usize = 48;
+
+impl Runtime {
+    /// Whether `p` implies `q`, if that is plain to see.
+    pub(super) fn glance(&mut self, p: Pred, q: Pred) -> Option<bool> {
+        self.glance_within(p, q, &mut { GLANCE_PAIRS })
+    }
+
+    fn glance_within(&mut self, p: Pred, q: Pred, pairs_left: &mut usize) -> Option<bool> {
+        if p == q {
+            return Some(true);
+        }
+        *pairs_left = pairs_left.checked_sub(1)?;
+        let (given, wanted) = (*self.outline(p), self.outline(q));
+        if (given.yes.at_most & wanted.no.at_most).is_empty() {
+            return Some(true);
+        }
+        if given.yes.has_stranger && wanted.no.has_stranger
+            || !given.yes.at_least.is_within(wanted.yes.at_most)
+            || !wanted.no.at_least.is_within(given.no.at_most)
+        {
+            return Some(false);
+        }
+        // The rules below find a counterexample among the values of `p`, so there must be some that
+        // no declaration on their kind speaks for.
+        let can_refute = !given.yes.at_least.is_within(self.preds.implication.declared_kinds);
+        self.compare_terms(p, q, pairs_left).filter(|&is_implied| is_implied || can_refute)
+    }
+
+    fn compare_terms(&mut self, p: Pred, q: Pred, pairs_left: &mut usize) -> Option<bool> {
+        let heap = &self.heap;
+        let pairs: SmallVec<[(Pred, Pred); 4]> = match (p.term(heap), q.term(heap)) {
+            (Term::Eq(_), Term::Eq(_)) => return Some(false),
+            (_, Term::Opaque { .. }) => return self.descends_from(p, q),
+            (&Term::Not(p), &Term::Not(q)) => [(q, p)][..].into(),
+            (&Term::Fun { args, result }, &Term::Fun { args: passed, result: expected }) => {
+                [(passed, args), (result, expected)][..].into()
+            }
+            (Term::List { items, rest: None }, Term::List { .. } | Term::Elt(_)) => {
+                match q.positions(heap, items.len()) {
+                    None => return Some(false),
+                    Some(_) if items.len() > *pairs_left => return None,
+                    Some(positions) => items.iter().copied().zip(positions).collect(),
+                }
+            }
+            _ => return None,
+        };
+        let mut answer = Some(true);
+        for (p, q) in pairs {
+            match self.glance_within(p, q, pairs_left) {
+                Some(true) => {}
+                Some(false) => return Some(false),
+                None => answer = None,
+            }
+        }
+        answer
+    }
+}

@@ -1,0 +1,108 @@
+//! What the search is asked, and what it answers. `p` implies `q` exactly when no value meets the
+//! two claims "satisfies `p`" and "does not satisfy `q`".
+
+use std::ops::{Not, Range};
+
+use rustc_hash::FxHashSet;
+use smallvec::{SmallVec, smallvec};
+
+use super::sat::Premises;
+use crate::heap::{Heap, Kinds};
+use crate::pred::{Pred, Term};
+
+/// That a predicate holds of a value, or that it does not. The predicate is never a not-pred.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Claim {
+    pub pred: Pred,
+    pub holds: bool,
+}
+
+impl Claim {
+    pub fn new(heap: &Heap, pred: Pred, holds: bool) -> Claim {
+        match *pred.term(heap) {
+            Term::Not(negated) => Claim { pred: negated, holds: !holds },
+            _ => Claim { pred, holds },
+        }
+    }
+
+    /// These claims, and all that they make about the parts for which `enter` is true.
+    pub fn spread(heap: &Heap, mut pending: Vec<Claim>, enter: fn(&Term) -> bool) -> FxHashSet<Claim> {
+        let mut found = FxHashSet::default();
+        while let Some(claim) = pending.pop() {
+            let term = claim.pred.term(heap);
+            if found.insert(claim) && enter(term) {
+                // A fun-pred's first part, its args-pred, counts the other way round.
+                let is_flipped = |index| index == 0 && matches!(term, Term::Fun { .. });
+                let about = |(index, part)| Claim::new(heap, part, claim.holds != is_flipped(index));
+                pending.extend(term.parts().enumerate().map(about));
+            }
+        }
+        found
+    }
+}
+
+impl Not for Claim {
+    type Output = Claim;
+    fn not(self) -> Claim {
+        Claim { holds: !self.holds, ..self }
+    }
+}
+
+/// Could one value meet all of these claims?
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Goal {
+    pub claims: SmallVec<[Claim; 2]>,
+    pub sought: Sought,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Sought {
+    /// A value of one of these kinds.
+    Value(Kinds),
+    /// The elements of a list. Every claim is about a list shape.
+    Elements,
+}
+
+impl Goal {
+    pub fn counterexample(heap: &Heap, p: Pred, q: Pred) -> Goal {
+        let claims = smallvec![Claim::new(heap, p, true), Claim::new(heap, q, false)];
+        Goal { claims, sought: Sought::Value(Kinds::ALL) }
+    }
+
+    /// Roughly what it costs to remember this goal's verdict.
+    pub fn entry_bytes(&self) -> usize {
+        size_of::<(Goal, Verdict)>() + size_of_val(&self.claims[..])
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Verdict {
+    /// No value can, and the claims at these places are enough to show it.
+    Impossible(Premises),
+    Possible(Witness),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Witness {
+    /// Some kinds that the value could have.
+    pub kinds: Kinds,
+    pub doubts: Doubts,
+    /// Where the value or the elements are sketched, if they are.
+    pub sketches: Option<Range<usize>>,
+}
+
+/// What a witness takes for granted.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Doubts {
+    /// That applying predicates to an eq-pred's value would bear it out.
+    pub is_unapplied: bool,
+    /// That a goal which is still pending is possible.
+    pub is_circular: bool,
+}
+
+impl Doubts {
+    pub fn include(&mut self, other: Doubts) {
+        self.is_unapplied |= other.is_unapplied;
+        self.is_circular |= other.is_circular;
+    }
+}

@@ -1,0 +1,333 @@
+//! A row is a fixed number of unknown values, its columns, and what is claimed about them: one
+//! value for a plain goal, or the elements of a list of one length.
+//!
+//! Each claim about a column is a literal of the solver. When one is first made true, this file
+//! gives the solver the clauses that it stands for. It also keeps each column to one kind and one
+//! identity. What lies inside a column's value is for `inspect`.
+
+use std::ops::Range;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::goal::{Claim, Doubts};
+use super::sat::{Lit, Premises, Sat};
+use crate::heap::{Heap, Kind, Kinds, Value};
+use crate::pred::{Pred, Term};
+use crate::runtime::Runtime;
+
+/// The work of making a variable, in the solver's unit of one literal looked at.
+pub const VARIABLE_WORK: usize = 8;
+/// An `or` of more eq-preds than this is looked up, not tried one by one.
+const SHORT_ENUMERATION: usize = 4;
+
+/// What a variable says of its column.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Topic {
+    Pred(Pred),
+    Kind(Kind),
+    /// Nothing: it only triggers a choice that is always to be met.
+    Nothing,
+}
+
+#[derive(Clone)]
+struct Meaning {
+    column: usize,
+    topic: Topic,
+    /// Whether the solver has the clauses for the negative literal, and for the positive one.
+    is_unfolded: [bool; 2],
+}
+
+/// A true literal that left a column fewer kinds.
+#[derive(Clone, Copy)]
+struct Narrowing {
+    lit: Lit,
+    allowed: Kinds,
+    before: Kinds,
+}
+
+/// A choice among many eq-preds and a few other options.
+#[derive(Clone)]
+struct Enumeration {
+    trigger: Lit,
+    others: Vec<Lit>,
+    /// Its own eq-preds, and those which the solver has been told are not among them.
+    known: FxHashSet<Lit>,
+}
+
+/// One unknown value. The lists of true literals are stacks, in the order of the solver's trail.
+#[derive(Clone, Default)]
+pub struct Column {
+    pub kinds: Kinds,
+    narrowings: SmallVec<[Narrowing; 2]>,
+    /// The eq-pred that holds of it, and that one's value.
+    pub identity: Option<(Lit, Value)>,
+    /// The true literals about value-preds.
+    pub opaques: SmallVec<[Lit; 4]>,
+    /// The true literals about list shapes and fun-preds.
+    pub structures: SmallVec<[Lit; 4]>,
+    /// The literals that the goal itself speaks of, true or not.
+    pub givens: SmallVec<[Lit; 4]>,
+    /// Those of them that kind and identity do not decide.
+    pub tested_givens: SmallVec<[Lit; 4]>,
+    /// What the givens spell out through `and`, `or` and `not` alone.
+    pub spelt_out: Option<FxHashSet<Claim>>,
+    enumerations: Vec<Enumeration>,
+    pub is_inspected: bool,
+    pub finding: Finding,
+}
+
+/// What inspecting a column came to.
+#[derive(Clone, Default)]
+pub struct Finding {
+    pub kinds: Kinds,
+    /// Whether the givens were applied to its value and bore it out.
+    pub is_applied: bool,
+    /// The sketches of its elements, if it is a list whose shape matters and is not circular.
+    pub elements: Option<Range<usize>>,
+}
+
+#[derive(Clone)]
+pub struct Row {
+    pub sat: Sat,
+    pub columns: Vec<Column>,
+    /// The columns that have changed since they were last inspected.
+    pub uninspected: Vec<usize>,
+    pub doubts: Doubts,
+    variables: FxHashMap<(usize, Topic), Lit>,
+    meanings: Vec<Meaning>,
+}
+
+impl Row {
+    pub fn new(width: usize, kinds: Kinds) -> Row {
+        Row {
+            sat: Sat::default(),
+            columns: vec![Column { kinds, ..Column::default() }; width],
+            uninspected: (0..width).rev().collect(),
+            doubts: Doubts::default(),
+            variables: FxHashMap::default(),
+            meanings: Vec::new(),
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        let variable = size_of::<Meaning>() + size_of::<((usize, Topic), Lit)>();
+        self.sat.bytes() + size_of_val(&self.columns[..]) + self.meanings.capacity() * variable
+    }
+
+    /// Every predicate that a variable speaks of.
+    pub fn preds(&self) -> impl Iterator<Item = Pred> {
+        self.meanings.iter().filter_map(|meaning| match meaning.topic {
+            Topic::Pred(pred) => Some(pred),
+            _ => None,
+        })
+    }
+
+    fn new_variable(&mut self, column: usize, topic: Topic) -> Lit {
+        self.sat.work += VARIABLE_WORK;
+        self.meanings.push(Meaning { column, topic, is_unfolded: [false; 2] });
+        self.sat.new_variable()
+    }
+
+    pub fn variable(&mut self, column: usize, topic: Topic) -> Lit {
+        if let Some(&lit) = self.variables.get(&(column, topic)) {
+            return lit;
+        }
+        let lit = self.new_variable(column, topic);
+        self.variables.insert((column, topic), lit);
+        lit
+    }
+
+    fn literal(&mut self, heap: &Heap, column: usize, pred: Pred, holds: bool) -> Lit {
+        let claim = Claim::new(heap, pred, holds);
+        self.variable(column, Topic::Pred(claim.pred)).negated_unless(claim.holds)
+    }
+
+    pub fn column_of(&self, lit: Lit) -> usize {
+        self.meanings[lit.variable()].column
+    }
+
+    pub fn claim_of(&self, lit: Lit) -> Option<Claim> {
+        match self.meanings[lit.variable()].topic {
+            Topic::Pred(pred) => Some(Claim { pred, holds: lit.is_positive() }),
+            _ => None,
+        }
+    }
+
+    /// Requires at least one of these claims, each about its column, to be true.
+    pub fn require_any(
+        &mut self,
+        rt: &mut Runtime,
+        claims: impl IntoIterator<Item = (usize, Claim)>,
+        premises: Premises,
+    ) {
+        let mut options = SmallVec::<[Lit; 4]>::new();
+        for (column, Claim { pred, holds }) in claims {
+            let outline = *rt.outline(pred);
+            if !outline.side(holds).at_most.is_empty() {
+                let lit = self.literal(&rt.heap, column, pred, holds);
+                self.columns[column].givens.push(lit);
+                self.columns[column].tested_givens.extend((!outline.is_transparent).then_some(lit));
+                options.push(lit);
+            }
+        }
+        if options.len() < 2 {
+            return self.sat.add(options, premises);
+        }
+        let always = self.new_variable(0, Topic::Nothing);
+        self.sat.add([always], 0);
+        self.sat.add_choice(always, &options, premises);
+    }
+
+    pub fn on_assigned(&mut self, rt: &mut Runtime, lit: Lit) {
+        let Meaning { column, topic, .. } = self.meanings[lit.variable()];
+        let allowed = match topic {
+            Topic::Nothing => return,
+            Topic::Kind(kind) if lit.is_positive() => Kinds::of(kind),
+            Topic::Kind(kind) => !Kinds::of(kind),
+            Topic::Pred(pred) => rt.outline(pred).side(lit.is_positive()).at_most,
+        };
+        self.touch(column);
+        if !self.narrow(column, lit, allowed) {
+            return;
+        }
+        if let Topic::Pred(pred) = topic {
+            match *pred.term(&rt.heap) {
+                Term::Eq(value) if lit.is_positive() => return self.identify(column, lit, value),
+                Term::Opaque { .. } => self.columns[column].opaques.push(lit),
+                Term::List { .. } | Term::Elt(_) | Term::Fun { .. } => {
+                    self.columns[column].structures.push(lit)
+                }
+                _ => {}
+            }
+        }
+        let is_unfolded = &mut self.meanings[lit.variable()].is_unfolded[usize::from(lit.is_positive())];
+        if !std::mem::replace(is_unfolded, true) {
+            self.unfold(rt, column, topic, lit);
+        }
+    }
+
+    pub fn on_retracted(&mut self, lit: Lit) {
+        let index = self.column_of(lit);
+        self.touch(index);
+        let column = &mut self.columns[index];
+        if let Some(last) = column.narrowings.last().filter(|last| last.lit == lit) {
+            column.kinds = last.before;
+            column.narrowings.pop();
+        }
+        column.identity.take_if(|(identity, _)| *identity == lit);
+        for stack in [&mut column.opaques, &mut column.structures] {
+            if stack.last() == Some(&lit) {
+                stack.pop();
+            }
+        }
+    }
+
+    fn touch(&mut self, column: usize) {
+        if std::mem::take(&mut self.columns[column].is_inspected) {
+            self.uninspected.push(column);
+        }
+    }
+
+    /// Keeps a column to the kinds that a literal allows. If none is left, tells the solver why.
+    fn narrow(&mut self, index: usize, lit: Lit, allowed: Kinds) -> bool {
+        let column = &mut self.columns[index];
+        let before = column.kinds;
+        if (before & allowed).is_empty() {
+            let earlier = &column.narrowings[..];
+            let clash = earlier.iter().find(|narrowing| (narrowing.allowed & allowed).is_empty());
+            let culprits = if allowed.is_empty() { &[] } else { clash.map_or(earlier, std::slice::from_ref) };
+            self.sat.add(culprits.iter().map(|narrowing| !narrowing.lit).chain([!lit]), 0);
+            return false;
+        }
+        if !before.is_within(allowed) {
+            column.narrowings.push(Narrowing { lit, allowed, before });
+            column.kinds = before & allowed;
+        }
+        true
+    }
+
+    /// Makes a column the value of one eq-pred, and so of no other.
+    fn identify(&mut self, index: usize, lit: Lit, value: Value) {
+        let column = &mut self.columns[index];
+        if let Some((other, _)) = column.identity {
+            return self.sat.add([!lit, !other], 0);
+        }
+        column.identity = Some((lit, value));
+        self.sat.work += column.enumerations.len();
+        for Enumeration { trigger, others, known } in &mut column.enumerations {
+            if self.sat.is_true(*trigger) && known.insert(lit) {
+                self.sat.add(others.iter().copied().chain([!*trigger, !lit]), 0);
+            }
+        }
+    }
+
+    /// Gives the solver the clauses that say what follows from a literal.
+    fn unfold(&mut self, rt: &mut Runtime, column: usize, topic: Topic, lit: Lit) {
+        let holds = lit.is_positive();
+        match topic {
+            Topic::Pred(pred) => match (pred.term(&rt.heap), holds) {
+                (Term::And(parts), true) | (Term::Or(parts), false) => {
+                    self.entail(&rt.heap, column, lit, parts, holds);
+                }
+                (Term::And(parts), false) | (Term::Or(parts), true) => {
+                    self.offer(&rt.heap, column, lit, parts)
+                }
+                (Term::Opaque { .. }, true) => {
+                    self.entail(&rt.heap, column, lit, rt.declared_implications(pred), true);
+                }
+                _ => {}
+            },
+            Topic::Kind(kind) if holds => {
+                for (_, named) in rt.preds.kinds.iter().filter(|(kinds, _)| kinds.contains(kind)) {
+                    self.entail(&rt.heap, column, lit, rt.declared_implications(named), true);
+                }
+                if let Some(values) = rt.values_of(kind) {
+                    let mut clause = vec![!lit];
+                    clause.extend(
+                        values.into_iter().map(|value| self.variable(column, Topic::Pred(rt.eq_pred(value)))),
+                    );
+                    self.sat.add(clause, 0);
+                }
+            }
+            Topic::Kind(_) | Topic::Nothing => {}
+        }
+    }
+
+    fn entail(&mut self, heap: &Heap, column: usize, trigger: Lit, parts: &[Pred], holds: bool) {
+        for &part in parts {
+            let consequence = self.literal(heap, column, part, holds);
+            self.sat.add([!trigger, consequence], 0);
+        }
+    }
+
+    /// Makes `trigger` a choice among its parts. Eq-preds come last, since they may need applying.
+    fn offer(&mut self, heap: &Heap, column: usize, trigger: Lit, parts: &[Pred]) {
+        let (mut options, mut identities) = (Vec::new(), Vec::new());
+        for &part in parts {
+            let lit = self.literal(heap, column, part, trigger.is_positive());
+            let claim = self.claim_of(lit).filter(|claim| claim.holds);
+            let is_identity = claim.is_some_and(|claim| matches!(claim.pred.term(heap), Term::Eq(_)));
+            if is_identity { identities.push(lit) } else { options.push(lit) }
+        }
+        if identities.len() > SHORT_ENUMERATION {
+            let known = identities.iter().copied().collect();
+            self.columns[column].enumerations.push(Enumeration { trigger, others: options.clone(), known });
+        }
+        options.append(&mut identities);
+        self.sat.add_choice(trigger, &options, 0);
+    }
+}
+
+impl Runtime {
+    /// Every value of a kind, if it is one of `FINITE_KINDS`.
+    pub(super) fn values_of(&self, kind: Kind) -> Option<Vec<Value>> {
+        match kind {
+            Kind::Boolean => Some(vec![Value::TRUE, Value::FALSE]),
+            Kind::Undefined => Some(vec![Value::UNDEFINED]),
+            Kind::TopPred => Some(vec![self.preds.top.value()]),
+            Kind::BottomPred => Some(vec![self.preds.bottom.value()]),
+            _ => None,
+        }
+    }
+}
