@@ -6,6 +6,7 @@
 
 mod completions;
 mod doc;
+mod implies;
 mod options;
 mod repl;
 mod report;
@@ -48,6 +49,7 @@ enum Command {
     Run(run::Run),
     Eval(run::Eval),
     Repl(repl::Repl),
+    Implies(implies::Implies),
     Doc(doc::Doc),
     Completions(completions::Completions),
 }
@@ -59,6 +61,7 @@ impl Cli {
             Some(Command::Run(command)) => command.run(options),
             Some(Command::Eval(command)) => command.run(options),
             Some(Command::Repl(command)) => command.run(options),
+            Some(Command::Implies(command)) => command.run(options),
             Some(Command::Doc(command)) => command.run(options),
             Some(Command::Completions(command)) => command.run(),
             None if self.words.is_empty() => repl::Repl {}.run(options),
