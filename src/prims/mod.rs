@@ -19,6 +19,7 @@ mod integers;
 mod library;
 mod lists;
 mod marks;
+mod positioned;
 mod predicates;
 mod prelude;
 pub mod print;
@@ -32,6 +33,7 @@ mod variables;
 mod vectors;
 
 pub use library::{Libraries, Library};
+pub use positioned::depends_on_position;
 pub use table::{Body, Effect, HostFunction, Primitive, Primops};
 
 /// Every group, with its heading in the manual.

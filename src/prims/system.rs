@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, BufRead, Read};
+use std::path::Path;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use super::integers::clamped;
@@ -82,6 +83,32 @@ impl Runtime {
         self.host.output.flush().map_err(output_failure)
     }
 
+    /// Runs `access` on the file at `path`, if the host allows it.
+    pub fn with_file<T>(
+        &self,
+        verb: &str,
+        path: &Path,
+        access: impl FnOnce(&Path) -> io::Result<T>,
+    ) -> Fallible<T> {
+        let outcome = match self.host.may_use_files {
+            true => access(path),
+            false => Err(io::Error::other("the host has not granted access to files")),
+        };
+        outcome.map_err(|error| {
+            Failure::new(
+                FailureKind::Io,
+                format!("cannot {verb} \"{:.400}\": {error}", path.to_string_lossy()),
+            )
+        })
+    }
+
+    /// The bytes of a file; or, if they could not fit in memory, enough of them to show that.
+    pub fn read_bytes(&self, path: &Path) -> Fallible<Vec<u8>> {
+        let (mut bytes, most) = (Vec::new(), self.most_bytes_to_read());
+        self.with_file("read", path, |path| File::open(path)?.take(most).read_to_end(&mut bytes))?;
+        Ok(bytes)
+    }
+
     /// One byte more than could fit in memory, so that reading an endless source stops.
     fn most_bytes_to_read(&self) -> u64 {
         self.meter.memory_limit().saturating_sub(self.heap.live_bytes()) as u64 + 1
@@ -123,32 +150,18 @@ fn read_line(rt: &mut Runtime) -> Fallible<Value> {
     rt.string_from_bytes(line, "a line of input")
 }
 
-/// Runs `access` on the file at `path`, if the host allows it.
-fn with_file<T>(
-    rt: &Runtime,
-    verb: &str,
-    path: Value,
-    access: impl FnOnce(&str) -> io::Result<T>,
-) -> Fallible<T> {
-    let outcome = match rt.host.may_use_files {
-        true => access(&known(&rt.heap, path).text),
-        false => Err(io::Error::other("the host has not granted access to files")),
-    };
-    outcome.map_err(|error| {
-        Failure::new(FailureKind::Io, format!("cannot {verb} {}: {error}", rt.brief(path, 400))).about(path)
-    })
-}
-
 fn read_file(rt: &mut Runtime, path: Value) -> Fallible<Value> {
-    let (mut bytes, most) = (Vec::new(), rt.most_bytes_to_read());
-    with_file(rt, "read", path, |path| File::open(path)?.take(most).read_to_end(&mut bytes))?;
+    let bytes =
+        rt.read_bytes(Path::new(&*known(&rt.heap, path).text)).map_err(|failure| failure.about(path))?;
     rt.string_from_bytes(bytes, &rt.brief(path, 400))
 }
 
 fn write_file(rt: &mut Runtime, path: Value, text: Value) -> Fallible<Value> {
     let text = &known(&rt.heap, text).text;
     rt.meter.charge(text.len() / super::strings::BYTES_PER_STEP)?;
-    with_file(rt, "write", path, |path| std::fs::write(path, text.as_bytes()))?;
+    let file = Path::new(&*known(&rt.heap, path).text);
+    rt.with_file("write", file, |file| std::fs::write(file, text.as_bytes()))
+        .map_err(|failure| failure.about(path))?;
     Ok(Value::UNDEFINED)
 }
 

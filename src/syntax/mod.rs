@@ -1,74 +1,75 @@
 //! The front end: bytes, to data with spans, to `<exp>` values, to the core language.
+//!
+//! | Stage | Module | Gives |
+//! |---|---|---|
+//! | reading | `reader`, `data` | lists and atoms, whose places `spans` remembers |
+//! | expanding | `expand` | a tree of `exp` values, with no macro left in it |
+//! | lowering | `lower` | a `core` lambda, with no name left to resolve |
+//!
+//! `load` takes a file through these one form at a time, and `modules` does so for an import.
 
 pub mod core;
+mod data;
+mod env;
+mod exp;
+mod expand;
+mod keyword;
+mod lexicon;
+mod load;
+mod lower;
+mod modules;
 pub mod reader;
 mod source;
+mod spans;
+mod top_scope;
 
+pub use exp::Exp;
+pub use keyword::{Keyword, Meaning};
 pub use source::{Source, Span};
 
 use crate::heap::{Heap, Tracer, Value};
-use crate::machine::{Request, Vm};
-use crate::runtime::{Fallible, Runtime};
+use crate::runtime::{Failure, FailureKind};
+
+/// The help for a failure that suggests that a body's first expression was taken for its predicate.
+pub const BEGIN_HELP: &str = "of two or more expressions here, the first is the predicate; \
+    to run them all with no predicate, wrap them in `begin`";
 
 /// The front end's tables: spans of data, top scopes, modules.
-pub struct Syntax {}
+pub struct Syntax {
+    spans: spans::Spans,
+    top_scopes: top_scope::TopScopes,
+    modules: modules::Modules,
+    gensyms: u64,
+}
 
 impl Syntax {
     pub fn new(heap: &mut Heap) -> Syntax {
-        Syntax {}
+        Syntax {
+            spans: spans::Spans::default(),
+            top_scopes: top_scope::TopScopes::new(heap),
+            modules: modules::Modules::default(),
+            gensyms: 0,
+        }
     }
 
-    pub fn trace(&self, tracer: &mut Tracer) {}
-
-    /// Runs after tracing. It may trace more: the sources of the spans that stay.
-    pub fn forget_dead(&mut self, heap: &mut Heap, tracer: &mut Tracer) {}
-}
-
-impl Runtime {
-    /// The top scope of the main program, an `<env>`.
-    pub fn main_scope(&self) -> Value {
-        todo!()
+    /// A symbol that no other equals. Its number is only for whoever reads an expansion.
+    pub fn gensym(&mut self, heap: &mut Heap) -> Value {
+        self.gensyms += 1;
+        heap.new_uninterned_symbol(&format!("g{}", self.gensyms))
     }
 
-    /// A top scope that holds only the built-ins. With `internal`, the `%` primops too.
-    pub fn new_top_scope(&mut self, internal: bool) -> Value {
-        todo!()
+    pub fn trace(&self, tracer: &mut Tracer) {
+        tracer.value(self.top_scopes.main);
+        self.modules.trace(tracer);
     }
 
-    /// The cell for the symbol `name` in a top scope, made (unbound, or a built-in) if need be.
-    pub fn top_binding(&mut self, scope: Value, name: Value) -> Value {
-        todo!()
-    }
-
-    /// Every name that has a value or is syntax in `scope`, for completion and suggestions.
-    pub fn visible_names(&self, scope: Value) -> Vec<String> {
-        todo!()
-    }
-
-    /// Decodes `bytes` into a new `Source` object.
-    pub fn new_source(&mut self, name: &str, bytes: &[u8], is_built_in: bool) -> Fallible<Value> {
-        todo!()
-    }
-
-    /// All the data of a source, each with its span. The spans of their parts are remembered.
-    pub fn read_source(&mut self, source: Value) -> Fallible<Vec<(Value, Span)>> {
-        todo!()
-    }
-
-    /// The datum that an `<exp>` was made from.
-    pub fn exp_datum(&self, exp: Value) -> Value {
-        todo!()
+    /// Runs after tracing. It may trace more: new bindings, and the sources of the spans that stay.
+    pub fn forget_dead(&mut self, heap: &mut Heap, tracer: &mut Tracer) {
+        self.top_scopes.forget_dead(heap, tracer);
+        self.spans.forget_dead(heap, tracer);
     }
 }
 
-impl Vm {
-    /// Expands, compiles and runs each form in turn, and gives the last value.
-    pub fn run_forms(&mut self, forms: Vec<(Value, Span)>, scope: Value) -> Fallible<Request> {
-        todo!()
-    }
-
-    /// Expands one form, running its macros, and gives a `core::Lambda` of no parameters.
-    pub fn expand_to_lambda(&mut self, form: Value, span: Option<Span>, scope: Value) -> Fallible<Request> {
-        todo!()
-    }
+fn syntax_failure(text: impl Into<String>, span: Option<Span>) -> Box<Failure> {
+    Failure::new(FailureKind::Syntax, text).at(span)
 }

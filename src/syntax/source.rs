@@ -27,6 +27,10 @@ pub struct Span {
 }
 
 impl Span {
+    pub fn contains(self, other: Span) -> bool {
+        self.source == other.source && self.start <= other.start && other.end <= self.end
+    }
+
     /// As `file:line:column`, counted from 1.
     pub fn location(self, heap: &Heap) -> String {
         let (line, column) = self.line_and_column(heap);

@@ -11,7 +11,7 @@ use crate::heap::{Kind, Kinds, Value};
 use crate::pred::{Pred, built_in_pred_names};
 use crate::prims::{GROUPS, Primops};
 use crate::runtime::{Runtime, closest};
-use forms::FORMS;
+use crate::syntax::Keyword;
 
 /// Where descriptions are wrapped.
 const COLUMNS: usize = 88;
@@ -42,8 +42,8 @@ pub fn describe(machine: &mut Machine, name: &str) -> Outcome<String> {
     if let Some(value) = value {
         return Ok(describe_value(rt, name, value));
     }
-    if let Some((usage, doc)) = FORMS.iter().find(|(usage, _)| forms::name(usage) == name) {
-        return Ok(entry(usage, [wrap(doc)]));
+    if let Some(keyword) = Keyword::named(name) {
+        return Ok(entry(keyword.usage(), [wrap(forms::description(keyword))]));
     }
     let mut names = rt.visible_names(rt.main_scope());
     if names.iter().any(|known| known == name) {
@@ -93,7 +93,7 @@ fn describe_callable(rt: &mut Runtime, name: &str, callable: Value) -> String {
 fn index() -> String {
     let group = |heading: &str, names: Vec<&str>| entry(heading, [wrap(&names.join(" "))]);
     let mut groups = vec![
-        group("Forms", FORMS.iter().map(|(usage, _)| forms::name(usage)).collect()),
+        group("Forms", Keyword::ALL.iter().map(|keyword| keyword.name()).collect()),
         group("Built-in predicates", built_in_pred_names().collect()),
     ];
     for (heading, primitives) in GROUPS {

@@ -1,0 +1,88 @@
+//! The primitives whose meaning depends on where their names are written.
+//!
+//! Each body takes a position (see `syntax/env.rs`). The primop itself stands at the main top
+//! scope. Anywhere else, the front end passes it through `%at-position`, which gives a callable
+//! that has the position built in.
+
+use super::Primops;
+use super::strings::known;
+use crate::heap::Value;
+use crate::machine::{Request, Vm};
+use crate::runtime::Fallible;
+
+type Positioned = fn(&mut Vm, Value, &[Value]) -> Fallible<Request>;
+
+fn body_of(primop: Value) -> Option<Positioned> {
+    Some(match Primops::declaration(primop)?.name() {
+        "current-scope" => current_scope,
+        "push-scope" => push_scope,
+        "top-scope" => top_scope,
+        "parse" => parse,
+        "eval" => eval,
+        "macroexpand" => macroexpand,
+        "load-dpvml-file" => load,
+        "import" => import,
+        _ => return None,
+    })
+}
+
+pub fn depends_on_position(primop: Value) -> bool {
+    body_of(primop).is_some()
+}
+
+/// `(%at-position position value)`. The name may have been redefined, so `value` can be anything.
+pub fn at_position(vm: &mut Vm, args: &[Value]) -> Fallible<Request> {
+    match depends_on_position(args[1]) {
+        true => vm.call(Primops::named("curry"), &[Primops::named("%call-at"), args[0], args[1]]),
+        false => Ok(Request::Return(args[1])),
+    }
+}
+
+/// `(%call-at position primop arg ...)`
+pub fn call_at(vm: &mut Vm, args: &[Value]) -> Fallible<Request> {
+    let (position, primop, args) = (args[0], args[1], &args[2..]);
+    let (fun_pred, list) = (vm.rt.fun_pred_of(primop), vm.rt.heap.list(args));
+    let fits = fun_pred.fun_parts(&vm.rt.heap).and_then(|(args_pred, _)| vm.rt.quick_check(args_pred, list));
+    match body_of(primop) {
+        Some(body) if fits == Some(true) => body(vm, position, args),
+        // The primop's own check says what is wrong.
+        _ => vm.call(primop, args),
+    }
+}
+
+pub fn current_scope(vm: &mut Vm, position: Value, _: &[Value]) -> Fallible<Request> {
+    Ok(Request::Return(vm.rt.scope_at(position)))
+}
+
+pub fn push_scope(vm: &mut Vm, position: Value, _: &[Value]) -> Fallible<Request> {
+    Ok(Request::Return(vm.rt.push_scope(position)))
+}
+
+pub fn top_scope(vm: &mut Vm, position: Value, _: &[Value]) -> Fallible<Request> {
+    Ok(Request::Return(vm.rt.top_scope_at(position)))
+}
+
+pub fn parse(vm: &mut Vm, position: Value, args: &[Value]) -> Fallible<Request> {
+    vm.expand(args[0], vm.call_span(), vm.rt.top_scope_at(position))
+}
+
+pub fn eval(vm: &mut Vm, position: Value, args: &[Value]) -> Fallible<Request> {
+    vm.eval(args[0], args.get(1).copied().unwrap_or_else(|| vm.rt.top_scope_at(position)))
+}
+
+pub fn macroexpand(vm: &mut Vm, position: Value, args: &[Value]) -> Fallible<Request> {
+    vm.macroexpand(args[0], vm.rt.top_scope_at(position))
+}
+
+pub fn load(vm: &mut Vm, position: Value, args: &[Value]) -> Fallible<Request> {
+    let path = vm.rt.path_from(vm.call_span(), &known(&vm.rt.heap, args[0]).text);
+    let forms = vm.rt.read_forms(&path)?;
+    vm.run_forms(forms, vm.rt.top_scope_at(position))
+}
+
+pub fn import(vm: &mut Vm, position: Value, args: &[Value]) -> Fallible<Request> {
+    let heap = &vm.rt.heap;
+    let path = vm.rt.path_from(vm.call_span(), &known(heap, args[0]).text);
+    let prefix = args.get(1).and_then(|&prefix| heap.symbol_name(prefix).or(heap.string(prefix)));
+    vm.import(&path, prefix.map(str::to_owned), vm.rt.top_scope_at(position))
+}

@@ -1,0 +1,80 @@
+//! Makes heap values of what the reader gives, and failures of its errors.
+
+use std::ops::Range;
+
+use super::reader::{self, Cause, Datum, DecodeError, Number, ReadError, Shape};
+use super::{Source, Span};
+use crate::heap::{Tag, Value};
+use crate::runtime::{Explanation, Failure, FailureKind, Fallible, Message, Runtime};
+
+/// A pair with its span, and the reader's entry while that lasts.
+const BYTES_PER_DATUM: usize = 3 * size_of::<Value>() + size_of::<(Value, Span)>() + size_of::<Datum>();
+const BYTES_PER_STEP: usize = 16;
+
+impl Runtime {
+    /// Decodes `bytes` into a new `Source` object.
+    pub fn new_source(&mut self, name: &str, bytes: &[u8], is_built_in: bool) -> Fallible<Value> {
+        self.reserve(bytes.len())?;
+        let (text, error) = match reader::decode(bytes) {
+            Ok(text) => (text, None),
+            Err(DecodeError { error, text }) => (text, Some(error)),
+        };
+        let source = self.heap.manage(Tag::INTERNAL, Source { name: name.to_owned(), text, is_built_in });
+        error.map_or(Ok(source), |error| Err(self.read_failure(*error, source)))
+    }
+
+    /// All the data of a source, each with its span. The spans of their parts are remembered.
+    pub fn read_source(&mut self, source: Value) -> Fallible<Vec<(Value, Span)>> {
+        // A copy, because the table borrows from the text while the heap grows.
+        let text = self.heap.get::<Source>(source).text.clone();
+        self.meter.charge(text.len() / BYTES_PER_STEP)?;
+        let table = reader::read(&text).map_err(|error| self.read_failure(error, source))?;
+        self.reserve(table.len() * BYTES_PER_DATUM)?;
+
+        let (mut data, mut items) = (Vec::new(), Vec::new());
+        for Datum { shape, range } in table {
+            let span = span_in(source, range);
+            let datum = match shape {
+                Shape::Boolean(truth) => Value::boolean(truth),
+                Shape::Number(Number::Small(n)) => self.heap.new_integer(n),
+                Shape::Number(Number::Big(n)) => self.heap.new_big_integer(n),
+                Shape::Number(Number::Float(x)) => self.heap.new_float(x),
+                Shape::String(content) => self.heap.new_string(content),
+                Shape::Symbol(name) => self.heap.intern(name),
+                Shape::List(length) => {
+                    items.clear();
+                    items.extend(data.drain(data.len() - length..).map(|(item, span)| (item, Some(span))));
+                    self.spanned_list(&items, Some(span))
+                }
+            };
+            data.push((datum, span));
+        }
+        Ok(data)
+    }
+
+    fn read_failure(&mut self, error: ReadError, source: Value) -> Box<Failure> {
+        let kind = if error.cause == Cause::Limit { FailureKind::Limit } else { FailureKind::Syntax };
+        let message = match error.related {
+            None => Message::Text(error.message),
+            Some((range, label)) => {
+                let [start, end] = [range.start, range.end].map(|offset| Value::count(offset as usize));
+                let (text, label) = (self.heap.new_string(error.message), self.heap.new_string(label));
+                Message::Deferred(explain_with_label, vec![text, label, source, start, end])
+            }
+        };
+        let mut failure = Failure::saying(kind, message).at(span_in(source, error.range));
+        failure.help = error.help.map(str::to_owned);
+        failure
+    }
+}
+
+fn span_in(source: Value, range: Range<u32>) -> Span {
+    Span { source, start: range.start, end: range.end }
+}
+
+fn explain_with_label(rt: &mut Runtime, parts: &[Value]) -> Explanation {
+    let text = |index: usize| rt.heap.string(parts[index]).unwrap_or_default().to_owned();
+    let offset = |index: usize| parts[index].as_fixnum().unwrap_or_default() as u32;
+    let labels = vec![(span_in(parts[2], offset(3)..offset(4)), text(1))];
+    Explanation { message: text(0), labels, ..Explanation::default() }
+}

@@ -1,0 +1,69 @@
+//! A datum on its way to becoming an expression, with what is known of where it stands.
+
+use crate::heap::{Tracer, Value};
+use crate::runtime::Runtime;
+use crate::syntax::Span;
+
+#[derive(Clone, Copy)]
+pub struct Code {
+    pub datum: Value,
+    /// The datum before any macro at its head was expanded.
+    pub written: Value,
+    /// Its own span, or else that of the nearest code around it that has one.
+    pub span: Option<Span>,
+    has_own_span: bool,
+    /// The macro call that it came out of. Only what was written inside the call keeps its span:
+    /// a failure in the rest is best shown at the call, not in the macro's definition.
+    macro_call: Option<Span>,
+    /// How many lists enclose it.
+    pub depth: usize,
+}
+
+impl Code {
+    /// A whole form. It takes `fallback` if it was not read from a source.
+    pub fn new(rt: &Runtime, datum: Value, fallback: Option<Span>) -> Code {
+        let context =
+            Code { datum, written: datum, span: fallback, has_own_span: false, macro_call: None, depth: 0 };
+        context.holding(datum, rt.list_span(datum))
+    }
+
+    fn holding(self, datum: Value, span: Option<Span>) -> Code {
+        let own = span.filter(|&span| self.macro_call.is_none_or(|call| call.contains(span)));
+        Code { datum, written: datum, span: own.or(self.span), has_own_span: own.is_some(), ..self }
+    }
+
+    /// Its elements; none, unless it is a list.
+    pub fn items(self, rt: &Runtime) -> Vec<Code> {
+        let inside = Code { depth: self.depth + 1, ..self };
+        rt.spanned_items(self.datum).map(|(item, span)| inside.holding(item, span)).collect()
+    }
+
+    /// What this macro call expanded to.
+    pub fn expanded_to(self, rt: &Runtime, expansion: Value) -> Code {
+        let macro_call = if self.has_own_span { self.span } else { self.macro_call };
+        Code {
+            written: self.written,
+            ..Code { macro_call, ..self }.holding(expansion, rt.list_span(expansion))
+        }
+    }
+
+    /// The form `(keyword items ...)`, which the source at this place implies without spelling it.
+    pub fn implying(self, rt: &mut Runtime, keyword: &str, items: impl Iterator<Item = Value>) -> Code {
+        let items: Vec<Value> = [rt.heap.intern(keyword)].into_iter().chain(items).collect();
+        self.holding(rt.heap.list(&items), None)
+    }
+
+    /// The `begin` that a run of expressions at this place amounts to.
+    pub fn sequence_of(self, rt: &mut Runtime, parts: &[Code]) -> Code {
+        self.implying(rt, "begin", parts.iter().map(|part| part.datum))
+    }
+
+    pub fn is_list(self) -> bool {
+        self.datum.is_pair() || self.datum.is_empty_list()
+    }
+
+    pub fn trace(&self, tracer: &mut Tracer) {
+        tracer.values([self.datum, self.written]);
+        tracer.values(self.span.iter().chain(&self.macro_call).map(|span| span.source));
+    }
+}

@@ -1,0 +1,255 @@
+//! The expander: from a datum to a tree of `<exp>` values.
+//!
+//! A macro is a call that only the machine can make, so the expander is a task with a stack of
+//! jobs in place of recursion. The job for a form checks its shape, and plans one job for each of
+//! its parts and a last one that builds the expression from theirs.
+
+mod binders;
+mod body;
+mod code;
+mod forms;
+mod quasiquote;
+
+use rustc_hash::FxHashSet;
+
+use super::exp::{Exp, Form, Names};
+use super::lexicon::Lexicon;
+use super::reader::MAX_DEPTH;
+use super::{Meaning, Span, syntax_failure};
+use crate::heap::{CELL_CONTENT, Kind, Tracer, Value};
+use crate::machine::{Request, Task, Vm};
+use crate::runtime::{Failure, FailureKind, Fallible, Runtime};
+use code::Code;
+
+/// An expression with its slot in the heap, and the job that builds it.
+const BYTES_PER_JOB: usize = 2 * size_of::<Exp>();
+
+#[derive(Clone)]
+enum Job {
+    /// Leaves one expression, unless its role says otherwise.
+    Expand(Code, Role),
+    /// Replaces this many of the latest expressions with one that has them as its parts.
+    Build(Code, Form, usize),
+    /// Opens a scope of these variables.
+    Open(Names),
+    Close,
+    /// This name, which was a keyword or a macro, is about to be defined as a variable.
+    Redefine(Value),
+    /// Ends the scan of a `begin` of this many forms, in a body.
+    EndBegin(Code, usize),
+    /// Ends the scan of a body of this many forms.
+    EndBody(Code, usize),
+}
+
+/// What a piece of code is to the form around it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    Expression,
+    /// An expression in the predicate's place of a binding form.
+    Predicate,
+    /// A form of a body that is being scanned. It leaves nothing yet.
+    Statement,
+    /// A `define-local` that a scan has found.
+    Definition,
+    /// A part of this many quasiquotes.
+    Template(usize),
+}
+
+#[derive(Clone)]
+struct Expander {
+    /// Where the names that the code does not bind are looked up.
+    position: Value,
+    /// The next job is the last. While a macro runs, that is the job for its call.
+    jobs: Vec<Job>,
+    finished: Vec<Value>,
+    variables: Lexicon<()>,
+    redefined: FxHashSet<Value>,
+    scan: body::Scan,
+}
+
+impl Vm {
+    /// Gives the `<exp>` for a datum. `span` stands in for any that the datum lacks.
+    pub fn expand(&mut self, datum: Value, span: Option<Span>, position: Value) -> Fallible<Request> {
+        let expander = Expander {
+            position,
+            jobs: vec![Job::Expand(Code::new(&self.rt, datum, span), Role::Expression)],
+            finished: Vec::new(),
+            variables: Lexicon::default(),
+            redefined: FxHashSet::default(),
+            scan: body::Scan::default(),
+        };
+        Box::new(expander).run(self)
+    }
+
+    /// Expands `datum` until its head is no macro.
+    pub fn macroexpand(&mut self, datum: Value, position: Value) -> Fallible<Request> {
+        let Some((head, _)) = self.rt.heap.pair(datum) else { return Ok(Request::Return(datum)) };
+        let Some(Meaning::Macro(procedure)) = self.rt.meaning(position, head)? else {
+            return Ok(Request::Return(datum));
+        };
+        self.then_with(&[position], |vm, saved, expansion| vm.macroexpand(expansion, saved[0]));
+        self.call_macro(procedure, datum)
+    }
+
+    fn call_macro(&mut self, procedure: Value, form: Value) -> Fallible<Request> {
+        let operands: Vec<Value> = self.rt.heap.items(form).skip(1).collect();
+        self.rt.afford_list(operands.len())?;
+        self.call(procedure, &operands)
+    }
+}
+
+impl Runtime {
+    /// The keyword or macro that `head` stands for at a position, if it does.
+    fn meaning(&mut self, position: Value, head: Value) -> Fallible<Option<Meaning>> {
+        if head.kind() != Kind::Symbol {
+            return Ok(Meaning::of(&self.heap, head));
+        }
+        let binding = self.find_binding(position, head)?;
+        Ok(binding.and_then(|binding| Meaning::of(&self.heap, self.heap.field(binding, CELL_CONTENT))))
+    }
+}
+
+impl Expander {
+    /// Works until the expression is finished, or a macro must run.
+    fn run(mut self: Box<Self>, vm: &mut Vm) -> Fallible<Request> {
+        let mut jobs_made = 0;
+        while let Some(job) = self.jobs.pop() {
+            if let Job::Expand(code, role) = job
+                && !matches!(role, Role::Template(_))
+                && let Some(Meaning::Macro(procedure)) = self.head_meaning(&mut vm.rt, code)?
+            {
+                self.jobs.push(job);
+                vm.then_boxed(self);
+                return vm.call_macro(procedure, code.datum);
+            }
+            // A job plans others in the order in which they should run.
+            let planned = self.jobs.len();
+            self.perform(&mut vm.rt, job)?;
+            self.jobs[planned..].reverse();
+            // Data may share their parts, so code can be far larger than the datum that it came from.
+            jobs_made += self.jobs.len() - planned;
+            vm.rt.reserve(jobs_made * BYTES_PER_JOB)?;
+            vm.rt.meter.charge(self.jobs.len() - planned)?;
+        }
+        Ok(Request::Return(self.finished[0]))
+    }
+
+    fn perform(&mut self, rt: &mut Runtime, job: Job) -> Fallible<()> {
+        match job {
+            Job::Expand(code, _) if code.depth >= MAX_DEPTH && code.datum.is_pair() => {
+                let text = format!("the code nests deeper than {MAX_DEPTH} levels");
+                return Err(Failure::new(FailureKind::Limit, text).at(code.span));
+            }
+            Job::Expand(code, Role::Statement) => self.scan_statement(rt, code)?,
+            Job::Expand(code, Role::Template(level)) => self.template(rt, code, level)?,
+            Job::Expand(code, role) => self.expression(rt, code, role)?,
+            Job::Build(code, form, count) => self.build(rt, code, form, count),
+            Job::Open(names) => {
+                self.variables.open();
+                names.iter().for_each(|&name| self.variables.bind(name, ()));
+            }
+            Job::Close => self.variables.close(),
+            Job::Redefine(name) => drop(self.redefined.insert(name)),
+            Job::EndBegin(code, count) => self.scan.end_begin(code, count),
+            Job::EndBody(code, count) => self.end_body(code, count),
+        }
+        Ok(())
+    }
+
+    fn expression(&mut self, rt: &mut Runtime, code: Code, role: Role) -> Fallible<()> {
+        if code.datum.is_empty_list() {
+            return Err(syntax_failure("`()` is not an expression", code.span)
+                .with_help("write the empty list as '() or (list)"));
+        }
+        if code.datum.kind() == Kind::Symbol {
+            let name = self.variable(rt, code)?;
+            self.build(rt, code, Form::Variable(name), 0);
+        } else if !code.datum.is_pair() {
+            self.build(rt, code, Form::Literal(code.datum), 0);
+        } else if let Some(Meaning::Keyword(keyword)) = self.head_meaning(rt, code)? {
+            self.special_form(rt, keyword, code, role)?;
+        } else {
+            self.plan_form(code, Form::Call, &code.items(rt));
+        }
+        Ok(())
+    }
+
+    fn build(&mut self, rt: &mut Runtime, code: Code, form: Form, count: usize) {
+        let parts: Box<[Value]> = self.finished.drain(self.finished.len() - count..).collect();
+        let exp = match form {
+            Form::Template if quasiquote::is_constant(&rt.heap, code.datum, &parts) => Exp {
+                form: Form::Literal(code.datum),
+                parts: [].into(),
+                datum: code.written,
+                span: code.span,
+            },
+            form => Exp { form, parts, datum: code.written, span: code.span },
+        };
+        self.finished.push(exp.into_value(&mut rt.heap));
+    }
+
+    fn meaning(&self, rt: &mut Runtime, head: Value) -> Fallible<Option<Meaning>> {
+        if self.variables.get(head).is_some() || self.redefined.contains(&head) {
+            return Ok(None);
+        }
+        rt.meaning(self.position, head)
+    }
+
+    fn head_meaning(&self, rt: &mut Runtime, code: Code) -> Fallible<Option<Meaning>> {
+        rt.heap.pair(code.datum).map_or(Ok(None), |(head, _)| self.meaning(rt, head))
+    }
+
+    /// The symbol that `code` is, unless it names a keyword or a macro.
+    fn variable(&self, rt: &mut Runtime, code: Code) -> Fallible<Value> {
+        match self.meaning(rt, code.datum)? {
+            Some(meaning) => Err(meaning.misused(rt, code.datum).at(code.span)),
+            None => Ok(code.datum),
+        }
+    }
+
+    fn plan(&mut self, parts: &[Code], role: Role) {
+        self.jobs.extend(parts.iter().map(|&part| Job::Expand(part, role)));
+    }
+
+    /// Plans a form whose parts are all plain expressions.
+    fn plan_form(&mut self, code: Code, form: Form, parts: &[Code]) {
+        self.plan(parts, Role::Expression);
+        self.jobs.push(Job::Build(code, form, parts.len()));
+    }
+}
+
+impl Task for Expander {
+    fn resume(mut self: Box<Self>, vm: &mut Vm, expansion: Value) -> Fallible<Request> {
+        if let Some(Job::Expand(call, _)) = self.jobs.last_mut() {
+            *call = call.expanded_to(&vm.rt, expansion);
+        }
+        self.run(vm)
+    }
+
+    fn trace(&self, tracer: &mut Tracer) {
+        tracer.value(self.position);
+        self.jobs.iter().for_each(|job| job.trace(tracer));
+        tracer.values(self.finished.iter().chain(&self.redefined));
+        tracer.values(self.variables.names());
+        self.scan.trace(tracer);
+    }
+
+    fn owned_bytes(&self) -> usize {
+        self.jobs.capacity() * size_of::<Job>()
+    }
+}
+
+impl Job {
+    fn trace(&self, tracer: &mut Tracer) {
+        match self {
+            Job::Expand(code, _) | Job::EndBegin(code, _) | Job::EndBody(code, _) => code.trace(tracer),
+            Job::Build(code, form, _) => {
+                code.trace(tracer);
+                form.trace(tracer);
+            }
+            Job::Open(names) => tracer.values(&**names),
+            Job::Redefine(name) => tracer.value(name),
+            Job::Close => {}
+        }
+    }
+}

@@ -1,0 +1,184 @@
+//! Lowering: from an `<exp>` to the core language.
+//!
+//! `usage` first learns how each variable is used. Then one walk writes the nodes: this file has
+//! the plain forms, `functions` and `binders` those that bind, and `variables` says where each
+//! variable lives.
+
+mod binders;
+mod build;
+mod functions;
+mod usage;
+mod variables;
+
+use super::core::{Form as Core, NodeId};
+use super::exp::{Exp, Form};
+use super::{Span, syntax_failure};
+use crate::heap::Value;
+use crate::runtime::{Fallible, Runtime};
+use build::Steps;
+use usage::Usage;
+
+struct Lowering<'a> {
+    rt: &'a mut Runtime,
+    usage: &'a Usage,
+    top_scope: Value,
+    /// The functions under construction, outermost first.
+    functions: Vec<build::Function>,
+    /// Where each of `usage`'s variables lives, from the point that the walk has reached.
+    homes: Vec<Option<variables::Home>>,
+    /// The innermost reified scope, unless that is the top scope.
+    position: Option<variables::Position>,
+    method: Option<functions::Method>,
+    /// The span that new nodes get.
+    span: Option<Span>,
+    finished_nodes: usize,
+}
+
+impl Runtime {
+    /// A `core::Lambda` of no parameters that evaluates `exp` at a position.
+    pub(super) fn lower(&mut self, exp: Value, position: Value) -> Fallible<Value> {
+        let usage = Usage::of(&self.heap, exp);
+        let mut lowering = Lowering {
+            usage: &usage,
+            top_scope: self.top_scope_at(position),
+            functions: Vec::new(),
+            homes: vec![None; usage.variables.len()],
+            position: None,
+            method: None,
+            span: self.heap.get::<Exp>(exp).span,
+            finished_nodes: 0,
+            rt: self,
+        };
+        let mut steps = Steps::default();
+        lowering.begin_function(Value::UNDEFINED, Vec::new(), false, exp);
+        lowering.start_at(&mut steps, position);
+        let body = lowering.lower(exp)?;
+        let body = lowering.after(steps, body);
+        Ok(lowering.end_function(body, None)?.0)
+    }
+}
+
+/// Runs one level of a walk over an expression, on a new piece of stack if this one is nearly full.
+fn deeper<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(64 << 10, 1 << 20, level)
+}
+
+impl Lowering<'_> {
+    fn exp(&self, value: Value) -> Exp {
+        self.rt.heap.get::<Exp>(value).clone()
+    }
+
+    /// Gives new nodes the span of the expression `value`, while `work` takes it apart.
+    fn within<T>(&mut self, value: Value, work: impl FnOnce(&mut Self, &Exp) -> Fallible<T>) -> Fallible<T> {
+        self.rt.meter.charge(1)?;
+        let exp = self.exp(value);
+        let outer = std::mem::replace(&mut self.span, exp.span);
+        let result = deeper(|| work(self, &exp));
+        self.span = outer;
+        result
+    }
+
+    fn lower(&mut self, value: Value) -> Fallible<NodeId> {
+        self.within(value, |this, exp| this.form(value, exp))
+    }
+
+    fn lower_all(&mut self, exps: &[Value]) -> Fallible<Vec<NodeId>> {
+        exps.iter().map(|&exp| self.lower(exp)).collect()
+    }
+
+    fn form(&mut self, value: Value, exp: &Exp) -> Fallible<NodeId> {
+        let parts = &*exp.parts;
+        match exp.form {
+            Form::Literal(constant) => Ok(self.constant(constant)),
+            Form::Variable(name) => Ok(self.variable(value, name)),
+            Form::Set(name) => self.assignment(value, name, parts[0]),
+            Form::Call => self.call(parts[0], &parts[1..]),
+            Form::Arrow => self.lower_all(parts).map(|parts| self.primop("fun-pred", parts)),
+            Form::If | Form::When => self.cond(&[(parts[0], Some(parts[1]))], parts.get(2).copied()),
+            Form::Unless => {
+                let clause = (self.lower(parts[0])?, Some(self.constant(Value::FALSE)));
+                let otherwise = self.lower(parts[1])?;
+                Ok(self.emit(Core::Cond { clauses: vec![clause], otherwise }))
+            }
+            Form::Cond { ref has_consequent } => {
+                let (clauses, otherwise) = exp.clauses(has_consequent);
+                self.cond(&clauses, otherwise)
+            }
+            Form::Or => {
+                let tests: Vec<_> = parts[..parts.len() - 1].iter().map(|&test| (test, None)).collect();
+                self.cond(&tests, parts.last().copied())
+            }
+            Form::And => self.lower_all(parts).map(|parts| self.emit(Core::And(parts))),
+            Form::Begin => self.lower_all(parts).map(|parts| self.emit(Core::Begin(parts))),
+            Form::Body(_) => self.body(value, parts),
+            Form::Lambda { .. } => self.init(Value::UNDEFINED, None, value),
+            Form::Pred(_) => {
+                let operands = [self.function_of(value, parts[0])?, self.constant(exp.datum)];
+                Ok(self.primop("%value-pred", operands))
+            }
+            Form::Let { label: None, .. } => self.plain_let(value, exp),
+            Form::Let { label: Some(_), .. } => self.looping_let(value, exp),
+            Form::LetStar(_) => self.let_star(value, exp),
+            Form::Define { definer, name, is_function } => self.definition(definer, name, is_function, exp),
+            Form::NextMethod => self.next_method(),
+            Form::Reset => self.thunk(parts[0]).map(|thunk| self.primop("%reset", [thunk])),
+            Form::Shift(_) => {
+                self.function_of(value, parts[0]).map(|receiver| self.primop("%shift", [receiver]))
+            }
+            Form::UnwindProtect => {
+                let thunks = [self.thunk(parts[0])?, self.thunk(parts[1])?];
+                Ok(self.primop("%unwind-protect", thunks))
+            }
+            Form::Quasiquote => self.lower(parts[0]),
+            Form::Template => self.template(parts),
+            Form::Splice => Err(syntax_failure("`,@` stands outside any quasiquote", self.span)),
+            Form::Export(names) => {
+                let operands = [self.constant(self.top_scope), self.constant(names)];
+                Ok(self.primop("%export", operands))
+            }
+        }
+    }
+
+    fn call(&mut self, operator: Value, operands: &[Value]) -> Fallible<NodeId> {
+        let form = match self.loop_named_by(operator) {
+            Some(target) => Core::Continue { target, operands: self.lower_all(operands)? },
+            None => Core::Call { operator: self.lower(operator)?, operands: self.lower_all(operands)? },
+        };
+        Ok(self.emit(form))
+    }
+
+    fn cond(&mut self, clauses: &[(Value, Option<Value>)], otherwise: Option<Value>) -> Fallible<NodeId> {
+        let clause = |&(test, consequent): &(Value, Option<Value>)| {
+            Ok((self.lower(test)?, consequent.map(|consequent| self.lower(consequent)).transpose()?))
+        };
+        let clauses: Vec<_> = clauses.iter().map(clause).collect::<Fallible<_>>()?;
+        let otherwise = match otherwise {
+            Some(exp) => self.lower(exp)?,
+            None => self.constant(Value::FALSE),
+        };
+        Ok(if clauses.is_empty() { otherwise } else { self.emit(Core::Cond { clauses, otherwise }) })
+    }
+
+    /// Appends the spliced lists, and a `list` of each run of elements between them.
+    fn template(&mut self, parts: &[Value]) -> Fallible<NodeId> {
+        let (mut lists, mut run) = (Vec::new(), Vec::new());
+        for &part in parts {
+            let Exp { form: Form::Splice, parts: spliced, .. } = self.rt.heap.get(part) else {
+                run.push(self.lower(part)?);
+                continue;
+            };
+            let spliced = spliced[0];
+            if !run.is_empty() {
+                lists.push(self.primop("list", std::mem::take(&mut run)));
+            }
+            lists.push(self.lower(spliced)?);
+        }
+        if lists.is_empty() {
+            return Ok(self.primop("list", run));
+        }
+        if !run.is_empty() {
+            lists.push(self.primop("list", run));
+        }
+        Ok(self.primop("append", lists))
+    }
+}
