@@ -30,6 +30,7 @@ mod code;
 mod compile;
 mod heap;
 mod machine;
+mod mmmool;
 mod pred;
 mod prims;
 mod runtime;

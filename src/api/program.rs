@@ -65,7 +65,7 @@ impl Language {
         let scope = vm.rt.main_scope();
         match self {
             Language::Dpvml => vm.run_forms(forms, scope),
-            Language::Mmmool => todo!("vm.run_mmmool_forms(forms, scope)"), // SKELETON
+            Language::Mmmool => vm.run_mmmool_forms(forms, scope),
         }
     }
 }

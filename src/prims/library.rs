@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use crate::heap::{CELL_CONTENT, Tracer, Value};
 use crate::machine::{Request, Task, Vm};
-use crate::runtime::Fallible;
+use crate::runtime::{Fallible, Runtime};
 
 pub struct Library {
     pub name: &'static str,
@@ -22,35 +22,38 @@ impl Libraries {
     }
 }
 
+impl Runtime {
+    /// What a library defines as `name`, if the library has been loaded.
+    pub fn library_value(&mut self, library: &Library, name: &str) -> Option<Value> {
+        let (scope, name) = (*self.libraries.0.get(library.name)?, self.heap.intern(name));
+        let binding = self.top_binding(scope, name);
+        Some(self.heap.field(binding, CELL_CONTENT))
+    }
+}
+
 impl Vm {
     /// Calls the function `name` of a library, in tail position.
     pub fn call_library(
         &mut self,
-        library: &Library,
+        library: &'static Library,
         name: &'static str,
         args: &[Value],
     ) -> Fallible<Request> {
-        if let Some(&scope) = self.rt.libraries.0.get(library.name) {
-            return self.call_in_scope(scope, name, args);
+        if let Some(function) = self.rt.library_value(library, name) {
+            return self.call(function, args);
         }
         let source = self.rt.new_source(library.name, library.text.as_bytes(), true)?;
         let forms = self.rt.read_source(source)?;
         let scope = self.rt.new_top_scope(true);
-        self.then(Loading { library: library.name, scope, function: name, args: args.to_vec() });
+        self.then(Loading { library, scope, function: name, args: args.to_vec() });
         self.run_forms(forms, scope)
-    }
-
-    fn call_in_scope(&mut self, scope: Value, name: &str, args: &[Value]) -> Fallible<Request> {
-        let name = self.rt.heap.intern(name);
-        let binding = self.rt.top_binding(scope, name);
-        self.call(self.rt.heap.field(binding, CELL_CONTENT), args)
     }
 }
 
 /// A call that waits for its library to load.
 #[derive(Clone)]
 struct Loading {
-    library: &'static str,
+    library: &'static Library,
     scope: Value,
     function: &'static str,
     args: Vec<Value>,
@@ -58,8 +61,8 @@ struct Loading {
 
 impl Task for Loading {
     fn resume(self: Box<Self>, vm: &mut Vm, _: Value) -> Fallible<Request> {
-        vm.rt.libraries.0.insert(self.library, self.scope);
-        vm.call_in_scope(self.scope, self.function, &self.args)
+        vm.rt.libraries.0.insert(self.library.name, self.scope);
+        vm.call_library(self.library, self.function, &self.args)
     }
 
     fn trace(&self, tracer: &mut Tracer) {

@@ -18,6 +18,8 @@ mod generics;
 mod integers;
 mod library;
 mod lists;
+#[cfg(test)]
+mod manual;
 mod marks;
 mod positioned;
 mod predicates;
@@ -59,4 +61,5 @@ pub const GROUPS: &[(&str, &[Primitive])] = &[
     ("Scopes", scopes::PRIMITIVES),
     ("Code as data", code::PRIMITIVES),
     ("Input and output", system::PRIMITIVES),
+    ("MiniMMOOL", crate::mmmool::PRIMITIVES),
 ];

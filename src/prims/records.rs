@@ -1,7 +1,7 @@
 //! Records: immutable tuples of a kind of their own, for the objects of hosted languages.
 //!
 //! A record is an arena block that holds its shape and then its fields. The shape is a list, of a
-//! name and then the names of the fields. It only says how the record prints.
+//! name and then the names of the fields. Fields past the last name do not print.
 
 use smallvec::SmallVec;
 
@@ -29,6 +29,13 @@ pub const PRIMITIVES: &[Primitive] = &[
         }),
     },
     Primitive {
+        usage: "(record-field record name)",
+        signature: "(-> (list-pred <record> <symbol>) <top>)",
+        doc: "The field that the record's shape calls `name`.",
+        effect: Effect::Foldable,
+        body: Body::Plain(|rt, args| field_named(rt, args[0], args[1])),
+    },
+    Primitive {
         usage: "(record-shape record)",
         signature: "(-> (list-pred <record>) <list>)",
         doc: "The shape that the record was made with.",
@@ -47,4 +54,14 @@ fn make_record(rt: &mut Runtime, shape: Value, fields: Value) -> Fallible<Value>
         return Err(Failure::new(FailureKind::Range, text).about(fields));
     }
     Ok(rt.heap.new_block(Tag::RECORD, 0, &block))
+}
+
+fn field_named(rt: &mut Runtime, record: Value, name: Value) -> Fallible<Value> {
+    let block = rt.heap.fields(record);
+    rt.meter.charge(block.len() / 8)?;
+    let found = rt.heap.items(block[0]).zip(block).skip(1).find(|&(label, _)| label == name);
+    found.map(|(_, &field)| field).ok_or_else(|| {
+        let text = format!("{} has no field `{}`", rt.brief(record, 60), rt.brief(name, 60));
+        Failure::new(FailureKind::Range, text).about(name)
+    })
 }
