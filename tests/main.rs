@@ -3,6 +3,7 @@
 mod api;
 mod cases;
 mod cli;
+mod examples;
 mod generator;
 mod properties;
 mod reading;

@@ -1,0 +1,33 @@
+//! Runs every program in `spec/examples`. What each must print is in `NAME.out` beside this file.
+
+use std::fs::read_to_string;
+use std::path::PathBuf;
+
+use crate::support::{Folder, files_in, repository};
+
+fn examples() -> Vec<PathBuf> {
+    [files_in("spec/examples", "dpvml"), files_in("spec/examples", "mmmool")].concat()
+}
+
+#[test]
+fn every_example_prints_what_it_should() {
+    for example in examples() {
+        let name = example.file_stem().unwrap().display();
+        let expected = read_to_string(repository(&format!("tests/examples/{name}.out"))).unwrap();
+        let ran = Folder::new().run(&["run", example.to_str().unwrap()]);
+        assert_eq!((ran.status, &*ran.stderr, ran.stdout), (Some(0), "", expected), "{name}");
+    }
+}
+
+#[test]
+fn the_tutorial_quotes_pebble_as_it_is() {
+    let sources = ["spec/examples/pebble/language.dpvml", "spec/examples/pebble.dpvml"];
+    let sources = sources.map(|path| read_to_string(repository(path)).unwrap()).concat();
+    let tutorial = read_to_string(repository("spec/host-your-own-language.md")).unwrap();
+    let blocks = tutorial.split("```scheme\n").skip(1).map(|rest| rest.split_once("```").unwrap().0);
+    let quotations: Vec<&str> = blocks.flat_map(|block| block.split("\n\n")).collect();
+    assert!(!quotations.is_empty());
+    for quotation in quotations {
+        assert!(sources.contains(quotation.trim_end()), "not in the sources:\n{quotation}");
+    }
+}
