@@ -2,6 +2,8 @@
 //! more of them, and `PROPTEST_RNG_SEED` for others.
 
 mod agreement;
+mod primitives;
+mod printing;
 mod programs;
 mod shrink;
 
