@@ -1,1 +1,20 @@
-//! The SEQ/SUB graph.
+//! The SEQ/SUB graph, its layout in memory, and its printers.
+//!
+//! The compiler builds a [`Graph`] and rewrites it. Laying it out gives the same graph CDR-coded:
+//! a SEQ's `next` is the following word, or an explicit `Jump` where it is shared. The [`Store`]
+//! holds every layout, and verifies each one once so that the machine's loop need not.
+
+mod function;
+mod fuse;
+mod graph;
+mod layout;
+mod op;
+mod print;
+mod store;
+
+pub use function::Function;
+pub use graph::{Graph, Label, Openings, SiteId};
+pub use layout::Layout;
+pub use op::{MAX_FRAME, Op, Pc, Slot};
+pub use print::{Format, GraphPrinter, Line, describe_constant};
+pub use store::Store;

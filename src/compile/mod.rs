@@ -1,12 +1,21 @@
-//! The compiler.
+//! The compiler: the core language, to CPS, through partial evaluation, to a SEQ/SUB graph.
+//!
+//! A function is compiled when it is first called, so the partial evaluator sees the top scope as
+//! the program has set it up. It takes what it finds for constants and records that it did; the
+//! machine undoes the code if one of them changes.
 
-use crate::heap::Value;
-use crate::runtime::Runtime;
+mod assumptions;
+mod convert;
+mod cps;
+mod facts;
+mod print;
+mod purity;
+mod specialize;
+mod template;
+mod unit;
 
-impl Runtime {
-    /// Whether `callable` has no effect and reads nothing that can change, marks included. If so,
-    /// `forget_answers` is called when a top-scope variable that it reads is given a new value.
-    pub fn is_pure(&mut self, callable: Value) -> bool {
-        false // SKELETON
-    }
-}
+pub use assumptions::{Assumption, Assumptions};
+pub use cps::{ContId, Next, Term};
+pub use print::Stage;
+pub use specialize::{Compiled, compile_function, compile_rest};
+pub use unit::{Exit, Place, Point, Site, Unit, tail_chain};

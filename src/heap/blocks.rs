@@ -14,7 +14,7 @@ use super::{Heap, Kinds, Tag, Value};
 pub const CELL_CONTENT: usize = 0;
 pub const CELL_PRED: usize = 1;
 /// The size of the block that the closures of one `lambda` and fun-pred share.
-pub const FUNCTION_FIELDS: usize = 5;
+pub const FUNCTION_FIELDS: usize = 6;
 
 impl Heap {
     #[inline]

@@ -11,7 +11,7 @@ pub struct Meter {
     pub steps: u64,
     pub max_steps: u64,
     pub max_memory: usize,
-    /// Set from any thread to stop the run.
+    /// Set from any thread to stop the run. It stays set until the run has stopped.
     pub interrupt: Arc<AtomicBool>,
 }
 
@@ -34,7 +34,7 @@ impl Meter {
 
     #[cold]
     fn stop(&self) -> Box<Failure> {
-        if self.interrupt.swap(false, Ordering::Relaxed) {
+        if self.interrupt.load(Ordering::Relaxed) {
             return Failure::new(FailureKind::Limit, "interrupted");
         }
         Failure::new(FailureKind::Limit, format!("the limit of {} steps was reached", self.max_steps))

@@ -1,0 +1,106 @@
+//! A function is what the closures of one `lambda` and one fun-pred share: above all, their code.
+//!
+//! It is an arena block, so that a call gets from a closure to its entry in two loads.
+
+use super::Pc;
+use crate::heap::{FUNCTION_FIELDS, Heap, Tag, Value};
+use crate::pred::Pred;
+use crate::syntax::core::Lambda;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Function(u32);
+
+impl Function {
+    /// The count of parameters, or -1 with a rest parameter, as a fixnum.
+    pub const ARITY: usize = 0;
+    /// The entry that checks the arguments, as a fixnum.
+    pub const CHECKING_ENTRY: usize = 1;
+    /// The entry for arguments that have passed, as a fixnum.
+    pub const ENTRY: usize = 2;
+    const FUN_PRED: usize = 3;
+    const LAMBDA: usize = 4;
+    const CODE_OWNER: usize = 5;
+
+    /// Without a fun-pred, it stands for code that works under any.
+    pub fn new(heap: &mut Heap, lambda: Value, fun_pred: Option<Pred>) -> Function {
+        let &Lambda { required, has_rest, .. } = heap.get(lambda);
+        let mut fields = [Value::count(Pc::NONE.index()); FUNCTION_FIELDS];
+        fields[Function::ARITY] = if has_rest { Value::small(-1) } else { Value::count(required as usize) };
+        fields[Function::FUN_PRED] = fun_pred.map_or(Value::UNDEFINED, Pred::value);
+        fields[Function::LAMBDA] = lambda;
+        Function(heap.new_block(Tag::INTERNAL_BLOCK, 0, &fields).place() as u32)
+    }
+
+    #[inline]
+    pub fn at(place: u32) -> Function {
+        Function(place)
+    }
+
+    #[inline]
+    pub fn place(self) -> u32 {
+        self.0
+    }
+
+    #[inline]
+    pub fn of(heap: &Heap, callable: Value) -> Option<Function> {
+        callable.has_tag(Tag::CLOSURE).then(|| Function(heap.extra(callable)))
+    }
+
+    pub fn close(self, heap: &mut Heap, captures: &[Value]) -> Value {
+        heap.new_block(Tag::CLOSURE, self.0, captures)
+    }
+
+    pub fn takes_exactly(self, heap: &Heap, count: usize) -> bool {
+        heap.field(self.into(), Function::ARITY) == Value::count(count)
+    }
+
+    pub fn fun_pred(self, heap: &Heap) -> Option<Pred> {
+        Pred::new(heap.field(self.into(), Function::FUN_PRED))
+    }
+
+    /// The args-pred and the result-pred.
+    pub fn preds(self, heap: &Heap) -> Option<(Pred, Pred)> {
+        self.fun_pred(heap)?.fun_parts(heap)
+    }
+
+    pub fn lambda(self, heap: &Heap) -> Value {
+        heap.field(self.into(), Function::LAMBDA)
+    }
+
+    pub fn source(self, heap: &Heap) -> &Lambda {
+        heap.get(self.lambda(heap))
+    }
+
+    /// `which` is `ENTRY` or `CHECKING_ENTRY`.
+    #[inline]
+    pub fn entry(self, heap: &Heap, which: usize) -> Option<Pc> {
+        let pc = Pc(heap.field(self.into(), which).as_fixnum()? as u32);
+        (pc != Pc::NONE).then_some(pc)
+    }
+
+    pub fn code_owner(self, heap: &Heap) -> Value {
+        heap.field(self.into(), Function::CODE_OWNER)
+    }
+
+    pub fn set_code(self, heap: &mut Heap, owner: Value, checking_entry: Pc, entry: Pc) {
+        heap.set_field(self.into(), Function::CODE_OWNER, owner);
+        heap.set_field(self.into(), Function::CHECKING_ENTRY, Value::count(checking_entry.index()));
+        heap.set_field(self.into(), Function::ENTRY, Value::count(entry.index()));
+    }
+
+    /// How many more calls it makes do with shared code before it earns its own.
+    pub fn warm_up(self, heap: &Heap) -> u32 {
+        heap.extra(self.into())
+    }
+
+    pub fn set_warm_up(self, heap: &mut Heap, calls: u32) {
+        heap.set_extra(self.into(), calls);
+    }
+}
+
+impl From<Function> for Value {
+    #[inline]
+    fn from(function: Function) -> Value {
+        Value::block(Tag::INTERNAL_BLOCK, function.0, FUNCTION_FIELDS)
+    }
+}

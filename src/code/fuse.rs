@@ -1,0 +1,37 @@
+//! Fuses neighbouring PRIMs into one, since a dispatch costs as much as a simple PRIM's work.
+
+use super::graph::Step;
+use super::{Graph, Op};
+
+impl Graph {
+    pub fn fuse(&mut self) {
+        let mut predecessors = self.predecessors();
+        for &label in &self.labels {
+            predecessors[label] += 1;
+        }
+        for key in predecessors.keys() {
+            while let first @ Step { next: Some(next), .. } = self.step(key) {
+                let second = self.step(next);
+                // A shared `next` stays for its other users, so only a final one is worth a copy.
+                let is_ours = predecessors[next] == 1 || second.next.is_none();
+                let Some(op) = fused(first.op, second.op).filter(|_| is_ours) else { break };
+                self.replace(key, Step { op, ..second });
+            }
+        }
+    }
+}
+
+/// The first of the two must be unable to exit, since the fused PRIM takes the second's site.
+fn fused(first: Op, second: Op) -> Option<Op> {
+    Some(match (first, second) {
+        (Op::Move { to, from }, Op::Move { to: to2, from: from2 }) => Op::Move2 { to, from, to2, from2 },
+        (Op::Move2 { to, from, to2, from2 }, Op::Move { to: to3, from: from3 }) => Op::Move3 { to, from, to2, from2, to3, from3 },
+        (Op::Move { to, from }, Op::Loop { target }) => Op::MoveLoop { to, from, target },
+        (Op::Move2 { to, from, to2, from2 }, Op::Loop { target }) => Op::Move2Loop { to, from, to2, from2, target },
+        (Op::Captured { to, index }, Op::Captured { to: to2, index: index2 }) => Op::Captured2 { to, index, to2, index2 },
+        (Op::Captured2 { to, index, to2, index2 }, Op::Captured { to: to3, index: index3 }) => {
+            Op::Captured3 { to, index, to2, index2, to3, index3 }
+        }
+        _ => return None,
+    })
+}

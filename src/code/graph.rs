@@ -1,0 +1,140 @@
+//! The graph: `SEQ = (now : next)` and `SUB = PRIM | QUOTE | SEQ`.
+//!
+//! It is built forwards. The compiler holds the [`Openings`] that lead to whatever comes next, and
+//! appending a SUB closes them all on it. So where paths join, they come to share a `next`.
+
+use slotmap::{Key, SecondaryMap, SlotMap, new_key_type};
+use smallvec::{SmallVec, smallvec};
+
+use super::{Op, Slot};
+use crate::heap::Value;
+
+new_key_type! { pub struct SubKey; }
+
+/// The compiler's number for where a PRIM came from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct SiteId(pub u32);
+
+#[derive(Clone, Copy)]
+pub(super) enum Sub {
+    Seq { now: SubKey, next: SubKey },
+    /// `branch` is the SUB that the operation's `target` stands for.
+    Prim { op: Op, branch: Option<SubKey>, site: SiteId },
+    Quote { to: Slot, value: Value },
+}
+
+/// A SUB that is reached other than by falling into it: an entry, or the head of a loop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Label(pub(super) usize);
+
+#[derive(Clone, Copy)]
+enum Opening {
+    Next(SubKey),
+    Branch(SubKey),
+    Label(Label),
+}
+
+/// Links that do not lead anywhere yet.
+#[derive(Default)]
+pub struct Openings(SmallVec<[Opening; 2]>);
+
+impl Openings {
+    pub fn merge(&mut self, mut other: Openings) {
+        if other.0.len() > self.0.len() {
+            std::mem::swap(self, &mut other);
+        }
+        self.0.extend(other.0);
+    }
+}
+
+/// The first thing that a SUB does, and where control can go from there.
+#[derive(Clone, Copy)]
+pub(super) struct Step {
+    pub op: Op,
+    pub site: SiteId,
+    pub branch: Option<SubKey>,
+    pub next: Option<SubKey>,
+}
+
+#[derive(Default)]
+pub struct Graph {
+    pub(super) subs: SlotMap<SubKey, Sub>,
+    pub(super) labels: Vec<SubKey>,
+}
+
+impl Graph {
+    /// Names whatever is next appended at `openings`.
+    pub fn label(&mut self, openings: &mut Openings) -> Label {
+        let label = Label(self.labels.len());
+        self.labels.push(SubKey::null());
+        openings.0.push(Opening::Label(label));
+        label
+    }
+
+    /// Appends `op`. Afterwards `openings` is its `next`, and the result is its branch.
+    pub fn append(&mut self, openings: &mut Openings, mut op: Op, site: SiteId) -> Openings {
+        let now = self.subs.insert(match op {
+            Op::Quote { to, value } => Sub::Quote { to, value },
+            _ => Sub::Prim { op, branch: None, site },
+        });
+        let sub = if op.is_final() { now } else { self.subs.insert(Sub::Seq { now, next: SubKey::null() }) };
+        self.close(std::mem::take(openings), sub);
+        if !op.is_final() {
+            openings.0.push(Opening::Next(sub));
+        }
+        Openings(if op.target().is_some() { smallvec![Opening::Branch(now)] } else { SmallVec::new() })
+    }
+
+    /// Links `openings` to a label that has been reached already.
+    pub fn link(&mut self, openings: Openings, label: Label) {
+        self.close(openings, self.labels[label.0]);
+    }
+
+    fn close(&mut self, openings: Openings, sub: SubKey) {
+        for opening in openings.0 {
+            match opening {
+                Opening::Label(label) => self.labels[label.0] = sub,
+                Opening::Next(from) | Opening::Branch(from) => match &mut self.subs[from] {
+                    Sub::Seq { next, .. } => *next = sub,
+                    Sub::Prim { branch, .. } => *branch = Some(sub),
+                    Sub::Quote { .. } => unreachable!("a QUOTE has no link"),
+                },
+            }
+        }
+    }
+
+    pub(super) fn step(&self, key: SubKey) -> Step {
+        match self.subs[key] {
+            Sub::Seq { now, next } => Step { next: Some(next), ..self.step(now) },
+            Sub::Prim { op, branch, site } => Step { op, site, branch, next: None },
+            Sub::Quote { to, value } => Step { op: Op::Quote { to, value }, site: SiteId(0), branch: None, next: None },
+        }
+    }
+
+    pub(super) fn replace(&mut self, key: SubKey, Step { op, site, branch, next }: Step) {
+        let prim = match op {
+            Op::Quote { to, value } => Sub::Quote { to, value },
+            _ => Sub::Prim { op, branch, site },
+        };
+        self.subs[key] = next.map_or(prim, |next| Sub::Seq { now: self.subs.insert(prim), next });
+    }
+
+    /// How many links lead to each reachable SUB. Links to labels are not counted.
+    pub(super) fn predecessors(&self) -> SecondaryMap<SubKey, u32> {
+        let mut counts: SecondaryMap<SubKey, u32> = self.labels.iter().map(|&key| (key, 0)).collect();
+        let mut unvisited: Vec<SubKey> = counts.keys().collect();
+        while let Some(key) = unvisited.pop() {
+            for successor in self.forward_links(self.step(key)) {
+                let seen = counts.get(successor).copied();
+                counts.insert(successor, seen.unwrap_or(0) + 1);
+                unvisited.extend(seen.is_none().then_some(successor));
+            }
+        }
+        counts
+    }
+
+    pub(super) fn forward_links(&self, step: Step) -> impl Iterator<Item = SubKey> + use<> {
+        let goes_back = step.op.is_loop() || matches!(step.op, Op::CallSelf { .. });
+        step.next.into_iter().chain(step.branch.filter(|_| !goes_back))
+    }
+}

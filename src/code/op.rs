@@ -1,0 +1,276 @@
+//! The PRIMs of the graph, and QUOTE, as they lie in memory.
+//!
+//! A PRIM names its operands as slots of the running frame on the parameter stack. Slot 0 holds
+//! the closure, and the arguments follow. A callee's frame starts at a slot `base` of its caller's,
+//! and its result is left there.
+//!
+//! Most PRIMs handle only the common case. On anything else, such as a bignum or a failing check,
+//! they change nothing and *exit*: the machine goes on in code that makes a full call there.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::Function;
+use crate::heap::{Kinds, Value};
+use crate::pred::Pred;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Slot(pub u16);
+
+/// The most slots that a frame may have. A few more can be named, for scratch.
+pub const MAX_FRAME: usize = 65_000;
+
+impl Slot {
+    pub fn index(self) -> usize {
+        usize::from(self.0)
+    }
+
+    pub fn plus(self, count: usize) -> Slot {
+        Slot(self.0 + count as u16)
+    }
+}
+
+/// The place of a word in the store.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Pc(pub u32);
+
+impl Pc {
+    /// Holds `Op::Compile`. It is the entry of a function that has no code, and no call's site.
+    pub const NONE: Pc = Pc(0);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    pub fn following(self) -> Pc {
+        Pc(self.0 + 1)
+    }
+
+    pub fn preceding(self) -> Pc {
+        Pc(self.0 - 1)
+    }
+}
+
+/// Any field of any PRIM, for the passes that treat them all alike.
+pub enum Operand<'a> {
+    Slot(Slot),
+    Target(&'a mut Pc),
+    Constant(Value),
+    Function(Function),
+    Kinds(Kinds),
+    Number(i64),
+}
+
+macro_rules! operand_types {
+    ($($field:ident: $type:ty => $operand:expr,)*) => {$(
+        impl<'a> From<&'a mut $type> for Operand<'a> {
+            fn from($field: &'a mut $type) -> Operand<'a> { $operand }
+        }
+    )*};
+}
+
+operand_types! {
+    slot: Slot => Operand::Slot(*slot),
+    target: Pc => Operand::Target(target),
+    value: Value => Operand::Constant(*value),
+    pred: Pred => Operand::Constant(pred.value()),
+    function: Function => Operand::Function(*function),
+    kinds: Kinds => Operand::Kinds(*kinds),
+    number: u16 => Operand::Number(i64::from(*number)),
+    number: i32 => Operand::Number(i64::from(*number)),
+}
+
+macro_rules! operations {
+    ($($(#[$doc:meta])* $name:ident { $($field:ident: $type:ty),* },)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub enum Op { $($(#[$doc])* $name { $($field: $type),* },)* }
+
+        impl Op {
+            pub fn name(self) -> &'static str {
+                match self { $(Op::$name { .. } => stringify!($name),)* }
+            }
+
+            /// Each field, with its name.
+            pub fn operands(&mut self) -> SmallVec<[(&'static str, Operand<'_>); 6]> {
+                match self { $(Op::$name { $($field),* } => smallvec![$((stringify!($field), $field.into())),*],)* }
+            }
+        }
+    };
+}
+
+operations! {
+    Quote { to: Slot, value: Value },
+    Move { to: Slot, from: Slot },
+    /// Two moves, in order.
+    Move2 { to: Slot, from: Slot, to2: Slot, from2: Slot },
+    Move3 { to: Slot, from: Slot, to2: Slot, from2: Slot, to3: Slot, from3: Slot },
+    Captured { to: Slot, index: u16 },
+    Captured2 { to: Slot, index: u16, to2: Slot, index2: u16 },
+    Captured3 { to: Slot, index: u16, to2: Slot, index2: u16, to3: Slot, index3: u16 },
+    Global { to: Slot, binding: Value },
+
+    Add { to: Slot, a: Slot, b: Slot },
+    AddSmall { to: Slot, a: Slot, n: i32 },
+    Subtract { to: Slot, a: Slot, b: Slot },
+    Multiply { to: Slot, a: Slot, b: Slot },
+    MultiplySmall { to: Slot, a: Slot, n: i32 },
+    Quotient { to: Slot, a: Slot, b: Slot },
+    QuotientSmall { to: Slot, a: Slot, n: i32 },
+    Modulo { to: Slot, a: Slot, b: Slot },
+    ModuloSmall { to: Slot, a: Slot, n: i32 },
+    Remainder { to: Slot, a: Slot, b: Slot },
+    BitAnd { to: Slot, a: Slot, b: Slot },
+    BitOr { to: Slot, a: Slot, b: Slot },
+    BitXor { to: Slot, a: Slot, b: Slot },
+    BitShift { to: Slot, a: Slot, b: Slot },
+    FloatAdd { to: Slot, a: Slot, b: Slot },
+    FloatSubtract { to: Slot, a: Slot, b: Slot },
+    FloatMultiply { to: Slot, a: Slot, b: Slot },
+    FloatDivide { to: Slot, a: Slot, b: Slot },
+
+    Car { to: Slot, a: Slot },
+    Cdr { to: Slot, a: Slot },
+    Cons { to: Slot, a: Slot, b: Slot },
+    /// `accepted` is the low bits of the kinds that `pred` holds of outright.
+    NewCell { to: Slot, a: Slot, accepted: u16, pred: Pred },
+    CellRef { to: Slot, a: Slot },
+    CellSet { cell: Slot, a: Slot },
+    VectorRef { to: Slot, a: Slot, b: Slot },
+    VectorSet { vector: Slot, index: Slot, a: Slot },
+    VectorLength { to: Slot, a: Slot },
+    RecordRef { to: Slot, a: Slot, b: Slot },
+    Mark { to: Slot, a: Slot, pred: Pred },
+    /// Closes over the first `count` of four slots.
+    Close { to: Slot, function: Function, count: Few, a: Slot, b: Slot, c: Slot, d: Slot },
+    /// Closes over the `count` slots after `base`.
+    CloseMany { to: Slot, function: Function, base: Slot, count: u16 },
+
+    IfLess { a: Slot, b: Slot, target: Pc },
+    IfAtMost { a: Slot, b: Slot, target: Pc },
+    IfEqual { a: Slot, b: Slot, target: Pc },
+    IfUnequal { a: Slot, b: Slot, target: Pc },
+    IfBelow { a: Slot, n: i32, target: Pc },
+    IfAtLeast { a: Slot, n: i32, target: Pc },
+    IfEqualSmall { a: Slot, n: i32, target: Pc },
+    IfUnequalSmall { a: Slot, n: i32, target: Pc },
+    IfEq { a: Slot, b: Slot, target: Pc },
+    IfNotEq { a: Slot, b: Slot, target: Pc },
+    IfIs { a: Slot, value: Value, target: Pc },
+    IfIsNot { a: Slot, value: Value, target: Pc },
+    IfEmpty { a: Slot, target: Pc },
+    IfNotEmpty { a: Slot, target: Pc },
+    IfKind { a: Slot, kinds: Kinds, target: Pc },
+    IfHolds { a: Slot, pred: Pred, target: Pc },
+    IfFails { a: Slot, pred: Pred, target: Pc },
+
+    GuardInteger { a: Slot },
+    GuardKind { a: Slot, kinds: Kinds },
+    GuardHolds { a: Slot, pred: Pred },
+    /// Checks the `count` slots after `base` against the predicate in `base`, as a `let` does.
+    CheckValues { base: Slot, count: u16 },
+
+    /// Applies any value to the `count` slots after `base`.
+    Call { base: Slot, callee: Slot, count: u16 },
+    CallPrimop { base: Slot, primop: Value, count: u16 },
+    /// Calls a function whose arguments have passed its args-pred.
+    CallKnown { base: Slot, function: Function },
+    /// The same, for this graph's own function.
+    CallSelf { base: Slot, target: Pc },
+    /// Gives an inlined call a frame on K after all, so that checks can wait above it.
+    Descend { base: Slot, target: Pc },
+    /// Applies slot 0 to the `count` slots after it.
+    TailCall { count: u16 },
+    TailCallKnown { function: Function },
+    /// Leaves a function's result-pred waiting on K.
+    Wait { function: Function, pred: Pred },
+    /// The same for the running closure, in code that several functions share.
+    WaitOwn {},
+    Return { a: Slot },
+    /// The explicit link to a shared `next`.
+    Jump { target: Pc },
+    /// A link backwards, which counts a step.
+    Loop { target: Pc },
+    MoveLoop { to: Slot, from: Slot, target: Pc },
+    Move2Loop { to: Slot, from: Slot, to2: Slot, from2: Slot, target: Pc },
+
+    /// Always exits.
+    Exit {},
+    /// Overwrites code whose assumptions no longer hold.
+    Stale {},
+    Compile {},
+}
+
+/// A count that fits beside the tag.
+pub type Few = u8;
+
+operand_types! { number: Few => Operand::Number(i64::from(*number)), }
+
+impl Op {
+    pub fn target(&mut self) -> Option<&mut Pc> {
+        self.operands().into_iter().find_map(|(_, operand)| match operand {
+            Operand::Target(target) => Some(target),
+            _ => None,
+        })
+    }
+
+    pub fn is_loop(self) -> bool {
+        matches!(self, Op::Loop { .. } | Op::MoveLoop { .. } | Op::Move2Loop { .. })
+    }
+
+    /// Whether control never goes on to the following word.
+    pub fn is_final(self) -> bool {
+        self.is_loop()
+            || matches!(
+                self,
+                Op::TailCall { .. } | Op::TailCallKnown { .. } | Op::Return { .. } | Op::Jump { .. } | Op::Exit {}
+            )
+    }
+
+    /// The branch that is taken exactly when this one is not.
+    pub fn inverse(self) -> Option<Op> {
+        Some(match self {
+            Op::IfLess { a, b, target } => Op::IfAtMost { a: b, b: a, target },
+            Op::IfAtMost { a, b, target } => Op::IfLess { a: b, b: a, target },
+            Op::IfEqual { a, b, target } => Op::IfUnequal { a, b, target },
+            Op::IfUnequal { a, b, target } => Op::IfEqual { a, b, target },
+            Op::IfBelow { a, n, target } => Op::IfAtLeast { a, n, target },
+            Op::IfAtLeast { a, n, target } => Op::IfBelow { a, n, target },
+            Op::IfEqualSmall { a, n, target } => Op::IfUnequalSmall { a, n, target },
+            Op::IfUnequalSmall { a, n, target } => Op::IfEqualSmall { a, n, target },
+            Op::IfEq { a, b, target } => Op::IfNotEq { a, b, target },
+            Op::IfNotEq { a, b, target } => Op::IfEq { a, b, target },
+            Op::IfIs { a, value, target } => Op::IfIsNot { a, value, target },
+            Op::IfIsNot { a, value, target } => Op::IfIs { a, value, target },
+            Op::IfEmpty { a, target } => Op::IfNotEmpty { a, target },
+            Op::IfNotEmpty { a, target } => Op::IfEmpty { a, target },
+            Op::IfKind { a, kinds, target } => Op::IfKind { a, kinds: !kinds, target },
+            Op::IfHolds { a, pred, target } => Op::IfFails { a, pred, target },
+            Op::IfFails { a, pred, target } => Op::IfHolds { a, pred, target },
+            _ => return None,
+        })
+    }
+
+    /// How many slots the frame needs for this PRIM.
+    pub fn slots_needed(mut self) -> usize {
+        let run = match self {
+            Op::Call { base, count, .. }
+            | Op::CallPrimop { base, count, .. }
+            | Op::CheckValues { base, count }
+            | Op::CloseMany { base, count, .. } => base.index() + usize::from(count),
+            Op::TailCall { count } => usize::from(count),
+            _ => 0,
+        };
+        let named = self.operands().into_iter().map(|(_, operand)| match operand {
+            Operand::Slot(slot) => slot.index(),
+            _ => 0,
+        });
+        1 + named.fold(run, usize::max)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_word_of_code_is_sixteen_bytes() {
+        assert_eq!(size_of::<super::Op>(), 16);
+    }
+}

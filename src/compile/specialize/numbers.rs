@@ -1,0 +1,112 @@
+//! Arithmetic and comparisons as PRIMs, on the bet that integers are fixnums and floats flonums.
+
+use super::calls::Call;
+use super::{Path, Specializer};
+use crate::code::{Op, Pc, Slot};
+use crate::compile::facts::Fact;
+use crate::compile::unit::Place;
+use crate::heap::{Kind, Kinds, Value};
+
+const INTEGER: Kinds = Kinds::of(Kind::Integer);
+
+fn small(place: Place) -> Option<i32> {
+    place.constant()?.as_fixnum()?.try_into().ok()
+}
+
+type Binary = fn(Slot, Slot, Slot) -> Op;
+
+/// The PRIM for a primop on two slots, the kind that it works on, and whether more operands chain.
+fn binary(name: &str) -> Option<(Binary, Kind, bool)> {
+    Some(match name {
+        "+" => (|to, a, b| Op::Add { to, a, b }, Kind::Integer, true),
+        "-" => (|to, a, b| Op::Subtract { to, a, b }, Kind::Integer, true),
+        "*" => (|to, a, b| Op::Multiply { to, a, b }, Kind::Integer, true),
+        "quotient" => (|to, a, b| Op::Quotient { to, a, b }, Kind::Integer, false),
+        "mod" => (|to, a, b| Op::Modulo { to, a, b }, Kind::Integer, false),
+        "remainder" => (|to, a, b| Op::Remainder { to, a, b }, Kind::Integer, false),
+        "bit-and" => (|to, a, b| Op::BitAnd { to, a, b }, Kind::Integer, true),
+        "bit-or" => (|to, a, b| Op::BitOr { to, a, b }, Kind::Integer, true),
+        "bit-xor" => (|to, a, b| Op::BitXor { to, a, b }, Kind::Integer, true),
+        "bit-shift" => (|to, a, b| Op::BitShift { to, a, b }, Kind::Integer, false),
+        "fl+" => (|to, a, b| Op::FloatAdd { to, a, b }, Kind::Float, true),
+        "fl-" => (|to, a, b| Op::FloatSubtract { to, a, b }, Kind::Float, true),
+        "fl*" => (|to, a, b| Op::FloatMultiply { to, a, b }, Kind::Float, true),
+        "fl/" => (|to, a, b| Op::FloatDivide { to, a, b }, Kind::Float, true),
+        _ => return None,
+    })
+}
+
+/// The PRIM for a primop on one slot and a small constant.
+fn with_constant(name: &str, to: Slot, a: Place, b: Place) -> Option<Op> {
+    Some(match (name, a, b) {
+        ("+", Place::Slot(a), n) | ("+", n, Place::Slot(a)) => Op::AddSmall { to, a, n: small(n)? },
+        ("-", Place::Slot(a), n) => Op::AddSmall { to, a, n: small(n)?.checked_neg()? },
+        ("*", Place::Slot(a), n) | ("*", n, Place::Slot(a)) => Op::MultiplySmall { to, a, n: small(n)? },
+        ("quotient", Place::Slot(a), n) => Op::QuotientSmall { to, a, n: small(n).filter(|&n| n > 0)? },
+        ("mod", Place::Slot(a), n) => Op::ModuloSmall { to, a, n: small(n).filter(|&n| n > 0)? },
+        _ => return None,
+    })
+}
+
+impl Specializer<'_> {
+    pub(super) fn arithmetic(&mut self, name: &str, call: Call, path: &mut Path) -> Option<Place> {
+        let (op, kind, chains) = binary(name)?;
+        let negation;
+        let operands = match *call.args {
+            [a] if name == "-" => {
+                negation = [Place::Constant(Value::small(0)), a];
+                &negation
+            }
+            [_, _] => call.args,
+            [_, _, ..] if chains => call.args,
+            _ => return None,
+        };
+        let (kinds, result) = (Kinds::of(kind), self.result_slot(call.id, call.next, call.base));
+        let mut total = operands[0];
+        for (index, &operand) in operands.iter().enumerate().skip(1) {
+            // An exit does the whole call again, so partial results keep clear of the operands.
+            let to = if index + 1 == operands.len() { result } else { call.base };
+            let op = with_constant(name, to, total, operand)
+                .unwrap_or_else(|| op(to, self.slot_of(path, total, call.base), self.slot_of(path, operand, call.spare())));
+            self.assume_kinds(path, total, kinds);
+            self.assume_kinds(path, operand, kinds);
+            total = self.produce(path, op, to, Fact::of_kinds(kinds));
+        }
+        Some(total)
+    }
+
+    /// The branch that is taken when the comparison holds.
+    pub(super) fn comparison(&mut self, name: &str, call: Call, path: &mut Path) -> Option<Op> {
+        let (relation, a, b) = match (name, call.args) {
+            ("<" | "<=" | "=", &[a, b]) => (name, a, b),
+            (">", &[a, b]) => ("<", b, a),
+            (">=", &[a, b]) => ("<=", b, a),
+            _ => return None,
+        };
+        let target = Pc::NONE;
+        let against_constant = || {
+            Some(match (relation, a, b) {
+                ("=", Place::Slot(a), n) | ("=", n, Place::Slot(a)) => Op::IfEqualSmall { a, n: small(n)?, target },
+                ("<", Place::Slot(a), n) => Op::IfBelow { a, n: small(n)?, target },
+                ("<=", Place::Slot(a), n) => Op::IfBelow { a, n: small(n)?.checked_add(1)?, target },
+                ("<", n, Place::Slot(a)) => Op::IfAtLeast { a, n: small(n)?.checked_add(1)?, target },
+                ("<=", n, Place::Slot(a)) => Op::IfAtLeast { a, n: small(n)?, target },
+                _ => return None,
+            })
+        };
+        let (op, kinds) = against_constant().map(|op| (op, INTEGER)).unwrap_or_else(|| {
+            // Both must be fixnums or both flonums, so what is known of either kind holds of both.
+            let kinds = Kinds::NUMBER & self.fact(path, a).own.kinds & self.fact(path, b).own.kinds;
+            let (a, b) = (self.slot_of(path, a, call.base), self.slot_of(path, b, call.spare()));
+            let op = match relation {
+                "<" => Op::IfLess { a, b, target },
+                "<=" => Op::IfAtMost { a, b, target },
+                _ => Op::IfEqual { a, b, target },
+            };
+            (op, kinds)
+        });
+        self.assume_kinds(path, a, kinds);
+        self.assume_kinds(path, b, kinds);
+        Some(op)
+    }
+}

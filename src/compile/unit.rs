@@ -1,0 +1,192 @@
+//! A unit is one piece of compiled code, with the way back from each word to the CPS it came from.
+//!
+//! That way back is all that undoing an optimisation takes. A [`Point`] and the activations'
+//! bindings say what remains to be done and where each variable's value lies, so the rest of a
+//! running frame can be compiled again, in place, under whatever is true by then.
+
+use std::sync::Arc;
+
+use super::cps::{ContId, Cps, Next, Var};
+use crate::code::{Function, Pc, SiteId, Slot};
+use crate::heap::{Heap, Managed, Tracer, Value};
+use crate::runtime::TraceEntry;
+use crate::syntax::Span;
+
+/// Where a variable's value is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Place {
+    Constant(Value),
+    Slot(Slot),
+}
+
+impl Place {
+    pub fn constant(self) -> Option<Value> {
+        match self {
+            Place::Constant(value) => Some(value),
+            Place::Slot(_) => None,
+        }
+    }
+}
+
+/// An index into a unit's activations. The one that owns the frame is 0.
+pub type ActivationId = usize;
+
+/// A lambda being compiled into a unit: the unit's own, or one that was inlined.
+#[derive(Clone)]
+pub struct Activation {
+    pub function: Function,
+    pub cps: Arc<Cps>,
+    /// What is added to its variables' homes.
+    pub offset: Slot,
+    pub bindings: Vec<Place>,
+    pub caller: Caller,
+}
+
+#[derive(Clone, Copy)]
+pub enum Caller {
+    /// Whatever is on K.
+    Frame,
+    /// The call at `cont` of another activation.
+    Inlined { activation: ActivationId, cont: ContId, next: Next },
+    /// A check, of which this is a value-pred's function.
+    Check,
+}
+
+/// A moment in the running of an activation.
+#[derive(Clone, Copy, Debug)]
+pub enum Point {
+    /// About to do this continuation's term.
+    Before(ActivationId, ContId),
+    /// About to pass on a value.
+    Passing(ActivationId, Next, Place),
+    /// About to pass the values that lie after this slot to a continuation.
+    Binding(ActivationId, ContId, Slot),
+}
+
+impl Point {
+    pub fn activation(self) -> ActivationId {
+        let (Point::Before(id, _) | Point::Passing(id, ..) | Point::Binding(id, ..)) = self;
+        id
+    }
+}
+
+/// What the machine does when a PRIM exits.
+#[derive(Clone, Copy, Debug)]
+pub enum Exit {
+    /// Checks the frame's arguments in full.
+    CheckArguments,
+    /// Learns not to speculate at this point, and goes on from it in new code.
+    Generalize(Point),
+    /// Goes on from a point for which no code has been needed yet.
+    Continue(Point),
+    /// Fails for the variable that the site's term reads.
+    Unbound,
+}
+
+#[derive(Clone, Copy)]
+pub struct Site {
+    pub activation: ActivationId,
+    pub cont: ContId,
+    pub exit: Exit,
+    /// Where a call returns to, or a loop turns to.
+    pub after: Option<Point>,
+}
+
+pub struct Unit {
+    pub start: Pc,
+    /// The site of each word.
+    pub word_sites: Vec<SiteId>,
+    pub sites: Vec<Site>,
+    pub activations: Vec<Activation>,
+    /// Where it takes over a running frame. Without this, it is a whole function.
+    pub origin: Option<Point>,
+    /// Its constants, and the units that its words have been redirected to.
+    pub kept: Vec<Value>,
+    /// How many words have been compiled for this frame, in this unit and those that led to it.
+    pub lineage_words: usize,
+    pub is_stale: bool,
+}
+
+impl Activation {
+    pub fn home(&self, var: Var) -> Slot {
+        self.offset.plus(self.cps.var(var).home.index())
+    }
+
+    pub fn span(&self, cont: ContId) -> Option<Span> {
+        self.cps.cont(cont).span
+    }
+}
+
+/// The activations that return when `id` does, innermost first: it, and those that tail-called it.
+pub fn tail_chain(activations: &[Activation], id: ActivationId) -> impl Iterator<Item = &Activation> {
+    std::iter::successors(Some(&activations[id]), |inner| match inner.caller {
+        Caller::Inlined { activation, next: Next::Return, .. } => Some(&activations[activation]),
+        _ => None,
+    })
+}
+
+impl Unit {
+    pub fn function(&self) -> Function {
+        self.activations[0].function
+    }
+
+    pub fn site(&self, pc: Pc) -> &Site {
+        &self.sites[self.word_sites[(pc.0 - self.start.0) as usize].0 as usize]
+    }
+
+    /// The call at `pc`, and then the inlined calls around it.
+    pub fn calls_at<'a>(&'a self, heap: &'a Heap, pc: Pc) -> impl Iterator<Item = TraceEntry> {
+        let site = self.site(pc);
+        let calls = std::iter::successors(Some((site.activation, site.cont)), |&(id, _)| match self.activations[id].caller {
+            Caller::Inlined { activation, cont, .. } => Some((activation, cont)),
+            _ => None,
+        });
+        calls.filter_map(|(id, cont)| {
+            let activation = &self.activations[id];
+            Some(TraceEntry { span: activation.span(cont)?, function: activation.function.source(heap).name })
+        })
+    }
+
+    /// The slots that may be read from `point` on, in order, but for a value being passed.
+    /// `None` inside a check, which may yet be started again.
+    pub fn live_slots(&self, point: Point) -> Option<Vec<Slot>> {
+        let (mut id, mut next, mut slots) = match point {
+            Point::Passing(id, next, _) => (id, next, Vec::new()),
+            Point::Binding(id, cont, base) => {
+                (id, Next::Cont(cont), (0..=self.activations[id].cps.params(cont).len()).map(|index| base.plus(index)).collect())
+            }
+            Point::Before(..) => return None,
+        };
+        loop {
+            let activation = &self.activations[id];
+            if let Next::Cont(cont) = next {
+                slots.extend(activation.cps.live_at(cont).filter_map(|var| match activation.bindings[var.index()] {
+                    Place::Slot(slot) => Some(slot),
+                    Place::Constant(_) => None,
+                }));
+            }
+            match activation.caller {
+                Caller::Inlined { activation, next: outer, .. } => (id, next) = (activation, outer),
+                Caller::Check => return None,
+                Caller::Frame => break,
+            }
+        }
+        // The closure stays for as long as its code reads it, whichever activation is running.
+        slots.extend(self.activations[0].cps.needs_itself.then_some(Slot(0)));
+        slots.sort_unstable();
+        slots.dedup();
+        Some(slots)
+    }
+}
+
+impl Managed for Unit {
+    fn trace(&self, tracer: &mut Tracer) {
+        tracer.values(&self.kept);
+    }
+
+    fn owned_bytes(&self) -> usize {
+        const WORD_AND_OWNER: usize = 32;
+        let bindings: usize = self.activations.iter().map(|activation| activation.bindings.len()).sum();
+        self.word_sites.len() * WORD_AND_OWNER + self.sites.len() * size_of::<Site>() + bindings * size_of::<Place>()
+    }
+}
