@@ -34,7 +34,7 @@ impl Slot {
 pub struct Pc(pub u32);
 
 impl Pc {
-    /// Holds `Op::Compile`. It is the entry of a function that has no code, and no call's site.
+    /// The entry of a function that has no code, and no call's site.
     pub const NONE: Pc = Pc(0);
 
     pub fn index(self) -> usize {
@@ -196,7 +196,6 @@ operations! {
     Exit {},
     /// Overwrites code whose assumptions no longer hold.
     Stale {},
-    Compile {},
 }
 
 /// A count that fits beside the tag.

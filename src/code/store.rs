@@ -27,7 +27,7 @@ pub struct Store {
 
 impl Store {
     pub fn new() -> Store {
-        Store { words: vec![Op::Compile {}], owners: vec![Value::UNDEFINED], pieces: Vec::new(), gaps: Vec::new(), widest_frame: 1 }
+        Store { words: vec![Op::Stale {}], owners: vec![Value::UNDEFINED], pieces: Vec::new(), gaps: Vec::new(), widest_frame: 1 }
     }
 
     pub fn words(&self) -> &[Op] {

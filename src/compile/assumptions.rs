@@ -34,7 +34,7 @@ impl Assumptions {
         self.watches.get(&Assumption::Unchanged(subject)).is_some_and(|watch| watch.changes >= PATIENCE)
     }
 
-    pub(super) fn watch(&mut self, assumption: Assumption, unit: Value) {
+    pub fn watch(&mut self, assumption: Assumption, unit: Value) {
         self.watches.entry(assumption).or_default().units.push(unit);
     }
 

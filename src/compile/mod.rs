@@ -15,7 +15,7 @@ mod template;
 mod unit;
 
 pub use assumptions::{Assumption, Assumptions};
-pub use cps::{ContId, Next, Term};
+pub use cps::{ContId, Term};
 pub use print::Stage;
 pub use specialize::{Compiled, compile_function, compile_rest};
-pub use unit::{Exit, Place, Point, Site, Unit, tail_chain};
+pub use unit::{Exit, Point, Unit};

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::convert::convert;
 use super::cps::{Cont, ContId, Cps, VarInfo};
 use crate::code::Function;
-use crate::heap::{Managed, Tag, Tracer, Value};
+use crate::heap::{Kind, Managed, Tag, Tracer, Value};
 use crate::pred::Pred;
 use crate::runtime::{Fallible, Runtime};
 use crate::syntax::core::Lambda;
@@ -93,16 +93,23 @@ impl Runtime {
         self.list_pred(&extra, rest)
     }
 
+    /// The function for a lambda that has no fun-pred written.
+    pub fn unconstrained_function(&mut self, lambda: Value) -> Function {
+        if let Some(&(Some(_), only)) = self.template(lambda).functions.first() {
+            return only;
+        }
+        let (&Lambda { required, has_rest, .. }, top) = (self.heap.get(lambda), self.preds.top);
+        let args = self.list_pred(&vec![top; required as usize], has_rest.then_some(top));
+        let fun_pred = self.fun_pred(args, top);
+        self.function(lambda, Some(fun_pred))
+    }
+
     /// The function for a closure whose fun-pred expression gave `given`, which is `UNBOUND` if
     /// there was none. `None` if it gave something else.
     pub fn function_given(&mut self, lambda: Value, given: Value) -> Option<Function> {
-        let fun_pred = if given == Value::UNBOUND {
-            let (&Lambda { required, has_rest, .. }, top) = (self.heap.get(lambda), self.preds.top);
-            let args = self.list_pred(&vec![top; required as usize], has_rest.then_some(top));
-            self.fun_pred(args, top)
-        } else {
-            Pred::new(given).filter(|pred| pred.fun_parts(&self.heap).is_some())?
-        };
-        Some(self.function(lambda, Some(fun_pred)))
+        if given == Value::UNBOUND {
+            return Some(self.unconstrained_function(lambda));
+        }
+        (given.kind() == Kind::FunPred).then(|| self.function(lambda, Some(Pred::known(given))))
     }
 }

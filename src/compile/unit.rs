@@ -6,6 +6,8 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::cps::{ContId, Cps, Next, Var};
 use crate::code::{Function, Pc, SiteId, Slot};
 use crate::heap::{Heap, Managed, Tracer, Value};
@@ -132,6 +134,11 @@ impl Unit {
 
     pub fn site(&self, pc: Pc) -> &Site {
         &self.sites[self.word_sites[(pc.0 - self.start.0) as usize].0 as usize]
+    }
+
+    /// The functions that return with the `Return` at `pc`, innermost first.
+    pub fn returning_at(&self, pc: Pc) -> SmallVec<[Function; 2]> {
+        tail_chain(&self.activations, self.site(pc).activation).map(|activation| activation.function).collect()
     }
 
     /// The call at `pc`, and then the inlined calls around it.

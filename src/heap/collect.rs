@@ -15,6 +15,7 @@ const LEAST_ALLOWANCE: usize = 2 << 20;
 pub struct Tracer {
     pending: Vec<Value>,
     wipes_pairs: bool,
+    code: Vec<u32>,
 }
 
 impl Tracer {
@@ -29,6 +30,18 @@ impl Tracer {
         if value.storage() != Storage::Immediate {
             self.pending.push(value);
         }
+    }
+
+    /// Notes a place in the code, whose owner only the machine can name.
+    #[inline]
+    pub fn code(&mut self, place: u32) {
+        if self.code.last() != Some(&place) {
+            self.code.push(place);
+        }
+    }
+
+    pub fn take_code(&mut self) -> Vec<u32> {
+        std::mem::take(&mut self.code)
     }
 
     pub fn values(&mut self, values: impl IntoIterator<Item = impl Into<Value>>) {
@@ -90,8 +103,8 @@ impl Heap {
         tracer
     }
 
-    /// Finds all that the tracer's values keep alive.
-    pub fn trace(&mut self, tracer: &mut Tracer) {
+    /// Finds all that the tracer's values keep alive, and says whether that includes any code.
+    pub fn trace(&mut self, tracer: &mut Tracer) -> bool {
         while let Some(value) = tracer.pending.pop() {
             let marks = if value.storage() == Storage::Arena {
                 if self.arena.is_live(value.place()) {
@@ -125,6 +138,7 @@ impl Heap {
                 tracer.value(MarkSet(marks).block());
             }
         }
+        !tracer.code.is_empty()
     }
 
     /// Whether tracing has reached `value`. Only meaningful during a collection.

@@ -67,7 +67,11 @@ impl Heap {
     }
 
     pub fn manage(&mut self, tag: Tag, object: impl Managed) -> Value {
-        self.insert(tag, Object::Managed(Box::new(object)))
+        self.manage_boxed(tag, Box::new(object))
+    }
+
+    pub fn manage_boxed(&mut self, tag: Tag, object: Box<dyn Managed>) -> Value {
+        self.insert(tag, Object::Managed(object))
     }
 
     #[inline]

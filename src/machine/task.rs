@@ -5,7 +5,10 @@
 //! then go on with the answer", whether the check takes one test or a million calls.
 
 use super::Vm;
-use crate::heap::{Tracer, Value};
+use super::call::Arguments;
+use super::stack::Frame;
+use crate::code::Pc;
+use crate::heap::{Managed, Tag, Tracer, Value};
 use crate::runtime::Fallible;
 
 /// What the machine should do next. Return it at once: it may refer to the parameter stack.
@@ -16,6 +19,14 @@ pub enum Request {
     Return(Value),
     /// Apply the callable that `Vm::call` has laid out, to this many arguments.
     Call(usize),
+    /// The same, for arguments that have passed the callable's args-pred.
+    CallChecked(usize),
+    /// Run the code from here, in the running frame.
+    Resume(Pc),
+    /// End the run with this value.
+    Finish(Value),
+    /// End the run with this failure.
+    Abort(Value),
 }
 
 /// The rest of a primitive's work, waiting on K for a value.
@@ -50,3 +61,58 @@ impl<T: Task + Clone> CloneTask for T {
 
 /// A task that is a plain function: it gets the values that were saved, and the value waited for.
 pub type Sequel = fn(&mut Vm, &[Value], Value) -> Fallible<Request>;
+
+#[derive(Clone)]
+struct Saved(Arguments, Sequel);
+
+impl Task for Saved {
+    fn resume(self: Box<Self>, vm: &mut Vm, value: Value) -> Fallible<Request> {
+        self.1(vm, &self.0, value)
+    }
+
+    fn trace(&self, tracer: &mut Tracer) {
+        tracer.values(&self.0);
+    }
+}
+
+/// A task on the heap, where the one frame that owns it can name it in a word.
+pub(super) struct Waiting(pub Box<dyn Task>);
+
+impl Managed for Waiting {
+    fn trace(&self, tracer: &mut Tracer) {
+        self.0.trace(tracer);
+    }
+
+    fn owned_bytes(&self) -> usize {
+        size_of_val(&*self.0) + self.0.owned_bytes()
+    }
+}
+
+impl Vm {
+    /// Leaves `task` on K, to get the value of the request that is returned next.
+    pub fn then(&mut self, task: impl Task) {
+        self.then_boxed(Box::new(task));
+    }
+
+    pub fn then_boxed(&mut self, task: Box<dyn Task>) {
+        let task = self.rt.heap.manage(Tag::INTERNAL, Waiting(task));
+        self.stack.push(Frame::Task { site: self.call_site, task });
+    }
+
+    pub fn then_with(&mut self, saved: &[Value], sequel: Sequel) {
+        self.then(Saved(Arguments::from_slice(saved), sequel));
+    }
+
+    /// Leaves a call of `callee` on K, for the value that comes next.
+    pub(super) fn then_call(&mut self, callee: Value) {
+        self.then_with(&[callee], |vm, callee, value| vm.call(callee[0], &[value]));
+    }
+
+    /// The tasks of type `T` on the running thread's K, innermost first. Costs the depth searched.
+    pub fn waiting_tasks<T: Task>(&self) -> impl Iterator<Item = &T> {
+        self.stack.frames.iter().rev().filter_map(|frame| match frame {
+            &Frame::Task { task, .. } => self.rt.heap.get::<Waiting>(task).0.as_any()?.downcast_ref(),
+            _ => None,
+        })
+    }
+}

@@ -40,6 +40,11 @@ impl Meter {
         Failure::new(FailureKind::Limit, format!("the limit of {} steps was reached", self.max_steps))
     }
 
+    pub fn clear_interrupt(&self) {
+        self.interrupt.store(false, Ordering::Relaxed);
+    }
+
+    #[inline]
     pub fn memory_limit(&self) -> usize {
         self.max_memory.min(arena::MAX_BYTES)
     }

@@ -11,6 +11,7 @@ pub use failure::{Blame, Explanation, Failure, FailureKind, Fallible, Message, S
 pub use host::Host;
 pub use meter::Meter;
 
+use crate::compile::Assumptions;
 use crate::heap::{Heap, Tracer};
 use crate::pred::Preds;
 use crate::prims::{Libraries, Primops};
@@ -22,6 +23,7 @@ pub struct Runtime {
     pub primops: Primops,
     pub syntax: Syntax,
     pub libraries: Libraries,
+    pub assumptions: Assumptions,
     pub meter: Meter,
     pub host: Host,
 }
@@ -34,6 +36,7 @@ impl Runtime {
             primops: Primops::new(),
             syntax: Syntax::new(&mut heap),
             libraries: Libraries::default(),
+            assumptions: Assumptions::default(),
             meter: Meter::default(),
             host: Host::default(),
             heap,
@@ -45,14 +48,17 @@ impl Runtime {
         self.meter.admit(self.heap.live_bytes().saturating_add(bytes))
     }
 
-    /// Traces the runtime's own roots after the caller's, then drops the dead from its weak tables.
-    pub fn finish_tracing(&mut self, tracer: &mut Tracer) {
+    pub fn trace(&self, tracer: &mut Tracer) {
         self.preds.trace(tracer);
         self.primops.trace(tracer);
         self.syntax.trace(tracer);
         self.libraries.trace(tracer);
         tracer.values(self.host.held.values());
-        self.heap.trace(tracer);
+    }
+
+    /// Runs after tracing, to drop the dead from the weak tables.
+    pub fn forget_dead(&mut self, tracer: &mut Tracer) {
+        self.assumptions.forget_dead(&self.heap);
         self.syntax.forget_dead(&mut self.heap, tracer);
         self.preds.forget_dead(&mut self.heap);
     }

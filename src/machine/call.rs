@@ -1,0 +1,141 @@
+//! Applying a value to arguments, in full.
+
+use smallvec::SmallVec;
+
+use super::stack::Frame;
+use super::{Arity, Request, Vm};
+use crate::code::Function;
+use crate::heap::{Kind, Value};
+use crate::pred::Pred;
+use crate::prims::{Body, Primops};
+use crate::runtime::{Explanation, Failure, FailureKind, Fallible, Message, Runtime, Subject};
+use crate::syntax::core::Lambda;
+
+pub(super) type Arguments = SmallVec<[Value; 6]>;
+
+impl Vm {
+    /// A call; in tail position, unless a task was left first.
+    pub fn call(&mut self, callee: Value, args: &[Value]) -> Fallible<Request> {
+        self.lay_out(callee, args);
+        Ok(Request::Call(args.len()))
+    }
+
+    /// The same, for arguments that are known to fit the callee's args-pred.
+    pub fn call_checked(&mut self, callee: Value, args: &[Value]) -> Fallible<Request> {
+        self.lay_out(callee, args);
+        Ok(Request::CallChecked(args.len()))
+    }
+
+    /// Calls a value-pred's function: a `predicate` failure that escapes it gives `#f` instead.
+    pub fn call_test(&mut self, function: Value, value: Value) -> Fallible<Request> {
+        self.stack.push(Frame::Test);
+        self.call(function, &[value])
+    }
+
+    pub(super) fn lay_out(&mut self, first: Value, rest: &[Value]) {
+        let slots = self.stack.slots(rest.len() + 1);
+        slots[0] = first;
+        slots[1..].copy_from_slice(rest);
+    }
+
+    /// The running frame's slot 0, and the `count` after it.
+    pub(super) fn laid_out(&mut self, count: usize) -> (Value, Arguments) {
+        let slots = self.stack.slots(count + 1);
+        (slots[0], Arguments::from_slice(&slots[1..]))
+    }
+
+    pub(super) fn apply(&mut self, count: usize, is_checked: bool) -> Fallible<Request> {
+        let callee = self.stack.slots(1)[0];
+        if let Some(function) = Function::of(&self.rt.heap, callee) {
+            return self.enter(function, count, is_checked);
+        }
+        let (_, args) = self.laid_out(count);
+        match (callee.kind(), &args[..]) {
+            (Kind::Primop, _) => self.apply_primop(callee, &args, is_checked),
+            (Kind::Generic, _) => self.dispatch(callee, &args),
+            (Kind::Closure, _) => self.apply_combination(callee, &args),
+            (Kind::Continuation, &[value]) => self.apply_continuation(callee, value),
+            (Kind::Continuation, _) => Err(wrong_count(callee, count)),
+            _ => match (Pred::new(callee), &args[..]) {
+                (Some(pred), &[value]) => self.enforce(pred, value, Subject::Value("the value")),
+                (Some(_), _) => Err(wrong_count(callee, count)),
+                (None, _) => Err(Failure::saying(FailureKind::Call, Message::Deferred(explain_not_callable, vec![callee])).about(callee)),
+            },
+        }
+    }
+
+    fn enter(&mut self, mut function: Function, count: usize, is_checked: bool) -> Fallible<Request> {
+        let heap = &mut self.rt.heap;
+        let has_rest = !function.takes_exactly(heap, count);
+        let required = if has_rest { function.source(heap).required as usize } else { count };
+        if has_rest && !matches!(function.source(heap), Lambda { has_rest: true, .. } if count >= required) {
+            return Err(wrong_count(self.stack.slots(1)[0], count));
+        }
+        let warm_up = function.warm_up(heap);
+        if !is_checked && (has_rest || warm_up > 0) {
+            return self.check_arguments(count);
+        }
+        if has_rest {
+            let slots = self.stack.slots(count + 2);
+            slots[required + 1] = heap.list(&slots[required + 1..=count]);
+        }
+        if warm_up > 0 {
+            function.set_warm_up(heap, warm_up - 1);
+            function = self.rt.function(function.lambda(&self.rt.heap), None);
+        }
+        let which = if is_checked { Function::ENTRY } else { Function::CHECKING_ENTRY };
+        loop {
+            match function.entry(&self.rt.heap, which) {
+                Some(entry) => return Ok(Request::Resume(entry)),
+                None => self.compile(function)?,
+            }
+        }
+    }
+
+    fn apply_primop(&mut self, primop: Value, args: &[Value], is_checked: bool) -> Fallible<Request> {
+        if !is_checked && !self.rt.primop_accepts(primop, args) {
+            let pred = self.rt.primop_args_pred(primop, args.len()).ok_or_else(|| wrong_count(primop, args.len()))?;
+            return self.enforce_arguments(primop, pred, args);
+        }
+        match Primops::declaration(primop).map(|primitive| primitive.body) {
+            Some(Body::Plain(body)) => body(&mut self.rt, args).map(Request::Return),
+            Some(Body::Control(body)) => body(self, args),
+            None => {
+                let (value, result) = self.rt.call_host(primop, args)?;
+                let name = self.rt.name_of(primop).unwrap_or_default().to_owned();
+                let name = self.rt.heap.intern(&name);
+                self.enforce(result, value, Subject::Result { name })
+            }
+        }
+    }
+}
+
+pub(super) fn wrong_count(callee: Value, count: usize) -> Box<Failure> {
+    Failure::saying(FailureKind::Arity, Message::Deferred(explain_wrong_count, vec![callee, Value::count(count)]))
+}
+
+fn explain_wrong_count(rt: &mut Runtime, parts: &[Value]) -> Explanation {
+    let (callee, given) = (parts[0], parts[1].as_fixnum().unwrap_or_default());
+    let Arity { required, has_rest } = rt.arity_of(callee);
+    let (wanted, last) = match rt.most_arguments(callee) {
+        Some(most) if has_rest => (format!("{required} to {most}"), most),
+        _ if has_rest => (format!("at least {required}"), required),
+        _ => (required.to_string(), required),
+    };
+    let name = rt.name_of(callee).map_or_else(|| rt.brief(callee, 60), |name| format!("`{name}`"));
+    let definition = rt.lambda_of(callee).and_then(|lambda| lambda.span);
+    Explanation {
+        message: format!("{name} takes {wanted} argument{}, but was given {given}", if last == 1 { "" } else { "s" }),
+        labels: definition.map(|span| (span, "defined here".into())).into_iter().collect(),
+        help: Primops::declaration(callee).map(|primitive| format!("it is called as {}", primitive.usage)),
+        ..Explanation::default()
+    }
+}
+
+fn explain_not_callable(rt: &mut Runtime, parts: &[Value]) -> Explanation {
+    Explanation {
+        message: format!("{} is not a function, so it cannot be called", rt.brief(parts[0], 60)),
+        help: Some("the first thing in brackets is called; for a list of data, use `list` or a quote".into()),
+        ..Explanation::default()
+    }
+}

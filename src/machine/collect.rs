@@ -1,0 +1,92 @@
+//! Safe points, and the machine's roots.
+
+use rustc_hash::FxHashMap;
+
+use super::Vm;
+use super::stack::{Frame, VACANT};
+use crate::code::{Op, Pc, Slot};
+use crate::heap::Value;
+use crate::runtime::Fallible;
+
+impl Vm {
+    #[inline]
+    fn must_collect(&self) -> bool {
+        let (heap, limit) = (&self.rt.heap, self.rt.meter.memory_limit());
+        heap.collection_is_due() || heap.live_bytes() + self.stack.bytes() > limit || self.options.collect_always
+    }
+
+    /// Collects if it is time. Of the running frame, the first `slots` are in use.
+    #[inline]
+    pub(super) fn safe_point(&mut self, slots: usize) -> Fallible<()> {
+        if self.must_collect() { self.collect(slots, Pc::NONE) } else { Ok(()) }
+    }
+
+    /// The same, just after the call or the turn of a loop at `from`.
+    pub(super) fn safe_point_in_code(&mut self, from: Pc, to: Pc) -> Fallible<()> {
+        if !self.must_collect() {
+            return Ok(());
+        }
+        let (op, unit, widest) = (self.code.words()[from.index()], self.unit_at(to), self.code.widest_frame());
+        let slots = match self.unit_at(from).site(from).after {
+            Some(head) if op.is_loop() => {
+                let live = unit.live_slots(head);
+                live.inspect(|live| vacate(self.stack.slots(widest), live)).map_or(widest, |live| live.last().map_or(0, |last| last.index() + 1))
+            }
+            _ if matches!(op, Op::Descend { .. }) => widest,
+            _ => unit.activations[0].cps.params(crate::compile::ContId::ENTRY).len(),
+        };
+        self.collect(slots, to).inspect_err(|_| self.call_site = from)
+    }
+
+    #[cold]
+    fn collect(&mut self, slots: usize, running: Pc) -> Fallible<()> {
+        self.vacate_dead_slots();
+        self.stack.slots(slots);
+        let stack = &mut self.stack;
+        // Slots above the top would come to hold freed values, so they are dropped.
+        stack.values.truncate(stack.base + slots);
+        stack.values.shrink_to(4 * stack.values.len() + (1 << 14));
+        stack.frames.shrink_to(4 * stack.frames.len() + (1 << 12));
+
+        let mut tracer = self.rt.heap.begin_collection();
+        stack.trace(&mut tracer);
+        self.threads.trace(&mut tracer);
+        self.rt.trace(&mut tracer);
+        tracer.code(running.0);
+        tracer.code(self.call_site.0);
+        while self.rt.heap.trace(&mut tracer) {
+            let code = tracer.take_code();
+            tracer.values(code.into_iter().map(|place| self.code.owner(Pc(place))));
+        }
+        self.rt.forget_dead(&mut tracer);
+        self.code.forget_dead(&self.rt.heap);
+        self.rt.heap.sweep(stack.bytes(), self.rt.meter.memory_limit(), self.options.collect_always);
+        self.rt.meter.admit(self.rt.heap.live_bytes() + stack.bytes())
+    }
+
+    /// Clears what waiting frames will never read again, so that it keeps nothing alive.
+    fn vacate_dead_slots(&mut self) {
+        let mut live_at: FxHashMap<Pc, Option<Vec<Slot>>> = FxHashMap::default();
+        let mut values = std::mem::take(&mut self.stack.values);
+        let mut start = 0;
+        for &frame in &self.stack.frames {
+            let Frame::Return { pc, below } = frame else { continue };
+            let live = live_at.entry(pc).or_insert_with(|| {
+                let unit = self.unit_at(pc);
+                unit.live_slots(unit.site(pc.preceding()).after?)
+            });
+            live.iter().for_each(|live| vacate(&mut values[start..][..below as usize], live));
+            start += below as usize;
+        }
+        self.stack.values = values;
+    }
+}
+
+fn vacate(frame: &mut [Value], live: &[Slot]) {
+    let mut live = live.iter().peekable();
+    for (index, slot) in frame.iter_mut().enumerate() {
+        if live.next_if(|live| live.index() == index).is_none() {
+            *slot = VACANT;
+        }
+    }
+}

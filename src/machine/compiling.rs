@@ -1,0 +1,163 @@
+//! When code is compiled, and how it is undone.
+//!
+//! Undoing a unit overwrites all its words with `Stale`. K is not searched: a frame finds out when
+//! it is returned to, on whichever thread or continuation it lies, and the rest of that frame is
+//! compiled again then.
+
+use super::{Request, Vm};
+use crate::code::{Format, Function, Pc};
+use crate::compile::{Assumption, Compiled, Exit, Point, Stage, Term, Unit, compile_function, compile_rest};
+use crate::heap::{CELL_CONTENT, CELL_PRED, Tag, Value};
+use crate::pred::Pred;
+use crate::runtime::{Failure, FailureKind, Fallible};
+
+impl Vm {
+    pub(super) fn unit_at(&self, pc: Pc) -> &Unit {
+        self.rt.heap.get(self.code.owner(pc))
+    }
+
+    pub(super) fn compile(&mut self, function: Function) -> Fallible<()> {
+        let compiled = compile_function(&mut self.rt, function, self.options.optimize)?;
+        let entry = compiled.entry;
+        let (unit, start) = self.install(compiled);
+        function.set_code(&mut self.rt.heap, unit, start, Pc(start.0 + entry));
+        Ok(())
+    }
+
+    fn install(&mut self, Compiled { layout, unit, assumptions, .. }: Compiled) -> (Value, Pc) {
+        let captures = unit.function().source(&self.rt.heap).captures.len();
+        let unit = self.rt.heap.manage(Tag::INTERNAL, unit);
+        let start = self.code.add(&layout, unit, captures);
+        self.rt.heap.get_mut::<Unit>(unit).start = start;
+        assumptions.into_iter().for_each(|assumption| self.rt.assumptions.watch(assumption, unit));
+        self.rt.meter.steps = self.rt.meter.steps.saturating_add(layout.sites.len() as u64 / 16);
+        (unit, start)
+    }
+
+    /// Compiles the rest of the frame that has come to `pc`.
+    fn take_over(&mut self, pc: Pc, point: Point) -> (Value, Pc) {
+        let compiled = compile_rest(&mut self.rt, self.code.owner(pc), point, self.options.optimize);
+        self.install(compiled)
+    }
+
+    /// The same, for every frame that comes to `pc` from now on.
+    fn redirect(&mut self, pc: Pc, point: Point) -> Pc {
+        let (unit, start) = self.take_over(pc, point);
+        self.rt.heap.get_mut::<Unit>(self.code.owner(pc)).kept.push(unit);
+        self.code.redirect(pc, start);
+        start
+    }
+
+    /// Goes on from a stale word, which is a return point or the start of a unit that took over.
+    pub(super) fn renew(&mut self, pc: Pc) -> Pc {
+        let unit = self.unit_at(pc);
+        let point = if pc == unit.start { unit.origin } else { unit.site(pc.preceding()).after };
+        self.redirect(pc, point.expect("control re-enters a unit only where it can resume"))
+    }
+
+    /// Makes the return point `pc` safe to come to with any value, whatever its callee promised.
+    pub(super) fn distrust_result(&mut self, pc: Pc) {
+        self.undo(self.code.owner(pc));
+    }
+
+    pub(super) fn exit(&mut self, pc: Pc) -> Fallible<Request> {
+        let unit = self.unit_at(pc);
+        match unit.site(pc).exit {
+            Exit::CheckArguments => self.check_arguments(unit.function().source(&self.rt.heap).required as usize),
+            Exit::Continue(point) => Ok(Request::Resume(self.redirect(pc, point))),
+            Exit::Generalize(point) => {
+                let template = self.rt.template(unit.activations[point.activation()].function.lambda(&self.rt.heap));
+                match point {
+                    Point::Before(_, term) => drop(template.general_terms.insert(term)),
+                    _ => template.general_result = true,
+                }
+                self.undo(self.code.owner(pc));
+                Ok(Request::Resume(self.take_over(pc, point).1))
+            }
+            Exit::Unbound => {
+                let failure = self.absent_global(pc);
+                self.call_site = pc;
+                Err(failure)
+            }
+        }
+    }
+
+    fn absent_global(&self, pc: Pc) -> Box<Failure> {
+        let (unit, site) = (self.unit_at(pc), self.unit_at(pc).site(pc));
+        let Term::Global { binding, name, help, .. } = unit.activations[site.activation].cps.cont(site.cont).term else {
+            unreachable!("only reading a global exits as unbound")
+        };
+        let mut failure = self.rt.absent(binding, name);
+        failure.help = help.map(String::from).or(failure.help);
+        failure
+    }
+
+    fn undo(&mut self, owner: Value) {
+        let unit = self.rt.heap.get_mut::<Unit>(owner);
+        if std::mem::replace(&mut unit.is_stale, true) {
+            return;
+        }
+        self.code.make_stale(unit.start, unit.word_sites.len());
+        let function = unit.function();
+        if function.code_owner(&self.rt.heap) == owner {
+            function.set_code(&mut self.rt.heap, Value::UNDEFINED, Pc::NONE, Pc::NONE);
+        }
+    }
+
+    fn withdraw(&mut self, subject: Value) {
+        let (units, was_read_by_pure_function) = self.rt.assumptions.withdraw(Assumption::Unchanged(subject));
+        units.into_iter().for_each(|unit| self.undo(unit));
+        if was_read_by_pure_function {
+            self.rt.forget_answers();
+            self.predicates_changed();
+        }
+    }
+
+    /// Gives a variable's cell a new predicate and value, unchecked, and undoes whatever took the
+    /// old value for a constant.
+    pub fn rebind(&mut self, binding: Value, pred: Pred, value: Value) {
+        let accepted = self.rt.accepted_kinds(pred);
+        self.rt.heap.set_extra(binding, accepted.0 as u32);
+        self.rt.heap.set_field(binding, CELL_PRED, pred.value());
+        self.rt.heap.set_field(binding, CELL_CONTENT, value);
+        self.withdraw(binding);
+    }
+
+    /// Undoes compiled code that relies on a generic's set of methods.
+    pub fn methods_changed(&mut self, generic: Value) {
+        self.withdraw(generic);
+    }
+
+    /// Undoes compiled code that relies on declarations, or on list shapes being honest.
+    pub fn predicates_changed(&mut self) {
+        for owner in self.rt.assumptions.withdraw(Assumption::Predicates).0 {
+            let unit: &Unit = self.rt.heap.get(owner);
+            if !unit.is_stale {
+                self.rt.template(unit.function().lambda(&self.rt.heap)).predicate_changes += 1;
+                self.undo(owner);
+            }
+        }
+    }
+
+    /// The closure of a top-level form's `core::Lambda`.
+    pub fn close(&mut self, lambda: Value) -> Value {
+        self.rt.template(lambda).runs_once = true;
+        self.rt.unconstrained_function(lambda).close(&mut self.rt.heap, &[])
+    }
+
+    /// Compiles these closures as things now stand, and prints them and the lambdas inside them.
+    pub fn show_code(&mut self, closures: &[Value], stage: Stage, format: Format) -> String {
+        self.rt.show_code(closures, stage, format, self.options.optimize)
+    }
+}
+
+impl crate::runtime::Runtime {
+    /// The failure for reading or assigning a variable whose cell holds no value.
+    pub fn absent(&self, binding: Value, name: Value) -> Box<Failure> {
+        if self.heap.field(binding, CELL_CONTENT) == Value::UNBOUND {
+            return Failure::unbound(name);
+        }
+        Failure::new(FailureKind::Syntax, format!("`{}` is a macro or keyword, not a value", self.brief(name, 60)))
+            .with_help("define a macro before the code that uses it")
+    }
+}

@@ -1,0 +1,170 @@
+//! Continuations as values. An escape or a failure continuation names a mark on K. One from `shift`
+//! owns a segment of K, and gives it up when it is called.
+
+use super::stack::{Frame, Stack};
+use super::task::Waiting;
+use super::{Combination, Request, Vm};
+use crate::heap::{Kind, Kinds, Managed, Tag, Tracer, Value};
+use crate::runtime::{Failure, FailureKind, Fallible, Subject};
+
+pub(super) enum Continuation {
+    Escape,
+    Failure { handler: Value },
+    /// The failure continuation of a thread that is outside any `with-failure`.
+    Host { thread: Value, is_used: bool },
+    /// `None` once it is spent.
+    Segment(Option<Stack>),
+    /// A segment that is copied each time it is used.
+    Reusable(Stack),
+}
+
+impl Managed for Continuation {
+    fn trace(&self, tracer: &mut Tracer) {
+        match self {
+            Continuation::Failure { handler: held } | Continuation::Host { thread: held, .. } => tracer.value(held),
+            Continuation::Segment(Some(segment)) | Continuation::Reusable(segment) => segment.trace(tracer),
+            Continuation::Escape | Continuation::Segment(None) => {}
+        }
+    }
+
+    fn owned_bytes(&self) -> usize {
+        match self {
+            Continuation::Segment(Some(segment)) | Continuation::Reusable(segment) => segment.bytes(),
+            _ => 0,
+        }
+    }
+}
+
+pub(super) fn spent(why: &str) -> Box<Failure> {
+    Failure::new(FailureKind::Continuation, format!("this continuation is spent: {why}"))
+}
+
+fn spent_segment() -> Box<Failure> {
+    spent("it has been used").with_help("`continuation-copy` and `continuation-compile` let it be used more than once")
+}
+
+impl Vm {
+    pub(super) fn new_continuation(&mut self, continuation: Continuation) -> Value {
+        self.rt.heap.manage(Tag::of(Kind::Continuation), continuation)
+    }
+
+    /// Calls a thunk under a new `reset`, as each top-level form is.
+    pub fn call_delimited(&mut self, thunk: Value) -> Fallible<Request> {
+        self.stack.push_reset();
+        self.call(thunk, &[])
+    }
+
+    pub fn shift(&mut self, receiver: Value) -> Fallible<Request> {
+        let frames = &self.stack.frames;
+        let delimiter = frames.iter().rposition(|frame| matches!(frame, Frame::Reset)).unwrap_or(0);
+        let segment = self.stack.cut(delimiter + 1);
+        self.charge_for(&segment)?;
+        let continuation = self.new_continuation(Continuation::Segment(Some(segment)));
+        self.call(receiver, &[continuation])
+    }
+
+    fn charge_for(&mut self, segment: &Stack) -> Fallible<()> {
+        self.rt.meter.charge(segment.bytes() / 256)
+    }
+
+    pub(super) fn apply_continuation(&mut self, continuation: Value, value: Value) -> Fallible<Request> {
+        let is_escape = match self.rt.heap.get_mut(continuation) {
+            Continuation::Segment(_) | Continuation::Reusable(_) => {
+                let segment = self.take_segment(continuation)?;
+                self.stack.push_reset();
+                self.stack.append(&segment);
+                return Ok(Request::Return(value));
+            }
+            Continuation::Host { thread, is_used } if !*is_used && *thread == self.threads.running => {
+                *is_used = true;
+                let failure = self.as_failure(value);
+                return self.unwind_to(continuation, failure);
+            }
+            other => matches!(other, Continuation::Escape),
+        };
+        let form = if is_escape { "call/ec" } else { "with-failure" };
+        let mark = self.find_mark(continuation).ok_or_else(|| spent(&format!("it has been used, or its `{form}` is not under way")))?;
+        self.stack.frames[mark] = Frame::Mark { continuation, is_used: true };
+        let value = if is_escape { value } else { self.as_failure(value) };
+        self.unwind_to(continuation, value)
+    }
+
+    pub fn is_spent(&self, continuation: Value) -> bool {
+        match self.rt.heap.get(continuation) {
+            Continuation::Segment(segment) => segment.is_none(),
+            Continuation::Reusable(_) => false,
+            &Continuation::Host { thread, is_used } => is_used || thread != self.threads.running,
+            Continuation::Escape | Continuation::Failure { .. } => self.find_mark(continuation).is_none(),
+        }
+    }
+
+    /// Spends a one-shot segment, and copies a reusable one.
+    fn take_segment(&mut self, continuation: Value) -> Fallible<Stack> {
+        match self.rt.heap.get_mut(continuation) {
+            Continuation::Segment(segment) => segment.take().ok_or_else(spent_segment),
+            _ => self.copy_segment(continuation),
+        }
+    }
+
+    fn copy_segment(&mut self, continuation: Value) -> Fallible<Stack> {
+        let mut copy = match self.rt.heap.get(continuation) {
+            Continuation::Segment(Some(segment)) | Continuation::Reusable(segment) => segment.clone(),
+            Continuation::Segment(None) => return Err(spent_segment()),
+            _ => {
+                let message = "this needs a continuation from `shift` or `list->continuation`, not one that only escapes";
+                return Err(Failure::new(FailureKind::Continuation, message).about(continuation));
+            }
+        };
+        self.charge_for(&copy)?;
+        for frame in &mut copy.frames {
+            if let Frame::Task { task, .. } = frame {
+                let clone = self.rt.heap.get::<Waiting>(*task).0.clone_task();
+                *task = self.rt.heap.manage(Tag::INTERNAL, Waiting(clone));
+            }
+        }
+        Ok(copy)
+    }
+
+    pub fn copy_continuation(&mut self, continuation: Value) -> Fallible<Value> {
+        let copy = self.copy_segment(continuation)?;
+        Ok(self.new_continuation(Continuation::Segment(Some(copy))))
+    }
+
+    pub fn compile_continuation(&mut self, continuation: Value) -> Fallible<Value> {
+        let segment = self.take_segment(continuation)?;
+        let reusable = self.new_continuation(Continuation::Reusable(segment));
+        Ok(self.rt.combine(reusable, Combination::Partial { before: Vec::new(), after: Vec::new() }))
+    }
+
+    /// Cuts a segment above each call that waits for an ordinary value, innermost piece first.
+    pub fn list_continuation(&mut self, continuation: Value) -> Fallible<Value> {
+        let (mut segment, mut pieces) = (self.take_segment(continuation)?, Vec::new());
+        for index in (0..segment.frames.len()).rev() {
+            let below = index.checked_sub(1).map(|below| segment.frames[below]);
+            match (below, segment.frames[index]) {
+                (Some(Frame::Return { pc, .. }), Frame::Return { .. } | Frame::Check { .. }) => self.distrust_result(pc),
+                (Some(_), _) => continue,
+                (None, _) => {}
+            }
+            pieces.push(self.new_continuation(Continuation::Reusable(segment.cut(index))));
+        }
+        Ok(self.rt.heap.list(&pieces))
+    }
+
+    pub fn continuation_of(&mut self, list: Value) -> Fallible<Value> {
+        let (mut segment, items) = (Stack::default(), self.rt.heap.items(list).collect::<Vec<_>>());
+        for &item in items.iter().rev() {
+            if let Some(Continuation::Reusable(piece)) = self.rt.heap.try_get(item) {
+                self.rt.reserve(segment.bytes() + piece.bytes())?;
+                segment.append(&self.copy_segment(item)?);
+            } else if item.is_in(Kinds::CALLABLE) {
+                self.then_call(item);
+                segment.push(self.stack.pop());
+            } else {
+                return Err(Failure::check(Subject::Value("a frame"), self.rt.kind_pred(Kinds::CALLABLE), item));
+            }
+        }
+        segment.values.truncate(segment.base);
+        Ok(self.new_continuation(Continuation::Segment(Some(segment))))
+    }
+}

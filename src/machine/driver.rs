@@ -1,0 +1,197 @@
+//! The driver: it serves requests, runs the loop between them, and does what the loop leaves undone.
+
+use super::execute::Stop;
+use super::stack::{Frame, Stack};
+use super::task::Waiting;
+use super::{Request, Vm};
+use crate::code::{Function, Op, Pc, Slot};
+use crate::heap::Value;
+use crate::runtime::{Failure, FailureKind, Fallible};
+
+/// The most steps between two looks at the limits and the interrupt flag.
+const SLICE: u64 = 1 << 14;
+
+/// How far a run has come.
+pub enum Progress {
+    Finished(Value),
+    Paused,
+}
+
+impl Vm {
+    /// Drops any paused run, zeroes the step count, and starts a run with `first`'s request.
+    pub fn start(&mut self, first: impl FnOnce(&mut Vm) -> Fallible<Request>) {
+        self.abandon();
+        (self.rt.meter.steps, self.deepest_k) = (0, 0);
+        self.start_main_thread();
+        self.paused = Some(first(self));
+    }
+
+    /// Runs on for about `steps` steps (`u64::MAX`: to the end), other threads included. The values
+    /// in the result are not rooted: they are good until the machine next runs.
+    pub fn run(&mut self, steps: u64) -> Fallible<Progress> {
+        let pause_at = self.rt.meter.steps.saturating_add(steps.max(1));
+        let mut next = self.paused.take().ok_or_else(|| Failure::new(FailureKind::Error, "no run is under way"))?;
+        loop {
+            next = match next {
+                Ok(Request::Finish(value)) => return Ok(Progress::Finished(value)),
+                Ok(Request::Abort(failure)) => return Err(self.give_up(Box::new(self.rt.heap.get::<Failure>(failure).clone()))),
+                Ok(_) if self.rt.meter.steps >= pause_at => {
+                    self.paused = Some(next);
+                    return Ok(Progress::Paused);
+                }
+                Ok(request) => self.serve(request, pause_at),
+                Err(mut failure) if matches!(failure.kind, FailureKind::Limit | FailureKind::Exit(_)) => {
+                    self.locate(&mut failure, true);
+                    return Err(self.give_up(failure));
+                }
+                Err(failure) => self.raise_new(failure),
+            };
+        }
+    }
+
+    fn give_up(&mut self, failure: Box<Failure>) -> Box<Failure> {
+        self.rt.meter.clear_interrupt();
+        self.abandon();
+        failure
+    }
+
+    fn abandon(&mut self) {
+        self.abandon_threads();
+        (self.stack, self.call_site, self.paused) = (Stack::default(), Pc::NONE, None);
+    }
+
+    #[inline]
+    fn serve(&mut self, request: Request, pause_at: u64) -> Fallible<Request> {
+        self.deepest_k = self.deepest_k.max(self.stack.frames.len());
+        match request {
+            Request::Resume(pc) => self.resume(pc, pause_at),
+            Request::Return(value) => {
+                self.stack.slots(1)[0] = value;
+                self.safe_point(1)?;
+                self.deliver(value)
+            }
+            Request::Call(count) | Request::CallChecked(count) => {
+                self.rt.meter.charge(1)?;
+                self.safe_point(count + 1)?;
+                self.apply(count, matches!(request, Request::CallChecked(_)))
+            }
+            Request::Finish(_) | Request::Abort(_) => Ok(request),
+        }
+    }
+
+    /// Hands `value` to the top of K.
+    fn deliver(&mut self, value: Value) -> Fallible<Request> {
+        loop {
+            return match self.stack.pop() {
+                Frame::Return { pc, below } => {
+                    self.stack.values[self.stack.base + below as usize] = value;
+                    Ok(Request::Resume(pc))
+                }
+                check @ Frame::Check { .. } => {
+                    self.stack.push(check);
+                    self.check_result(value, &[])
+                }
+                Frame::Task { site, task } => {
+                    self.call_site = site;
+                    self.rt.heap.take::<Waiting>(task).0.resume(self, value)
+                }
+                Frame::Cleanup { thunk } => {
+                    self.then_with(&[value], |_, kept, _| Ok(Request::Return(kept[0])));
+                    self.call(thunk, &[])
+                }
+                Frame::Halt => self.end_thread(Ok(value)),
+                Frame::Test | Frame::Handler { .. } | Frame::Mark { .. } | Frame::Repair { .. } | Frame::Shield { .. } | Frame::Reset => continue,
+            };
+        }
+    }
+
+    fn resume(&mut self, pc: Pc, pause_at: u64) -> Fallible<Request> {
+        let meter = &self.rt.meter;
+        let slice = if self.options.collect_always { 1 } else { SLICE };
+        let fuel = pause_at.min(meter.max_steps).saturating_sub(meter.steps).clamp(1, slice) as i64;
+        let (stop, steps) = if self.options.trace.is_some() {
+            self.log_step(pc)?;
+            self.execute::<true>(pc, fuel)
+        } else {
+            self.execute::<false>(pc, fuel)
+        };
+        if let Stop::Poll { from: pc, .. } | Stop::At(pc) | Stop::Primop(pc, _) | Stop::Stepped(pc) = stop
+            && let Err(limit) = self.rt.meter.charge(steps)
+        {
+            self.call_site = if self.code.words()[pc.index()] == (Op::Stale {}) { self.call_site } else { pc };
+            return Err(limit);
+        }
+        match stop {
+            Stop::At(pc) => self.finish_op(pc),
+            Stop::Stepped(pc) => Ok(Request::Resume(pc)),
+            Stop::Poll { from, to } => self.safe_point_in_code(from, to).map(|()| Request::Resume(to)),
+            Stop::Primop(pc, outcome) => {
+                self.call_site = pc;
+                let value = outcome?;
+                if let Op::Call { base, .. } | Op::CallPrimop { base, .. } = self.code.words()[pc.index()] {
+                    self.descend(pc, base);
+                }
+                Ok(Request::Return(value))
+            }
+        }
+    }
+
+    /// Does in full the PRIM that the loop stopped at.
+    fn finish_op(&mut self, pc: Pc) -> Fallible<Request> {
+        match self.code.words()[pc.index()] {
+            Op::Call { base, callee, count } => {
+                let callee = self.slot(callee);
+                self.call_from(pc, base, callee, count)
+            }
+            Op::CallPrimop { base, primop, count } => self.call_from(pc, base, primop, count),
+            Op::TailCall { count } => {
+                self.call_site = pc;
+                Ok(Request::Call(count.into()))
+            }
+            Op::CallKnown { function, .. } | Op::TailCallKnown { function } => {
+                self.compile(function)?;
+                Ok(Request::Resume(pc))
+            }
+            Op::CheckValues { base, count } => {
+                self.descend(pc, base);
+                self.check_bindings(pc, count.into())
+            }
+            Op::Wait { function, .. } => {
+                self.wait(function);
+                Ok(Request::Resume(pc.following()))
+            }
+            Op::WaitOwn {} => {
+                self.wait(Function::at(self.rt.heap.extra(self.slot(Slot(0)))));
+                Ok(Request::Resume(pc.following()))
+            }
+            Op::Return { a } => self.return_from(pc, self.slot(a)),
+            Op::Stale {} => Ok(Request::Resume(self.renew(pc))),
+            _ => self.exit(pc),
+        }
+    }
+
+    fn slot(&self, slot: Slot) -> Value {
+        self.stack.values[self.stack.base + slot.index()]
+    }
+
+    /// Pushes the return point of the call at `pc`.
+    fn descend(&mut self, pc: Pc, base: Slot) {
+        self.call_site = pc;
+        self.stack.push(Frame::Return { pc: pc.following(), below: base.0.into() });
+    }
+
+    fn call_from(&mut self, pc: Pc, base: Slot, callee: Value, count: u16) -> Fallible<Request> {
+        self.descend(pc, base);
+        self.stack.slots(1)[0] = callee;
+        Ok(Request::Call(count.into()))
+    }
+
+    fn return_from(&mut self, pc: Pc, value: Value) -> Fallible<Request> {
+        if !matches!(self.stack.frames.last(), Some(Frame::Check { .. })) {
+            return Ok(Request::Return(value));
+        }
+        // The code has made its own result checks, but a repaired value must face them again.
+        let passed = self.unit_at(pc).returning_at(pc);
+        self.check_result(value, &passed)
+    }
+}

@@ -1,0 +1,276 @@
+//! Checks that must pass: of arguments, results and other values. This is where a failed check is
+//! offered for repair, and where result checks wait on K.
+
+use rustc_hash::FxHashSet;
+use smallvec::{SmallVec, smallvec};
+
+use super::call::Arguments;
+use super::stack::Frame;
+use super::{Request, Sequel, Task, Vm};
+use crate::code::{Function, Pc};
+use crate::compile::Term;
+use crate::heap::{Kind, Tracer, Value};
+use crate::pred::Pred;
+use crate::runtime::{Failure, FailureKind, Fallible, Runtime, Subject};
+use crate::syntax::Span;
+
+/// How far down a run of waiting checks a new one looks for its twin, short of a full sweep.
+const NEARBY_CHECKS: usize = 8;
+
+/// One predicate that one of the values must pass.
+#[derive(Clone, Copy)]
+struct Duty {
+    value: usize,
+    pred: Pred,
+    subject: Subject,
+    /// For a result. Other checks fail at the call.
+    span: Option<Span>,
+    declared: Option<Span>,
+}
+
+/// What becomes of the values once they have passed.
+#[derive(Clone, Copy)]
+enum Use {
+    Give,
+    Call(Value),
+    /// Back into the frame of a `let`, whose predicate this is.
+    Bind(Pred),
+}
+
+#[derive(Clone)]
+struct Enforcement {
+    values: Arguments,
+    /// Those of one value stand together.
+    duties: SmallVec<[Duty; 2]>,
+    done: usize,
+    /// If the one value is the list of this many.
+    listed: Option<usize>,
+    used: Use,
+    /// How many repairers have had their turn with the present value.
+    repairers_passed: u32,
+    awaits_replacement: bool,
+}
+
+impl Task for Enforcement {
+    fn resume(mut self: Box<Self>, vm: &mut Vm, answer: Value) -> Fallible<Request> {
+        if std::mem::take(&mut self.awaits_replacement) {
+            let value = self.duties[self.done].value;
+            self.values[value] = answer;
+            self.done = self.duties.partition_point(|duty| duty.value < value);
+        } else if answer.is_true() {
+            self.advance();
+        } else {
+            return self.refuse(vm);
+        }
+        self.proceed(vm)
+    }
+
+    fn trace(&self, tracer: &mut Tracer) {
+        tracer.values(&self.values);
+        for duty in &self.duties {
+            tracer.value(duty.pred);
+            duty.subject.trace(tracer);
+            tracer.values(duty.span.iter().chain(&duty.declared).map(|span| span.source));
+        }
+        match self.used {
+            Use::Give => {}
+            Use::Call(callee) => tracer.value(callee),
+            Use::Bind(pred) => tracer.value(pred),
+        }
+    }
+}
+
+impl Enforcement {
+    fn new(values: &[Value], duties: SmallVec<[Duty; 2]>, used: Use) -> Box<Enforcement> {
+        let values = Arguments::from_slice(values);
+        Box::new(Enforcement { values, duties, done: 0, listed: None, used, repairers_passed: 0, awaits_replacement: false })
+    }
+
+    /// Checks `values` by position if `pred` is a list shape that fits them, and else as one list.
+    fn of_list(rt: &mut Runtime, pred: Pred, values: &[Value], used: Use, declared: Option<Span>, subject: impl Fn(Option<usize>) -> Subject) -> Box<Enforcement> {
+        let duty = |index: Option<usize>, pred| Duty { value: index.unwrap_or(0), pred, subject: subject(index), span: None, declared };
+        if let Some(preds) = pred.positions(&rt.heap, values.len()) {
+            return Enforcement::new(values, preds.enumerate().map(|(index, pred)| duty(Some(index), pred)).collect(), used);
+        }
+        let mut whole = Enforcement::new(&[rt.heap.list(values)], smallvec![duty(None, pred)], used);
+        whole.listed = Some(values.len());
+        whole
+    }
+
+    fn advance(&mut self) {
+        self.done += 1;
+        if self.duties.get(self.done).is_some_and(|next| next.value != self.duties[self.done - 1].value) {
+            self.repairers_passed = 0;
+        }
+    }
+
+    fn proceed(mut self: Box<Self>, vm: &mut Vm) -> Fallible<Request> {
+        while let Some(&Duty { value, pred, .. }) = self.duties.get(self.done) {
+            let value = self.values[value];
+            match vm.rt.quick_check(pred, value) {
+                Some(true) => self.advance(),
+                Some(false) => return self.refuse(vm),
+                None => {
+                    vm.then_boxed(self);
+                    return vm.check(pred, value);
+                }
+            }
+        }
+        if let Some(count) = self.listed {
+            let list = self.values[0];
+            self.values = vm.rt.heap.items(list).collect();
+            if list.kind() != Kind::List || self.values.len() != count {
+                let message = format!("the repairer gave {} for a list of {count} values", vm.rt.brief(list, 60));
+                return Err(Failure::new(FailureKind::Arity, message).about(list));
+            }
+        }
+        match self.used {
+            Use::Give => Ok(Request::Return(self.values[0])),
+            Use::Call(callee) => vm.call_checked(callee, &self.values),
+            Use::Bind(pred) => {
+                vm.lay_out(pred.value(), &self.values);
+                Ok(vm.return_in_place())
+            }
+        }
+    }
+
+    fn refuse(mut self: Box<Self>, vm: &mut Vm) -> Fallible<Request> {
+        let Duty { value, pred, subject, span, declared } = self.duties[self.done];
+        let mut failure = Failure::check(subject, pred, self.values[value]).at(span);
+        failure.declared = declared;
+        let Some((repairer, repairers)) = vm.find_repairer(self.repairers_passed) else { return Err(failure) };
+        let failure = vm.failure_value(failure, true);
+        (self.repairers_passed, self.awaits_replacement) = (repairers, true);
+        vm.then_boxed(self);
+        vm.stack.push(Frame::Shield { repairers });
+        vm.call(repairer, &[failure])
+    }
+}
+
+impl Runtime {
+    /// Whether the list of `values` passes `pred`, as far as that shows without building it or
+    /// running DPVML.
+    pub(super) fn quickly_passes_list(&mut self, pred: Pred, values: &[Value]) -> bool {
+        let preds: Option<SmallVec<[Pred; 6]>> = pred.positions(&self.heap, values.len()).map(Iterator::collect);
+        match preds {
+            Some(preds) => preds.into_iter().zip(values).all(|(pred, &value)| self.quick_check(pred, value) == Some(true)),
+            None => self.accepted_kinds(pred).contains(Kind::List),
+        }
+    }
+}
+
+impl Vm {
+    /// Gives `value` if it satisfies `pred`, or else its repaired replacement, or fails.
+    pub fn enforce(&mut self, pred: Pred, value: Value, subject: Subject) -> Fallible<Request> {
+        if self.rt.quick_check(pred, value) == Some(true) {
+            return Ok(Request::Return(value));
+        }
+        Enforcement::new(&[value], smallvec![Duty { value: 0, pred, subject, span: None, declared: None }], Use::Give).proceed(self)
+    }
+
+    /// `enforce` and then `sequel`, which takes no frame when the check is quick.
+    pub fn enforce_then(&mut self, pred: Pred, value: Value, subject: Subject, saved: &[Value], sequel: Sequel) -> Fallible<Request> {
+        if self.rt.quick_check(pred, value) == Some(true) {
+            return sequel(self, saved, value);
+        }
+        self.then_with(saved, sequel);
+        self.enforce(pred, value, subject)
+    }
+
+    /// Checks the arguments of the closure in the running frame, and then calls it.
+    pub(super) fn check_arguments(&mut self, count: usize) -> Fallible<Request> {
+        let (callee, args) = self.laid_out(count);
+        let (pred, _) = self.rt.preds_of(callee);
+        if self.rt.quickly_passes_list(pred, &args) {
+            return Ok(Request::CallChecked(count));
+        }
+        self.enforce_arguments(callee, pred, &args)
+    }
+
+    pub(super) fn enforce_arguments(&mut self, callee: Value, pred: Pred, args: &[Value]) -> Fallible<Request> {
+        let declared = self.rt.lambda_of(callee).and_then(|lambda| lambda.pred_span);
+        Enforcement::of_list(&mut self.rt, pred, args, Use::Call(callee), declared, |index| Subject::Argument { callee, index }).proceed(self)
+    }
+
+    /// Checks the values that the `let` at `pc` has laid out after its predicate.
+    pub(super) fn check_bindings(&mut self, pc: Pc, count: usize) -> Fallible<Request> {
+        let (pred, values) = self.laid_out(count);
+        let (unit, site) = (self.unit_at(pc), self.unit_at(pc).site(pc));
+        let cps = unit.activations[site.activation].cps.clone();
+        let Term::Bind { next, .. } = cps.cont(site.cont).term else { unreachable!("only a binding checks values") };
+        let body = cps.cont(next);
+        let pred = Pred::new(pred).ok_or_else(|| self.rt.mistaken_for_predicate(pred, "predicate"))?;
+        let subject = |index: Option<usize>| match &body.head_of {
+            Some(head) => Subject::Argument { callee: head.name, index },
+            None => Subject::Variable { name: index.and_then(|index| cps.params(next).nth(index)).map_or(Value::UNDEFINED, |var| cps.var(var).name) },
+        };
+        Enforcement::of_list(&mut self.rt, pred, &values, Use::Bind(pred), body.pred_span, subject).proceed(self)
+    }
+
+    /// Returns to the `let` below with no safe point between, since its values lie above its frame.
+    fn return_in_place(&mut self) -> Request {
+        match self.stack.pop() {
+            Frame::Return { pc, .. } => Request::Resume(pc),
+            _ => unreachable!("a binding's check stays on its return point"),
+        }
+    }
+
+    /// Leaves a function's result-pred waiting on K, in front of the others there.
+    pub(super) fn wait(&mut self, function: Function) {
+        let Some((_, pred)) = function.preds(&self.rt.heap).filter(|&(_, pred)| pred != self.rt.preds.top) else { return };
+        let frames = &mut self.stack.frames;
+        let twin = waiting_checks(frames).take(NEARBY_CHECKS).position(|(_, waiting)| waiting == pred);
+        if let Some(depth) = twin {
+            frames.remove(frames.len() - 1 - depth);
+        } else if frames.len() + 2 >= frames.capacity() {
+            // Sweeping only when K is full, and then making room, keeps the cost per check constant.
+            let mut seen = FxHashSet::from_iter([pred]);
+            let run: Vec<(Function, Pred)> = waiting_checks(frames).collect();
+            frames.truncate(frames.len() - run.len());
+            let kept: Vec<(Function, Pred)> = run.into_iter().filter(|&(_, pred)| seen.insert(pred)).collect();
+            frames.reserve(2 * kept.len() + NEARBY_CHECKS);
+            frames.extend(kept.into_iter().rev().map(|(function, pred)| Frame::Check { function, pred }));
+        }
+        frames.push(Frame::Check { function, pred });
+    }
+
+    /// Passes `value` through the checks on top of K. It has passed those of `passed` already.
+    pub(super) fn check_result(&mut self, value: Value, passed: &[Function]) -> Fallible<Request> {
+        let waiting = waiting_checks(&self.stack.frames);
+        let (count, frames) = (waiting.clone().count(), self.stack.frames.len());
+        let duty = |function: Function| {
+            let (lambda, (_, pred)) = (function.source(&self.rt.heap), function.preds(&self.rt.heap)?);
+            Some(Duty { value: 0, pred, subject: Subject::Result { name: lambda.name }, span: lambda.span, declared: lambda.pred_span })
+        };
+        let duties = passed.iter().copied().chain(waiting.map(|(function, _)| function)).filter_map(duty).collect();
+        let mut enforcement = Enforcement::new(&[value], duties, Use::Give);
+        enforcement.done = enforcement.duties.len() - count;
+        self.stack.frames.truncate(frames - count);
+        enforcement.proceed(self)
+    }
+
+    /// The repairer that a failed check reaches after passing `skipped` of them, and how many
+    /// repairers lie above it, itself included.
+    fn find_repairer(&self, mut skipped: u32) -> Option<(Value, u32)> {
+        let mut seen = 0;
+        for &frame in self.stack.frames.iter().rev() {
+            match frame {
+                Frame::Repair { repairer } if seen >= skipped => return Some((repairer, seen + 1)),
+                Frame::Repair { .. } => seen += 1,
+                Frame::Shield { repairers } => skipped = skipped.max(seen + repairers),
+                Frame::Test => return None,
+                _ if self.handler_of(frame).is_some() => return None,
+                _ => {}
+            }
+        }
+        None
+    }
+}
+
+/// The run of checks on top of K, innermost first.
+fn waiting_checks(frames: &[Frame]) -> impl Iterator<Item = (Function, Pred)> + Clone {
+    frames.iter().rev().map_while(|&frame| match frame {
+        Frame::Check { function, pred } => Some((function, pred)),
+        _ => None,
+    })
+}

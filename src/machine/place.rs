@@ -1,0 +1,73 @@
+//! Where the machine is, in the user's terms: for failures, and for `--trace`.
+
+use std::fmt::Write;
+
+use super::Vm;
+use super::stack::Frame;
+use crate::code::{Pc, describe_constant};
+use crate::runtime::{Failure, FailureKind, Fallible, TraceEntry};
+use crate::syntax::{Source, Span};
+
+const LONGEST_TRACE: usize = 12;
+/// How much of K is searched for a call of the user's.
+const FRAMES_SEARCHED: usize = 4096;
+const SLOTS_LOGGED: usize = 12;
+const FRAMES_LOGGED: usize = 6;
+
+impl Vm {
+    fn is_users(&self, span: Span) -> bool {
+        !self.rt.heap.get::<Source>(span.source).is_built_in
+    }
+
+    /// The user's calls that are under way, innermost first.
+    fn calls(&self) -> impl Iterator<Item = TraceEntry> {
+        let mut waiting = self.stack.frames.iter().rev().take(FRAMES_SEARCHED).filter_map(|frame| frame.site()).peekable();
+        // Unless it was a tail call, the latest call is on K as well.
+        waiting.next_if_eq(&self.call_site);
+        let sites = std::iter::once(self.call_site).chain(waiting).filter(|&site| site != Pc::NONE);
+        sites.flat_map(|site| self.unit_at(site).calls_at(&self.rt.heap, site)).filter(|call| self.is_users(call.span))
+    }
+
+    /// The place of the user's call that is being served.
+    pub fn call_span(&self) -> Option<Span> {
+        self.calls().next().map(|call| call.span)
+    }
+
+    pub(super) fn locate(&self, failure: &mut Failure, wants_trace: bool) {
+        failure.span = failure.span.filter(|&span| self.is_users(span)).or_else(|| self.call_span());
+        failure.declared = failure.declared.filter(|&span| self.is_users(span));
+        if wants_trace && failure.trace.is_empty() {
+            failure.trace = self.calls().take(LONGEST_TRACE).collect();
+        }
+    }
+
+    /// Logs the PRIM at `pc`, with the running frame's live slots and the top of K.
+    pub(super) fn log_step(&mut self, pc: Pc) -> Fallible<()> {
+        let (op, unit) = (self.code.words()[pc.index()], self.unit_at(pc));
+        let name = |function: crate::code::Function| self.rt.heap.symbol_name(function.source(&self.rt.heap).name).unwrap_or("lambda");
+        let params = unit.activations[0].cps.params(crate::compile::ContId::ENTRY).len();
+        let slots = self.stack.values.iter().skip(self.stack.base).take(op.slots_needed().max(params).min(SLOTS_LOGGED));
+        let slots: Vec<String> = slots.map(|&value| describe_constant(&self.rt, value)).collect();
+        let mut line = format!("{:>5} {:<12} {:<44} [{}]  K:", pc.0, name(unit.function()), op.describe(&self.rt), slots.join(" "));
+        for &frame in self.stack.frames.iter().rev().take(FRAMES_LOGGED) {
+            let _ = match frame {
+                Frame::Return { pc, .. } => write!(line, " {}@{}", name(self.unit_at(pc).function()), pc.0),
+                Frame::Check { pred, .. } => write!(line, " check:{}", self.rt.brief(pred, 24)),
+                Frame::Task { .. } => write!(line, " task"),
+                Frame::Test => write!(line, " test"),
+                Frame::Handler { .. } | Frame::Mark { .. } if self.handler_of(frame).is_some() => write!(line, " handler"),
+                Frame::Handler { .. } | Frame::Mark { .. } => write!(line, " escape"),
+                Frame::Repair { .. } => write!(line, " repair"),
+                Frame::Shield { .. } => write!(line, " repairing"),
+                Frame::Cleanup { .. } => write!(line, " cleanup"),
+                Frame::Reset => write!(line, " reset"),
+                Frame::Halt => write!(line, " halt"),
+            };
+        }
+        if let hidden @ 1.. = self.stack.frames.len().saturating_sub(FRAMES_LOGGED) {
+            let _ = write!(line, " (+{hidden})");
+        }
+        let logged = self.options.trace.as_mut().map_or(Ok(()), |log| writeln!(log, "{line}"));
+        logged.map_err(|_| Failure::new(FailureKind::Exit(0), "the trace's output was closed"))
+    }
+}

@@ -1,0 +1,132 @@
+//! K and the parameter stack.
+//!
+//! K is the only control stack. Only a `Return` frame owns parameter slots, and it knows them by
+//! their distance, so a run of frames with its slots can be cut out and put back anywhere.
+
+use crate::code::{Function, Pc};
+use crate::heap::{Tracer, Value};
+use crate::pred::Pred;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Frame {
+    /// A call's `next`. The caller's slots start `below` the callee's.
+    Return { pc: Pc, below: u32 },
+    /// A result-pred that waits for a tail call's value.
+    Check { function: Function, pred: Pred },
+    /// The rest of a primitive that was called at `site`.
+    Task { site: Pc, task: Value },
+    /// A value-pred's function is running: a `predicate` failure stops here.
+    Test,
+    /// A `with-failure`, with its handler.
+    Handler { handler: Value },
+    /// A `with-failure` whose continuation has been grabbed, or a `call/ec`.
+    Mark { continuation: Value, is_used: bool },
+    Repair { repairer: Value },
+    /// A repairer is running, so the next `repairers` below are not to be asked.
+    Shield { repairers: u32 },
+    Cleanup { thunk: Value },
+    Reset,
+    Halt,
+}
+
+impl Frame {
+    pub fn slots(self) -> usize {
+        if let Frame::Return { below, .. } = self { below as usize } else { 0 }
+    }
+
+    /// The call that this frame waits on.
+    pub fn site(self) -> Option<Pc> {
+        match self {
+            Frame::Return { pc, .. } => Some(pc.preceding()),
+            Frame::Task { site, .. } => Some(site),
+            _ => None,
+        }
+    }
+}
+
+/// A thread's K, or a segment of one. The slots from `base` up are the running frame's.
+#[derive(Clone, Default)]
+pub struct Stack {
+    pub frames: Vec<Frame>,
+    pub values: Vec<Value>,
+    pub base: usize,
+}
+
+/// What a slot holds when it holds nothing.
+pub const VACANT: Value = Value::small(0);
+
+impl Stack {
+    #[inline]
+    pub fn push(&mut self, frame: Frame) {
+        self.base += frame.slots();
+        self.frames.push(frame);
+    }
+
+    #[inline]
+    pub fn pop(&mut self) -> Frame {
+        let frame = self.frames.pop().unwrap_or(Frame::Halt);
+        self.base -= frame.slots();
+        frame
+    }
+
+    /// Delimits K, unless it is just so already.
+    pub fn push_reset(&mut self) {
+        if !matches!(self.frames.last(), Some(Frame::Reset)) {
+            self.push(Frame::Reset);
+        }
+    }
+
+    /// The first `count` slots of the running frame.
+    #[inline]
+    pub fn slots(&mut self, count: usize) -> &mut [Value] {
+        let end = self.base + count;
+        if self.values.len() < end {
+            self.values.resize(end + 256 + end / 8, VACANT);
+        }
+        &mut self.values[self.base..end]
+    }
+
+    /// Takes off the frames from `index` up, with their slots.
+    pub fn cut(&mut self, index: usize) -> Stack {
+        let frames = self.frames[index..].to_vec();
+        self.frames.truncate(index);
+        let slots: usize = frames.iter().map(|frame| frame.slots()).sum();
+        self.base -= slots;
+        Stack { frames, values: self.slots(slots).to_vec(), base: slots }
+    }
+
+    pub fn append(&mut self, segment: &Stack) {
+        self.slots(segment.base).copy_from_slice(&segment.values[..segment.base]);
+        self.base += segment.base;
+        self.frames.extend_from_slice(&segment.frames);
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.base * size_of::<Value>() + self.frames.len() * size_of::<Frame>()
+    }
+
+    /// Code is known by its place in the store, which the tracer turns into its owner.
+    pub fn trace(&self, tracer: &mut Tracer) {
+        tracer.values(&self.values);
+        for &frame in &self.frames {
+            frame.site().into_iter().for_each(|site| tracer.code(site.0));
+            match frame {
+                Frame::Check { function, .. } => tracer.value(function),
+                Frame::Task { task: held, .. }
+                | Frame::Handler { handler: held }
+                | Frame::Mark { continuation: held, .. }
+                | Frame::Repair { repairer: held }
+                | Frame::Cleanup { thunk: held } => tracer.value(held),
+                _ => {}
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_frame_is_two_words() {
+        assert_eq!(size_of::<super::Frame>(), 16);
+    }
+}
