@@ -17,10 +17,20 @@ pub struct SiteId(pub u32);
 
 #[derive(Clone, Copy)]
 pub(super) enum Sub {
-    Seq { now: SubKey, next: SubKey },
+    Seq {
+        now: SubKey,
+        next: SubKey,
+    },
     /// `branch` is the SUB that the operation's `target` stands for.
-    Prim { op: Op, branch: Option<SubKey>, site: SiteId },
-    Quote { to: Slot, value: Value },
+    Prim {
+        op: Op,
+        branch: Option<SubKey>,
+        site: SiteId,
+    },
+    Quote {
+        to: Slot,
+        value: Value,
+    },
 }
 
 /// A SUB that is reached other than by falling into it: an entry, or the head of a loop.
@@ -107,7 +117,9 @@ impl Graph {
         match self.subs[key] {
             Sub::Seq { now, next } => Step { next: Some(next), ..self.step(now) },
             Sub::Prim { op, branch, site } => Step { op, site, branch, next: None },
-            Sub::Quote { to, value } => Step { op: Op::Quote { to, value }, site: SiteId(0), branch: None, next: None },
+            Sub::Quote { to, value } => {
+                Step { op: Op::Quote { to, value }, site: SiteId(0), branch: None, next: None }
+            }
         }
     }
 

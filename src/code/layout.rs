@@ -17,8 +17,14 @@ pub struct Layout {
 
 impl Layout {
     pub fn of(graph: &Graph) -> Layout {
-        let mut row = Row { graph, unplaced_links: graph.predecessors(), places: SecondaryMap::new(), steps: Vec::new() };
-        let mut ready: Vec<SubKey> = graph.labels.iter().rev().copied().filter(|&key| row.is_ready(key)).collect();
+        let mut row = Row {
+            graph,
+            unplaced_links: graph.predecessors(),
+            places: SecondaryMap::new(),
+            steps: Vec::new(),
+        };
+        let mut ready: Vec<SubKey> =
+            graph.labels.iter().rev().copied().filter(|&key| row.is_ready(key)).collect();
         while let Some(key) = ready.pop() {
             if row.is_ready(key) {
                 row.place(key, &mut ready);

@@ -220,7 +220,11 @@ impl Op {
         self.is_loop()
             || matches!(
                 self,
-                Op::TailCall { .. } | Op::TailCallKnown { .. } | Op::Return { .. } | Op::Jump { .. } | Op::Exit {}
+                Op::TailCall { .. }
+                    | Op::TailCallKnown { .. }
+                    | Op::Return { .. }
+                    | Op::Jump { .. }
+                    | Op::Exit {}
             )
     }
 

@@ -30,7 +30,9 @@ impl Op {
                 Operand::Slot(slot) => format!("s{}", slot.0),
                 Operand::Target(target) => target.0.to_string(),
                 Operand::Constant(value) => describe_constant(rt, value),
-                Operand::Function(function) => rt.heap.symbol_name(function.source(&rt.heap).name).unwrap_or("lambda").into(),
+                Operand::Function(function) => {
+                    rt.heap.symbol_name(function.source(&rt.heap).name).unwrap_or("lambda").into()
+                }
                 Operand::Kinds(kinds) => describe_kinds(kinds),
                 Operand::Number(number) => number.to_string(),
             };
@@ -51,7 +53,11 @@ pub fn describe_constant(rt: &Runtime, value: Value) -> String {
 
 fn describe_kinds(kinds: Kinds) -> String {
     let names = |kinds: Kinds| kinds.iter().filter_map(|kind| kind.name()).collect::<Vec<_>>().join("|");
-    if kinds.iter().count() * 2 > Kinds::ALL.iter().count() { format!("not:{}", names(!kinds)) } else { names(kinds) }
+    if kinds.iter().count() * 2 > Kinds::ALL.iter().count() {
+        format!("not:{}", names(!kinds))
+    } else {
+        names(kinds)
+    }
 }
 
 /// One node to print, with its links by number. A link's name may be empty.
@@ -71,7 +77,11 @@ impl GraphPrinter {
     pub fn new(format: Format) -> GraphPrinter {
         let head = "digraph dpvm {\n  node [shape=box, style=rounded, fontname=monospace, fontsize=10, height=0.3];\n  \
                     edge [fontname=monospace, fontsize=9];\n  fontname=monospace; ranksep=0.25;\n";
-        GraphPrinter { format, out: if format == Format::Dot { head.into() } else { String::new() }, graphs: 0 }
+        GraphPrinter {
+            format,
+            out: if format == Format::Dot { head.into() } else { String::new() },
+            graphs: 0,
+        }
     }
 
     pub fn layout(&mut self, rt: &Runtime, title: &str, layout: &Layout) {
@@ -98,7 +108,11 @@ impl GraphPrinter {
         for (index, line) in lines.enumerate() {
             let _ = writeln!(out, "    n{graph}_{index} [label=\"{index}: {}\"];", quoted(&line.text));
             for (name, to) in line.links {
-                let style = if name.is_empty() { String::new() } else { format!(" [style=dashed, label=\" {name}\"]") };
+                let style = if name.is_empty() {
+                    String::new()
+                } else {
+                    format!(" [style=dashed, label=\" {name}\"]")
+                };
                 let _ = writeln!(out, "    n{graph}_{index} -> n{graph}_{to}{style};");
             }
         }

@@ -27,7 +27,13 @@ pub struct Store {
 
 impl Store {
     pub fn new() -> Store {
-        Store { words: vec![Op::Stale {}], owners: vec![Value::UNDEFINED], pieces: Vec::new(), gaps: Vec::new(), widest_frame: 1 }
+        Store {
+            words: vec![Op::Stale {}],
+            owners: vec![Value::UNDEFINED],
+            pieces: Vec::new(),
+            gaps: Vec::new(),
+            widest_frame: 1,
+        }
     }
 
     pub fn words(&self) -> &[Op] {
@@ -112,7 +118,9 @@ fn verify(words: &[Op], captures: usize) -> usize {
         for (_, operand) in op.operands() {
             match operand {
                 Operand::Target(target) => assert!(target.index() < words.len(), "a link leaves the code"),
-                Operand::Number(index) if is_capture => assert!((index as usize) < captures, "no such capture"),
+                Operand::Number(index) if is_capture => {
+                    assert!((index as usize) < captures, "no such capture")
+                }
                 Operand::Constant(binding) if is_global => assert!(binding.has_tag(Tag::CELL), "no binding"),
                 _ => {}
             }

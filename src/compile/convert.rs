@@ -62,7 +62,9 @@ impl Converter<'_> {
     fn convert_form(&mut self, id: NodeId, next: Next, free: usize) {
         let node = &self.lambda.nodes[id.0 as usize];
         let term = match &node.form {
-            Form::Constant(_) | Form::Local(_) | Form::Itself => Term::Pass { value: self.atom(id, free, free), next },
+            Form::Constant(_) | Form::Local(_) | Form::Itself => {
+                Term::Pass { value: self.atom(id, free, free), next }
+            }
             &Form::Captured(index) => Term::Captured { index: index as u16, next },
             &Form::Global { binding, name, help } => Term::Global { binding, name, help, next },
             Form::Cond { clauses, otherwise } => return self.cond(clauses, *otherwise, next, free),
@@ -75,8 +77,12 @@ impl Converter<'_> {
                 return self.convert(*last, next, free);
             }
             Form::Closure { lambda, pred, captures } => {
-                let pred = pred.map_or(Atom::Constant(Value::UNBOUND), |pred| self.atom(pred, free + 2, free + 2));
-                let operands = [Atom::Constant(*lambda), pred].into_iter().chain(self.atoms(captures, free + 3)).collect();
+                let pred =
+                    pred.map_or(Atom::Constant(Value::UNBOUND), |pred| self.atom(pred, free + 2, free + 2));
+                let operands = [Atom::Constant(*lambda), pred]
+                    .into_iter()
+                    .chain(self.atoms(captures, free + 3))
+                    .collect();
                 self.call(primop("%close"), operands, next, free)
             }
             Form::Let(binder) => return self.bind(id, binder, None, next, free),
@@ -86,7 +92,8 @@ impl Converter<'_> {
                 Term::Bind { pred, values: self.atoms(operands, free + 1), base: self.slot(free), next: head }
             }
             Form::Call { operator, operands } if operands.len() > WIDEST_CALL => {
-                let operands = vec![self.atom(*operator, free + 1, free + 1), self.gather(operands, free + 2)];
+                let operands =
+                    vec![self.atom(*operator, free + 1, free + 1), self.gather(operands, free + 2)];
                 self.call(primop("apply"), operands, next, free)
             }
             Form::Call { operator, operands } => {
@@ -186,8 +193,10 @@ impl Converter<'_> {
         let pred = binder.pred.map(|pred| self.atom(pred, base, free));
         let mut head = None;
         if first > base {
-            let body = self.cont(first, binder.bindings.iter().map(|(var, _)| lambda.variables[var.0 as usize]));
-            self.conts[body.0 as usize].pred_span = binder.pred.and_then(|pred| lambda.nodes[pred.0 as usize].span);
+            let body =
+                self.cont(first, binder.bindings.iter().map(|(var, _)| lambda.variables[var.0 as usize]));
+            self.conts[body.0 as usize].pred_span =
+                binder.pred.and_then(|pred| lambda.nodes[pred.0 as usize].span);
             let term = Term::Bind { pred, values, base: self.slot(base), next: body };
             self.end(term, lambda.nodes[id.0 as usize].span, free);
             self.open(body);
@@ -214,7 +223,13 @@ impl Converter<'_> {
         let start = self.vars.len() as u32;
         for (name, home) in names.into_iter().zip(first_home..) {
             let home = self.slot(home);
-            self.vars.push(VarInfo { name, home, uses: 0, bound_in: ContId::ENTRY, last_used_in: ContId::ENTRY });
+            self.vars.push(VarInfo {
+                name,
+                home,
+                uses: 0,
+                bound_in: ContId::ENTRY,
+                last_used_in: ContId::ENTRY,
+            });
         }
         let term = Term::Pass { value: Atom::Constant(Value::UNDEFINED), next: Next::Return };
         let params = start..self.vars.len() as u32;

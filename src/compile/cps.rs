@@ -45,14 +45,39 @@ pub enum Next {
 }
 
 pub enum Term {
-    Pass { value: Atom, next: Next },
-    Global { binding: Value, name: Value, help: Option<&'static str>, next: Next },
-    Captured { index: u16, next: Next },
+    Pass {
+        value: Atom,
+        next: Next,
+    },
+    Global {
+        binding: Value,
+        name: Value,
+        help: Option<&'static str>,
+        next: Next,
+    },
+    Captured {
+        index: u16,
+        next: Next,
+    },
     /// The operator is at home in `base`, and the operands after it.
-    Call { operator: Atom, operands: Vec<Atom>, base: Slot, next: Next },
+    Call {
+        operator: Atom,
+        operands: Vec<Atom>,
+        base: Slot,
+        next: Next,
+    },
     /// Passes `values` on once their list satisfies `pred`. `base` is as for a call.
-    Bind { pred: Option<Atom>, values: Vec<Atom>, base: Slot, next: ContId },
-    If { test: Atom, yes: ContId, no: ContId },
+    Bind {
+        pred: Option<Atom>,
+        values: Vec<Atom>,
+        base: Slot,
+        next: ContId,
+    },
+    If {
+        test: Atom,
+        yes: ContId,
+        no: ContId,
+    },
 }
 
 pub struct Loop {
@@ -107,7 +132,8 @@ impl Cps {
 
     /// The variables, bound before `at`, that may be read from there on.
     pub fn live_at(&self, at: ContId) -> impl Iterator<Item = Var> {
-        let is_enclosing_loop = |&head: &ContId| self.cont(head).head_of.as_ref().is_some_and(|head| at <= head.end);
+        let is_enclosing_loop =
+            |&head: &ContId| self.cont(head).head_of.as_ref().is_some_and(|head| at <= head.end);
         let heads: Vec<ContId> = (0..=at.0).map(ContId).filter(is_enclosing_loop).collect();
         (0..self.vars.len() as u32).map(Var).filter(move |&var| {
             let info = self.var(var);
@@ -132,7 +158,10 @@ impl Term {
 
     pub fn successors(&mut self) -> impl Iterator<Item = &mut ContId> {
         let (first, second) = match self {
-            Term::Pass { next, .. } | Term::Global { next, .. } | Term::Captured { next, .. } | Term::Call { next, .. } => match next {
+            Term::Pass { next, .. }
+            | Term::Global { next, .. }
+            | Term::Captured { next, .. }
+            | Term::Call { next, .. } => match next {
                 Next::Return => (None, None),
                 Next::Cont(next) => (Some(next), None),
             },

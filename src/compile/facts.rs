@@ -26,12 +26,16 @@ impl Shape {
     pub const NONE: Shape = Shape { kinds: Kinds::NONE, pred: None };
 
     pub fn proves(self, rt: &mut Runtime, pred: Pred) -> bool {
-        self.kinds.is_within(rt.accepted_kinds(pred)) || self.pred.is_some_and(|passed| entails(rt, passed, pred))
+        self.kinds.is_within(rt.accepted_kinds(pred))
+            || self.pred.is_some_and(|passed| entails(rt, passed, pred))
     }
 
     /// What is true of a value of either shape.
     pub fn join(self, other: Shape, rt: &mut Runtime) -> Shape {
-        let pred = self.pred.filter(|&pred| other.proves(rt, pred)).or_else(|| other.pred.filter(|&pred| self.proves(rt, pred)));
+        let pred = self
+            .pred
+            .filter(|&pred| other.proves(rt, pred))
+            .or_else(|| other.pred.filter(|&pred| self.proves(rt, pred)));
         Shape { kinds: self.kinds | other.kinds, pred }
     }
 }
@@ -53,7 +57,10 @@ impl Fact {
 
     pub fn closure(rt: &Runtime, function: Function) -> Fact {
         let pred = function.fun_pred(&rt.heap);
-        Fact { function: pred.map(|_| function), ..Fact::shaped(Shape { kinds: Kinds::of(Kind::Closure), pred }) }
+        Fact {
+            function: pred.map(|_| function),
+            ..Fact::shaped(Shape { kinds: Kinds::of(Kind::Closure), pred })
+        }
     }
 
     pub fn of_constant(rt: &Runtime, value: Value) -> Fact {
@@ -69,7 +76,9 @@ impl Fact {
     }
 
     pub fn proves(self, rt: &mut Runtime, pred: Pred) -> bool {
-        self.own.proves(rt, pred) || self.is_list() && matches!(*pred.term(&rt.heap), Term::Elt(element) if self.elements.proves(rt, element))
+        self.own.proves(rt, pred)
+            || self.is_list()
+                && matches!(*pred.term(&rt.heap), Term::Elt(element) if self.elements.proves(rt, element))
     }
 
     pub fn join(self, other: Fact, rt: &mut Runtime) -> Fact {

@@ -17,13 +17,21 @@ impl Runtime {
     /// Compiles these closures as things now stand, and prints them and the lambdas inside them.
     pub fn show_code(&mut self, closures: &[Value], stage: Stage, format: Format, optimize: bool) -> String {
         let mut printer = GraphPrinter::new(format);
-        let mut unshown: Vec<Function> = closures.iter().rev().filter_map(|&closure| Function::of(&self.heap, closure)).collect();
+        let mut unshown: Vec<Function> =
+            closures.iter().rev().filter_map(|&closure| Function::of(&self.heap, closure)).collect();
         while let Some(function) = unshown.pop() {
             let (title, lambda) = (self.title(function), function.lambda(&self.heap));
             let shown = match stage {
-                Stage::Cps => self.cps(lambda).map(|cps| printer.graph(&title, (0..cps.conts.len()).map(|id| self.cps_line(&cps, ContId(id as u32))))),
+                Stage::Cps => self.cps(lambda).map(|cps| {
+                    printer
+                        .graph(&title, (0..cps.conts.len()).map(|id| self.cps_line(&cps, ContId(id as u32))))
+                }),
                 Stage::Seq => compile_function(self, function, optimize).map(|compiled| {
-                    let entry = if compiled.entry > 0 { format!(" (checked calls enter at {})", compiled.entry) } else { String::new() };
+                    let entry = if compiled.entry > 0 {
+                        format!(" (checked calls enter at {})", compiled.entry)
+                    } else {
+                        String::new()
+                    };
                     printer.layout(self, &(title.clone() + &entry), &compiled.layout);
                 }),
             };
@@ -31,7 +39,11 @@ impl Runtime {
                 printer.graph(&format!("{title}: {}", self.explain(&failure).message), std::iter::empty());
             }
             let nodes = function.source(&self.heap).nodes.iter();
-            let inner: Vec<Value> = nodes.filter_map(|node| if let Form::Closure { lambda, .. } = node.form { Some(lambda) } else { None }).collect();
+            let inner: Vec<Value> = nodes
+                .filter_map(
+                    |node| if let Form::Closure { lambda, .. } = node.form { Some(lambda) } else { None },
+                )
+                .collect();
             unshown.extend(inner.into_iter().rev().map(|lambda| self.likeliest_function(lambda)));
         }
         printer.finish()
@@ -59,10 +71,13 @@ impl Runtime {
             Term::Global { name, next, .. } => (format!("global {}", self.brief(name, 48)), vec![next]),
             Term::Captured { index, next } => (format!("captured {index}"), vec![next]),
             Term::Call { next, .. } => ("call".into(), vec![next]),
-            Term::Bind { pred, next, .. } => (if pred.is_some() { "check" } else { "pass" }.into(), vec![Next::Cont(next)]),
+            Term::Bind { pred, next, .. } => {
+                (if pred.is_some() { "check" } else { "pass" }.into(), vec![Next::Cont(next)])
+            }
             Term::If { yes, no, .. } => ("if".into(), vec![Next::Cont(yes), Next::Cont(no)]),
         };
-        let (mut words, mut links): (Vec<String>, _) = (std::iter::once(head).chain(cont.term.atoms().map(atom)).collect(), Vec::new());
+        let (mut words, mut links): (Vec<String>, _) =
+            (std::iter::once(head).chain(cont.term.atoms().map(atom)).collect(), Vec::new());
         for (next, name) in successors.into_iter().zip(["", "else"]) {
             words.push(match next {
                 Next::Return => "return".into(),

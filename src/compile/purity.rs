@@ -37,7 +37,8 @@ impl Runtime {
     /// Whether `callable` has no effect and reads nothing that can change, marks included. If so,
     /// `forget_answers` is called when a top-scope variable that it reads is given a new value.
     pub fn is_pure(&mut self, callable: Value) -> bool {
-        let mut search = Search { rt: self, unsearched: Vec::new(), seen: FxHashSet::default(), bindings: Vec::new() };
+        let mut search =
+            Search { rt: self, unsearched: Vec::new(), seen: FxHashSet::default(), bindings: Vec::new() };
         let is_pure = search.may_call(Origin::Constant(callable)) && search.run();
         for binding in search.bindings.into_iter().filter(|_| is_pure) {
             self.assumptions.watch_for_purity(binding);
@@ -69,10 +70,16 @@ impl Search<'_> {
         let heap = &self.rt.heap;
         let Origin::Constant(callee) = callee else { return callee == Origin::Inner };
         if let Some(function) = Function::of(heap, callee) {
-            self.include((function.lambda(heap), heap.fields(callee).iter().map(|&value| Origin::Constant(value)).collect()));
-            return function.preds(heap).is_some_and(|(args, result)| [args, result].iter().all(|&pred| only_kinds(heap, pred.value())));
+            self.include((
+                function.lambda(heap),
+                heap.fields(callee).iter().map(|&value| Origin::Constant(value)).collect(),
+            ));
+            return function.preds(heap).is_some_and(|(args, result)| {
+                [args, result].iter().all(|&pred| only_kinds(heap, pred.value()))
+            });
         }
-        Primops::declaration(callee).is_some_and(|primitive| matches!(primitive.effect, Effect::Foldable | Effect::Pure))
+        Primops::declaration(callee)
+            .is_some_and(|primitive| matches!(primitive.effect, Effect::Foldable | Effect::Pure))
     }
 
     fn search(&mut self, lambda: &Lambda, captures: &[Origin]) -> bool {
@@ -88,7 +95,10 @@ impl Search<'_> {
         };
         for node in &lambda.nodes {
             if let Form::Let(binder) = &node.form {
-                binder.bindings.iter().for_each(|&(var, init)| locals[var.0 as usize] = origin(&locals, init));
+                binder
+                    .bindings
+                    .iter()
+                    .for_each(|&(var, init)| locals[var.0 as usize] = origin(&locals, init));
             }
         }
         // A check inside the function reads marks, unless its predicate is plainly made of kinds.
@@ -96,7 +106,11 @@ impl Search<'_> {
             let mut parts: Vec<NodeId> = pred.into_iter().collect();
             while let Some(part) = parts.pop() {
                 match (&lambda.nodes[part.0 as usize].form, origin(&locals, part)) {
-                    (Form::Call { operator, operands }, _) if is_shape_constructor(origin(&locals, *operator)) => parts.extend(operands),
+                    (Form::Call { operator, operands }, _)
+                        if is_shape_constructor(origin(&locals, *operator)) =>
+                    {
+                        parts.extend(operands)
+                    }
                     (_, Origin::Constant(value)) if only_kinds(heap, value) => {}
                     _ => return false,
                 }
@@ -115,9 +129,12 @@ impl Search<'_> {
             Form::Let(binder) | Form::Loop { binder, .. } => is_plain_check(binder.pred),
             Form::Call { operator, operands } => {
                 let callee = origin(&locals, *operator);
-                let primitive = if let Origin::Constant(callee) = callee { Primops::declaration(callee) } else { None };
+                let primitive =
+                    if let Origin::Constant(callee) = callee { Primops::declaration(callee) } else { None };
                 match primitive.map(|primitive| (primitive.name(), primitive.effect)) {
-                    Some((_, Effect::PureGiven(index))) => operands.get(index).is_some_and(|&given| self.may_call(origin(&locals, given))),
+                    Some((_, Effect::PureGiven(index))) => {
+                        operands.get(index).is_some_and(|&given| self.may_call(origin(&locals, given)))
+                    }
                     Some(("check-pred", _)) => is_plain_check(operands.first().copied()),
                     _ => self.may_call(callee),
                 }

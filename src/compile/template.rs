@@ -37,7 +37,9 @@ impl Managed for Template {
     }
 
     fn owned_bytes(&self) -> usize {
-        self.cps.as_ref().map_or(0, |cps| cps.conts.len() * size_of::<Cont>() + cps.vars.len() * size_of::<VarInfo>())
+        self.cps
+            .as_ref()
+            .map_or(0, |cps| cps.conts.len() * size_of::<Cont>() + cps.vars.len() * size_of::<VarInfo>())
     }
 }
 
@@ -65,7 +67,9 @@ impl Runtime {
 
     /// The function for a closure of `lambda`. With no fun-pred, the one whose code is shared.
     pub fn function(&mut self, lambda: Value, fun_pred: Option<Pred>) -> Function {
-        if let Some(&(_, function)) = self.template(lambda).functions.iter().find(|(known, _)| *known == fun_pred) {
+        if let Some(&(_, function)) =
+            self.template(lambda).functions.iter().find(|(known, _)| *known == fun_pred)
+        {
             return function;
         }
         let function = Function::new(&mut self.heap, lambda, fun_pred);
@@ -85,7 +89,11 @@ impl Runtime {
     /// The predicate that `set!` checks for a parameter.
     pub fn parameter_pred(&mut self, function: Function, index: usize) -> Pred {
         let (required, top) = (function.source(&self.heap).required as usize, self.preds.top);
-        let Some((items, rest)) = function.preds(&self.heap).and_then(|(args, _)| args.list_parts(&self.heap)) else { return top };
+        let Some((items, rest)) =
+            function.preds(&self.heap).and_then(|(args, _)| args.list_parts(&self.heap))
+        else {
+            return top;
+        };
         if index < required {
             return items.get(index).copied().or(rest).unwrap_or(top);
         }

@@ -138,15 +138,19 @@ impl Unit {
 
     /// The functions that return with the `Return` at `pc`, innermost first.
     pub fn returning_at(&self, pc: Pc) -> SmallVec<[Function; 2]> {
-        tail_chain(&self.activations, self.site(pc).activation).map(|activation| activation.function).collect()
+        tail_chain(&self.activations, self.site(pc).activation)
+            .map(|activation| activation.function)
+            .collect()
     }
 
     /// The call at `pc`, and then the inlined calls around it.
     pub fn calls_at<'a>(&'a self, heap: &'a Heap, pc: Pc) -> impl Iterator<Item = TraceEntry> {
         let site = self.site(pc);
-        let calls = std::iter::successors(Some((site.activation, site.cont)), |&(id, _)| match self.activations[id].caller {
-            Caller::Inlined { activation, cont, .. } => Some((activation, cont)),
-            _ => None,
+        let calls = std::iter::successors(Some((site.activation, site.cont)), |&(id, _)| {
+            match self.activations[id].caller {
+                Caller::Inlined { activation, cont, .. } => Some((activation, cont)),
+                _ => None,
+            }
         });
         calls.filter_map(|(id, cont)| {
             let activation = &self.activations[id];
@@ -159,17 +163,21 @@ impl Unit {
     pub fn live_slots(&self, point: Point) -> Option<Vec<Slot>> {
         let (mut id, mut next, mut slots) = match point {
             Point::Passing(id, next, _) => (id, next, Vec::new()),
-            Point::Binding(id, cont, base) => {
-                (id, Next::Cont(cont), (0..=self.activations[id].cps.params(cont).len()).map(|index| base.plus(index)).collect())
-            }
+            Point::Binding(id, cont, base) => (
+                id,
+                Next::Cont(cont),
+                (0..=self.activations[id].cps.params(cont).len()).map(|index| base.plus(index)).collect(),
+            ),
             Point::Before(..) => return None,
         };
         loop {
             let activation = &self.activations[id];
             if let Next::Cont(cont) = next {
-                slots.extend(activation.cps.live_at(cont).filter_map(|var| match activation.bindings[var.index()] {
-                    Place::Slot(slot) => Some(slot),
-                    Place::Constant(_) => None,
+                slots.extend(activation.cps.live_at(cont).filter_map(|var| {
+                    match activation.bindings[var.index()] {
+                        Place::Slot(slot) => Some(slot),
+                        Place::Constant(_) => None,
+                    }
                 }));
             }
             match activation.caller {
@@ -194,6 +202,8 @@ impl Managed for Unit {
     fn owned_bytes(&self) -> usize {
         const WORD_AND_OWNER: usize = 32;
         let bindings: usize = self.activations.iter().map(|activation| activation.bindings.len()).sum();
-        self.word_sites.len() * WORD_AND_OWNER + self.sites.len() * size_of::<Site>() + bindings * size_of::<Place>()
+        self.word_sites.len() * WORD_AND_OWNER
+            + self.sites.len() * size_of::<Site>()
+            + bindings * size_of::<Place>()
     }
 }

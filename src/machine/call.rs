@@ -59,7 +59,11 @@ impl Vm {
             _ => match (Pred::new(callee), &args[..]) {
                 (Some(pred), &[value]) => self.enforce(pred, value, Subject::Value("the value")),
                 (Some(_), _) => Err(wrong_count(callee, count)),
-                (None, _) => Err(Failure::saying(FailureKind::Call, Message::Deferred(explain_not_callable, vec![callee])).about(callee)),
+                (None, _) => Err(Failure::saying(
+                    FailureKind::Call,
+                    Message::Deferred(explain_not_callable, vec![callee]),
+                )
+                .about(callee)),
             },
         }
     }
@@ -94,7 +98,10 @@ impl Vm {
 
     fn apply_primop(&mut self, primop: Value, args: &[Value], is_checked: bool) -> Fallible<Request> {
         if !is_checked && !self.rt.primop_accepts(primop, args) {
-            let pred = self.rt.primop_args_pred(primop, args.len()).ok_or_else(|| wrong_count(primop, args.len()))?;
+            let pred = self
+                .rt
+                .primop_args_pred(primop, args.len())
+                .ok_or_else(|| wrong_count(primop, args.len()))?;
             return self.enforce_arguments(primop, pred, args);
         }
         match Primops::declaration(primop).map(|primitive| primitive.body) {
@@ -111,7 +118,10 @@ impl Vm {
 }
 
 pub(super) fn wrong_count(callee: Value, count: usize) -> Box<Failure> {
-    Failure::saying(FailureKind::Arity, Message::Deferred(explain_wrong_count, vec![callee, Value::count(count)]))
+    Failure::saying(
+        FailureKind::Arity,
+        Message::Deferred(explain_wrong_count, vec![callee, Value::count(count)]),
+    )
 }
 
 fn explain_wrong_count(rt: &mut Runtime, parts: &[Value]) -> Explanation {
@@ -125,7 +135,10 @@ fn explain_wrong_count(rt: &mut Runtime, parts: &[Value]) -> Explanation {
     let name = rt.name_of(callee).map_or_else(|| rt.brief(callee, 60), |name| format!("`{name}`"));
     let definition = rt.lambda_of(callee).and_then(|lambda| lambda.span);
     Explanation {
-        message: format!("{name} takes {wanted} argument{}, but was given {given}", if last == 1 { "" } else { "s" }),
+        message: format!(
+            "{name} takes {wanted} argument{}, but was given {given}",
+            if last == 1 { "" } else { "s" }
+        ),
         labels: definition.map(|span| (span, "defined here".into())).into_iter().collect(),
         help: Primops::declaration(callee).map(|primitive| format!("it is called as {}", primitive.usage)),
         ..Explanation::default()

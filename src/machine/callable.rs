@@ -50,7 +50,9 @@ impl Managed for Combined {
 impl Runtime {
     pub fn fun_pred_of(&mut self, callable: Value) -> Pred {
         let top = self.preds.top;
-        if let Some(fun_pred) = Function::of(&self.heap, callable).and_then(|function| function.fun_pred(&self.heap)) {
+        if let Some(fun_pred) =
+            Function::of(&self.heap, callable).and_then(|function| function.fun_pred(&self.heap))
+        {
             return fun_pred;
         }
         match callable.kind() {

@@ -12,7 +12,9 @@ impl Vm {
     #[inline]
     fn must_collect(&self) -> bool {
         let (heap, limit) = (&self.rt.heap, self.rt.meter.memory_limit());
-        heap.collection_is_due() || heap.live_bytes() + self.stack.bytes() > limit || self.options.collect_always
+        heap.collection_is_due()
+            || heap.live_bytes() + self.stack.bytes() > limit
+            || self.options.collect_always
     }
 
     /// Collects if it is time. Of the running frame, the first `slots` are in use.
@@ -26,11 +28,13 @@ impl Vm {
         if !self.must_collect() {
             return Ok(());
         }
-        let (op, unit, widest) = (self.code.words()[from.index()], self.unit_at(to), self.code.widest_frame());
+        let (op, unit, widest) =
+            (self.code.words()[from.index()], self.unit_at(to), self.code.widest_frame());
         let slots = match self.unit_at(from).site(from).after {
             Some(head) if op.is_loop() => {
                 let live = unit.live_slots(head);
-                live.inspect(|live| vacate(self.stack.slots(widest), live)).map_or(widest, |live| live.last().map_or(0, |last| last.index() + 1))
+                live.inspect(|live| vacate(self.stack.slots(widest), live))
+                    .map_or(widest, |live| live.last().map_or(0, |last| last.index() + 1))
             }
             _ if matches!(op, Op::Descend { .. }) => widest,
             _ => unit.activations[0].cps.params(crate::compile::ContId::ENTRY).len(),

@@ -7,9 +7,9 @@
 use super::{Request, Vm};
 use crate::code::{Format, Function, Pc};
 use crate::compile::{Assumption, Compiled, Exit, Point, Stage, Term, Unit, compile_function, compile_rest};
-use crate::heap::{CELL_CONTENT, CELL_PRED, Tag, Value};
+use crate::heap::{CELL_CONTENT, Tag, Value};
 use crate::pred::Pred;
-use crate::runtime::{Failure, FailureKind, Fallible};
+use crate::runtime::{Failure, Fallible};
 
 impl Vm {
     pub(super) fn unit_at(&self, pc: Pc) -> &Unit {
@@ -63,10 +63,13 @@ impl Vm {
     pub(super) fn exit(&mut self, pc: Pc) -> Fallible<Request> {
         let unit = self.unit_at(pc);
         match unit.site(pc).exit {
-            Exit::CheckArguments => self.check_arguments(unit.function().source(&self.rt.heap).required as usize),
+            Exit::CheckArguments => {
+                self.check_arguments(unit.function().source(&self.rt.heap).required as usize)
+            }
             Exit::Continue(point) => Ok(Request::Resume(self.redirect(pc, point))),
             Exit::Generalize(point) => {
-                let template = self.rt.template(unit.activations[point.activation()].function.lambda(&self.rt.heap));
+                let template =
+                    self.rt.template(unit.activations[point.activation()].function.lambda(&self.rt.heap));
                 match point {
                     Point::Before(_, term) => drop(template.general_terms.insert(term)),
                     _ => template.general_result = true,
@@ -84,10 +87,12 @@ impl Vm {
 
     fn absent_global(&self, pc: Pc) -> Box<Failure> {
         let (unit, site) = (self.unit_at(pc), self.unit_at(pc).site(pc));
-        let Term::Global { binding, name, help, .. } = unit.activations[site.activation].cps.cont(site.cont).term else {
+        let Term::Global { binding, name, help, .. } =
+            unit.activations[site.activation].cps.cont(site.cont).term
+        else {
             unreachable!("only reading a global exits as unbound")
         };
-        let mut failure = self.rt.absent(binding, name);
+        let mut failure = self.rt.content(binding, name).expect_err("the read found no value");
         failure.help = help.map(String::from).or(failure.help);
         failure
     }
@@ -116,9 +121,7 @@ impl Vm {
     /// Gives a variable's cell a new predicate and value, unchecked, and undoes whatever took the
     /// old value for a constant.
     pub fn rebind(&mut self, binding: Value, pred: Pred, value: Value) {
-        let accepted = self.rt.accepted_kinds(pred);
-        self.rt.heap.set_extra(binding, accepted.0 as u32);
-        self.rt.heap.set_field(binding, CELL_PRED, pred.value());
+        self.rt.constrain(binding, pred);
         self.rt.heap.set_field(binding, CELL_CONTENT, value);
         self.withdraw(binding);
     }
@@ -148,16 +151,5 @@ impl Vm {
     /// Compiles these closures as things now stand, and prints them and the lambdas inside them.
     pub fn show_code(&mut self, closures: &[Value], stage: Stage, format: Format) -> String {
         self.rt.show_code(closures, stage, format, self.options.optimize)
-    }
-}
-
-impl crate::runtime::Runtime {
-    /// The failure for reading or assigning a variable whose cell holds no value.
-    pub fn absent(&self, binding: Value, name: Value) -> Box<Failure> {
-        if self.heap.field(binding, CELL_CONTENT) == Value::UNBOUND {
-            return Failure::unbound(name);
-        }
-        Failure::new(FailureKind::Syntax, format!("`{}` is a macro or keyword, not a value", self.brief(name, 60)))
-            .with_help("define a macro before the code that uses it")
     }
 }

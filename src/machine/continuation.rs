@@ -9,9 +9,14 @@ use crate::runtime::{Failure, FailureKind, Fallible, Subject};
 
 pub(super) enum Continuation {
     Escape,
-    Failure { handler: Value },
+    Failure {
+        handler: Value,
+    },
     /// The failure continuation of a thread that is outside any `with-failure`.
-    Host { thread: Value, is_used: bool },
+    Host {
+        thread: Value,
+        is_used: bool,
+    },
     /// `None` once it is spent.
     Segment(Option<Stack>),
     /// A segment that is copied each time it is used.
@@ -21,7 +26,9 @@ pub(super) enum Continuation {
 impl Managed for Continuation {
     fn trace(&self, tracer: &mut Tracer) {
         match self {
-            Continuation::Failure { handler: held } | Continuation::Host { thread: held, .. } => tracer.value(held),
+            Continuation::Failure { handler: held } | Continuation::Host { thread: held, .. } => {
+                tracer.value(held)
+            }
             Continuation::Segment(Some(segment)) | Continuation::Reusable(segment) => segment.trace(tracer),
             Continuation::Escape | Continuation::Segment(None) => {}
         }
@@ -40,7 +47,8 @@ pub(super) fn spent(why: &str) -> Box<Failure> {
 }
 
 fn spent_segment() -> Box<Failure> {
-    spent("it has been used").with_help("`continuation-copy` and `continuation-compile` let it be used more than once")
+    spent("it has been used")
+        .with_help("`continuation-copy` and `continuation-compile` let it be used more than once")
 }
 
 impl Vm {
@@ -83,7 +91,9 @@ impl Vm {
             other => matches!(other, Continuation::Escape),
         };
         let form = if is_escape { "call/ec" } else { "with-failure" };
-        let mark = self.find_mark(continuation).ok_or_else(|| spent(&format!("it has been used, or its `{form}` is not under way")))?;
+        let mark = self
+            .find_mark(continuation)
+            .ok_or_else(|| spent(&format!("it has been used, or its `{form}` is not under way")))?;
         self.stack.frames[mark] = Frame::Mark { continuation, is_used: true };
         let value = if is_escape { value } else { self.as_failure(value) };
         self.unwind_to(continuation, value)
@@ -142,7 +152,9 @@ impl Vm {
         for index in (0..segment.frames.len()).rev() {
             let below = index.checked_sub(1).map(|below| segment.frames[below]);
             match (below, segment.frames[index]) {
-                (Some(Frame::Return { pc, .. }), Frame::Return { .. } | Frame::Check { .. }) => self.distrust_result(pc),
+                (Some(Frame::Return { pc, .. }), Frame::Return { .. } | Frame::Check { .. }) => {
+                    self.distrust_result(pc)
+                }
                 (Some(_), _) => continue,
                 (None, _) => {}
             }
@@ -161,7 +173,11 @@ impl Vm {
                 self.then_call(item);
                 segment.push(self.stack.pop());
             } else {
-                return Err(Failure::check(Subject::Value("a frame"), self.rt.kind_pred(Kinds::CALLABLE), item));
+                return Err(Failure::check(
+                    Subject::Value("a frame"),
+                    self.rt.kind_pred(Kinds::CALLABLE),
+                    item,
+                ));
             }
         }
         segment.values.truncate(segment.base);

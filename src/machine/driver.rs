@@ -30,11 +30,14 @@ impl Vm {
     /// in the result are not rooted: they are good until the machine next runs.
     pub fn run(&mut self, steps: u64) -> Fallible<Progress> {
         let pause_at = self.rt.meter.steps.saturating_add(steps.max(1));
-        let mut next = self.paused.take().ok_or_else(|| Failure::new(FailureKind::Error, "no run is under way"))?;
+        let mut next =
+            self.paused.take().ok_or_else(|| Failure::new(FailureKind::Error, "no run is under way"))?;
         loop {
             next = match next {
                 Ok(Request::Finish(value)) => return Ok(Progress::Finished(value)),
-                Ok(Request::Abort(failure)) => return Err(self.give_up(Box::new(self.rt.heap.get::<Failure>(failure).clone()))),
+                Ok(Request::Abort(failure)) => {
+                    return Err(self.give_up(Box::new(self.rt.heap.get::<Failure>(failure).clone())));
+                }
                 Ok(_) if self.rt.meter.steps >= pause_at => {
                     self.paused = Some(next);
                     return Ok(Progress::Paused);
@@ -100,7 +103,12 @@ impl Vm {
                     self.call(thunk, &[])
                 }
                 Frame::Halt => self.end_thread(Ok(value)),
-                Frame::Test | Frame::Handler { .. } | Frame::Mark { .. } | Frame::Repair { .. } | Frame::Shield { .. } | Frame::Reset => continue,
+                Frame::Test
+                | Frame::Handler { .. }
+                | Frame::Mark { .. }
+                | Frame::Repair { .. }
+                | Frame::Shield { .. }
+                | Frame::Reset => continue,
             };
         }
     }
@@ -118,7 +126,8 @@ impl Vm {
         if let Stop::Poll { from: pc, .. } | Stop::At(pc) | Stop::Primop(pc, _) | Stop::Stepped(pc) = stop
             && let Err(limit) = self.rt.meter.charge(steps)
         {
-            self.call_site = if self.code.words()[pc.index()] == (Op::Stale {}) { self.call_site } else { pc };
+            self.call_site =
+                if self.code.words()[pc.index()] == (Op::Stale {}) { self.call_site } else { pc };
             return Err(limit);
         }
         match stop {

@@ -9,7 +9,7 @@ use super::stack::Frame;
 use super::{Request, Sequel, Task, Vm};
 use crate::code::{Function, Pc};
 use crate::compile::Term;
-use crate::heap::{Kind, Tracer, Value};
+use crate::heap::{Kind, Kinds, Tracer, Value};
 use crate::pred::Pred;
 use crate::runtime::{Failure, FailureKind, Fallible, Runtime, Subject};
 use crate::syntax::Span;
@@ -83,14 +83,39 @@ impl Task for Enforcement {
 impl Enforcement {
     fn new(values: &[Value], duties: SmallVec<[Duty; 2]>, used: Use) -> Box<Enforcement> {
         let values = Arguments::from_slice(values);
-        Box::new(Enforcement { values, duties, done: 0, listed: None, used, repairers_passed: 0, awaits_replacement: false })
+        Box::new(Enforcement {
+            values,
+            duties,
+            done: 0,
+            listed: None,
+            used,
+            repairers_passed: 0,
+            awaits_replacement: false,
+        })
     }
 
     /// Checks `values` by position if `pred` is a list shape that fits them, and else as one list.
-    fn of_list(rt: &mut Runtime, pred: Pred, values: &[Value], used: Use, declared: Option<Span>, subject: impl Fn(Option<usize>) -> Subject) -> Box<Enforcement> {
-        let duty = |index: Option<usize>, pred| Duty { value: index.unwrap_or(0), pred, subject: subject(index), span: None, declared };
+    fn of_list(
+        rt: &mut Runtime,
+        pred: Pred,
+        values: &[Value],
+        used: Use,
+        declared: Option<Span>,
+        subject: impl Fn(Option<usize>) -> Subject,
+    ) -> Box<Enforcement> {
+        let duty = |index: Option<usize>, pred| Duty {
+            value: index.unwrap_or(0),
+            pred,
+            subject: subject(index),
+            span: None,
+            declared,
+        };
         if let Some(preds) = pred.positions(&rt.heap, values.len()) {
-            return Enforcement::new(values, preds.enumerate().map(|(index, pred)| duty(Some(index), pred)).collect(), used);
+            return Enforcement::new(
+                values,
+                preds.enumerate().map(|(index, pred)| duty(Some(index), pred)).collect(),
+                used,
+            );
         }
         let mut whole = Enforcement::new(&[rt.heap.list(values)], smallvec![duty(None, pred)], used);
         whole.listed = Some(values.len());
@@ -120,7 +145,8 @@ impl Enforcement {
             let list = self.values[0];
             self.values = vm.rt.heap.items(list).collect();
             if list.kind() != Kind::List || self.values.len() != count {
-                let message = format!("the repairer gave {} for a list of {count} values", vm.rt.brief(list, 60));
+                let message =
+                    format!("the repairer gave {} for a list of {count} values", vm.rt.brief(list, 60));
                 return Err(Failure::new(FailureKind::Arity, message).about(list));
             }
         }
@@ -138,7 +164,9 @@ impl Enforcement {
         let Duty { value, pred, subject, span, declared } = self.duties[self.done];
         let mut failure = Failure::check(subject, pred, self.values[value]).at(span);
         failure.declared = declared;
-        let Some((repairer, repairers)) = vm.find_repairer(self.repairers_passed) else { return Err(failure) };
+        let Some((repairer, repairers)) = vm.find_repairer(self.repairers_passed) else {
+            return Err(failure);
+        };
         let failure = vm.failure_value(failure, true);
         (self.repairers_passed, self.awaits_replacement) = (repairers, true);
         vm.then_boxed(self);
@@ -150,10 +178,14 @@ impl Enforcement {
 impl Runtime {
     /// Whether the list of `values` passes `pred`, as far as that shows without building it or
     /// running DPVML.
-    pub(super) fn quickly_passes_list(&mut self, pred: Pred, values: &[Value]) -> bool {
-        let preds: Option<SmallVec<[Pred; 6]>> = pred.positions(&self.heap, values.len()).map(Iterator::collect);
+    pub fn quickly_passes_list(&mut self, pred: Pred, values: &[Value]) -> bool {
+        let preds: Option<SmallVec<[Pred; 6]>> =
+            pred.positions(&self.heap, values.len()).map(Iterator::collect);
         match preds {
-            Some(preds) => preds.into_iter().zip(values).all(|(pred, &value)| self.quick_check(pred, value) == Some(true)),
+            Some(preds) => preds
+                .into_iter()
+                .zip(values)
+                .all(|(pred, &value)| self.quick_check(pred, value) == Some(true)),
             None => self.accepted_kinds(pred).contains(Kind::List),
         }
     }
@@ -165,11 +197,23 @@ impl Vm {
         if self.rt.quick_check(pred, value) == Some(true) {
             return Ok(Request::Return(value));
         }
-        Enforcement::new(&[value], smallvec![Duty { value: 0, pred, subject, span: None, declared: None }], Use::Give).proceed(self)
+        Enforcement::new(
+            &[value],
+            smallvec![Duty { value: 0, pred, subject, span: None, declared: None }],
+            Use::Give,
+        )
+        .proceed(self)
     }
 
     /// `enforce` and then `sequel`, which takes no frame when the check is quick.
-    pub fn enforce_then(&mut self, pred: Pred, value: Value, subject: Subject, saved: &[Value], sequel: Sequel) -> Fallible<Request> {
+    pub fn enforce_then(
+        &mut self,
+        pred: Pred,
+        value: Value,
+        subject: Subject,
+        saved: &[Value],
+        sequel: Sequel,
+    ) -> Fallible<Request> {
         if self.rt.quick_check(pred, value) == Some(true) {
             return sequel(self, saved, value);
         }
@@ -187,9 +231,17 @@ impl Vm {
         self.enforce_arguments(callee, pred, &args)
     }
 
-    pub(super) fn enforce_arguments(&mut self, callee: Value, pred: Pred, args: &[Value]) -> Fallible<Request> {
+    pub(super) fn enforce_arguments(
+        &mut self,
+        callee: Value,
+        pred: Pred,
+        args: &[Value],
+    ) -> Fallible<Request> {
         let declared = self.rt.lambda_of(callee).and_then(|lambda| lambda.pred_span);
-        Enforcement::of_list(&mut self.rt, pred, args, Use::Call(callee), declared, |index| Subject::Argument { callee, index }).proceed(self)
+        Enforcement::of_list(&mut self.rt, pred, args, Use::Call(callee), declared, |index| {
+            Subject::Argument { callee, index }
+        })
+        .proceed(self)
     }
 
     /// Checks the values that the `let` at `pc` has laid out after its predicate.
@@ -197,14 +249,21 @@ impl Vm {
         let (pred, values) = self.laid_out(count);
         let (unit, site) = (self.unit_at(pc), self.unit_at(pc).site(pc));
         let cps = unit.activations[site.activation].cps.clone();
-        let Term::Bind { next, .. } = cps.cont(site.cont).term else { unreachable!("only a binding checks values") };
+        let Term::Bind { next, .. } = cps.cont(site.cont).term else {
+            unreachable!("only a binding checks values")
+        };
         let body = cps.cont(next);
-        let pred = Pred::new(pred).ok_or_else(|| self.rt.mistaken_for_predicate(pred, "predicate"))?;
+        let pred = Pred::new(pred).ok_or_else(|| self.rt.mistaken_for_predicate(pred, Kinds::PRED))?;
         let subject = |index: Option<usize>| match &body.head_of {
             Some(head) => Subject::Argument { callee: head.name, index },
-            None => Subject::Variable { name: index.and_then(|index| cps.params(next).nth(index)).map_or(Value::UNDEFINED, |var| cps.var(var).name) },
+            None => Subject::Variable {
+                name: index
+                    .and_then(|index| cps.params(next).nth(index))
+                    .map_or(Value::UNDEFINED, |var| cps.var(var).name),
+            },
         };
-        Enforcement::of_list(&mut self.rt, pred, &values, Use::Bind(pred), body.pred_span, subject).proceed(self)
+        Enforcement::of_list(&mut self.rt, pred, &values, Use::Bind(pred), body.pred_span, subject)
+            .proceed(self)
     }
 
     /// Returns to the `let` below with no safe point between, since its values lie above its frame.
@@ -217,7 +276,10 @@ impl Vm {
 
     /// Leaves a function's result-pred waiting on K, in front of the others there.
     pub(super) fn wait(&mut self, function: Function) {
-        let Some((_, pred)) = function.preds(&self.rt.heap).filter(|&(_, pred)| pred != self.rt.preds.top) else { return };
+        let Some((_, pred)) = function.preds(&self.rt.heap).filter(|&(_, pred)| pred != self.rt.preds.top)
+        else {
+            return;
+        };
         let frames = &mut self.stack.frames;
         let twin = waiting_checks(frames).take(NEARBY_CHECKS).position(|(_, waiting)| waiting == pred);
         if let Some(depth) = twin {
@@ -227,7 +289,8 @@ impl Vm {
             let mut seen = FxHashSet::from_iter([pred]);
             let run: Vec<(Function, Pred)> = waiting_checks(frames).collect();
             frames.truncate(frames.len() - run.len());
-            let kept: Vec<(Function, Pred)> = run.into_iter().filter(|&(_, pred)| seen.insert(pred)).collect();
+            let kept: Vec<(Function, Pred)> =
+                run.into_iter().filter(|&(_, pred)| seen.insert(pred)).collect();
             frames.reserve(2 * kept.len() + NEARBY_CHECKS);
             frames.extend(kept.into_iter().rev().map(|(function, pred)| Frame::Check { function, pred }));
         }
@@ -240,9 +303,16 @@ impl Vm {
         let (count, frames) = (waiting.clone().count(), self.stack.frames.len());
         let duty = |function: Function| {
             let (lambda, (_, pred)) = (function.source(&self.rt.heap), function.preds(&self.rt.heap)?);
-            Some(Duty { value: 0, pred, subject: Subject::Result { name: lambda.name }, span: lambda.span, declared: lambda.pred_span })
+            Some(Duty {
+                value: 0,
+                pred,
+                subject: Subject::Result { name: lambda.name },
+                span: lambda.span,
+                declared: lambda.pred_span,
+            })
         };
-        let duties = passed.iter().copied().chain(waiting.map(|(function, _)| function)).filter_map(duty).collect();
+        let duties =
+            passed.iter().copied().chain(waiting.map(|(function, _)| function)).filter_map(duty).collect();
         let mut enforcement = Enforcement::new(&[value], duties, Use::Give);
         enforcement.done = enforcement.duties.len() - count;
         self.stack.frames.truncate(frames - count);

@@ -169,40 +169,83 @@ impl Cpu<'_> {
                 }
                 Op::Captured { to, index } => self.load_captures([(to, index)]),
                 Op::Captured2 { to, index, to2, index2 } => self.load_captures([(to, index), (to2, index2)]),
-                Op::Captured3 { to, index, to2, index2, to3, index3 } => self.load_captures([(to, index), (to2, index2), (to3, index3)]),
+                Op::Captured3 { to, index, to2, index2, to3, index3 } => {
+                    self.load_captures([(to, index), (to2, index2), (to3, index3)])
+                }
                 Op::Global { to, binding } => set!(to, self.content(binding)),
 
                 Op::Add { to, a, b } => set!(to, fast::integers(self.get(a), self.get(b), i64::checked_add)),
-                Op::AddSmall { to, a, n } => set!(to, fast::integers(self.get(a), Value::small(n), i64::checked_add)),
-                Op::Subtract { to, a, b } => set!(to, fast::integers(self.get(a), self.get(b), i64::checked_sub)),
-                Op::Multiply { to, a, b } => set!(to, fast::integers(self.get(a), self.get(b), fast::multiply)),
-                Op::MultiplySmall { to, a, n } => set!(to, fast::integers(self.get(a), Value::small(n), fast::multiply)),
-                Op::Quotient { to, a, b } => set!(to, fast::integers(self.get(a), self.get(b), fast::quotient)),
-                Op::QuotientSmall { to, a, n } => set!(to, fast::integers(self.get(a), Value::small(n), fast::quotient)),
+                Op::AddSmall { to, a, n } => {
+                    set!(to, fast::integers(self.get(a), Value::small(n), i64::checked_add))
+                }
+                Op::Subtract { to, a, b } => {
+                    set!(to, fast::integers(self.get(a), self.get(b), i64::checked_sub))
+                }
+                Op::Multiply { to, a, b } => {
+                    set!(to, fast::integers(self.get(a), self.get(b), fast::multiply))
+                }
+                Op::MultiplySmall { to, a, n } => {
+                    set!(to, fast::integers(self.get(a), Value::small(n), fast::multiply))
+                }
+                Op::Quotient { to, a, b } => {
+                    set!(to, fast::integers(self.get(a), self.get(b), fast::quotient))
+                }
+                Op::QuotientSmall { to, a, n } => {
+                    set!(to, fast::integers(self.get(a), Value::small(n), fast::quotient))
+                }
                 Op::Modulo { to, a, b } => set!(to, fast::integers(self.get(a), self.get(b), fast::modulo)),
-                Op::ModuloSmall { to, a, n } => set!(to, fast::integers(self.get(a), Value::small(n), fast::modulo)),
-                Op::Remainder { to, a, b } => set!(to, fast::integers(self.get(a), self.get(b), i64::checked_rem)),
-                Op::BitAnd { to, a, b } => set!(to, fast::integers(self.get(a), self.get(b), |a, b| Some(a & b))),
-                Op::BitOr { to, a, b } => set!(to, fast::integers(self.get(a), self.get(b), |a, b| Some(a | b))),
-                Op::BitXor { to, a, b } => set!(to, fast::integers(self.get(a), self.get(b), |a, b| Some(a ^ b))),
+                Op::ModuloSmall { to, a, n } => {
+                    set!(to, fast::integers(self.get(a), Value::small(n), fast::modulo))
+                }
+                Op::Remainder { to, a, b } => {
+                    set!(to, fast::integers(self.get(a), self.get(b), i64::checked_rem))
+                }
+                Op::BitAnd { to, a, b } => {
+                    set!(to, fast::integers(self.get(a), self.get(b), |a, b| Some(a & b)))
+                }
+                Op::BitOr { to, a, b } => {
+                    set!(to, fast::integers(self.get(a), self.get(b), |a, b| Some(a | b)))
+                }
+                Op::BitXor { to, a, b } => {
+                    set!(to, fast::integers(self.get(a), self.get(b), |a, b| Some(a ^ b)))
+                }
                 Op::BitShift { to, a, b } => set!(to, fast::integers(self.get(a), self.get(b), fast::shift)),
                 Op::FloatAdd { to, a, b } => set!(to, fast::floats(self.get(a), self.get(b), |a, b| a + b)),
-                Op::FloatSubtract { to, a, b } => set!(to, fast::floats(self.get(a), self.get(b), |a, b| a - b)),
-                Op::FloatMultiply { to, a, b } => set!(to, fast::floats(self.get(a), self.get(b), |a, b| a * b)),
-                Op::FloatDivide { to, a, b } => set!(to, fast::floats(self.get(a), self.get(b), |a, b| a / b)),
+                Op::FloatSubtract { to, a, b } => {
+                    set!(to, fast::floats(self.get(a), self.get(b), |a, b| a - b))
+                }
+                Op::FloatMultiply { to, a, b } => {
+                    set!(to, fast::floats(self.get(a), self.get(b), |a, b| a * b))
+                }
+                Op::FloatDivide { to, a, b } => {
+                    set!(to, fast::floats(self.get(a), self.get(b), |a, b| a / b))
+                }
 
                 Op::Car { to, a } => set!(to, self.pair_field(self.get(a), 0)),
                 Op::Cdr { to, a } => set!(to, self.pair_field(self.get(a), 1)),
                 Op::Cons { to, a, b } => {
                     let fields = [self.get(a), self.get(b)];
-                    set!(to, (fields[1].is_pair() || fields[1].is_empty_list()).then(|| self.allocate(Tag::PAIR, 0, &fields)))
+                    set!(
+                        to,
+                        (fields[1].is_pair() || fields[1].is_empty_list()).then(|| self.allocate(
+                            Tag::PAIR,
+                            0,
+                            &fields
+                        ))
+                    )
                 }
-                Op::NewCell { to, a, accepted, pred } => set!(to, Some(self.allocate(Tag::CELL, accepted.into(), &[self.get(a), pred.value()]))),
+                Op::NewCell { to, a, accepted, pred } => {
+                    set!(to, Some(self.allocate(Tag::CELL, accepted.into(), &[self.get(a), pred.value()])))
+                }
                 Op::CellRef { to, a } => set!(to, self.content(self.get(a))),
                 Op::CellSet { cell, a } => or_stop!(self.store_in_cell(self.get(cell), self.get(a))),
                 Op::VectorRef { to, a, b } => set!(to, vector_item(self.rt, self.get(a), self.get(b))),
-                Op::VectorSet { vector, index, a } => or_stop!(self.store_in_vector(self.get(vector), self.get(index), self.get(a))),
-                Op::VectorLength { to, a } => set!(to, self.rt.heap.vector(self.get(a)).map(|vector| Value::count(vector.items.len()))),
+                Op::VectorSet { vector, index, a } => {
+                    or_stop!(self.store_in_vector(self.get(vector), self.get(index), self.get(a)))
+                }
+                Op::VectorLength { to, a } => {
+                    set!(to, self.rt.heap.vector(self.get(a)).map(|vector| Value::count(vector.items.len())))
+                }
                 Op::RecordRef { to, a, b } => set!(to, self.record_field(self.get(a), self.get(b))),
                 Op::Mark { to, a, pred } => {
                     let marked = self.rt.quick_mark(pred, self.get(a));
@@ -210,35 +253,70 @@ impl Cpu<'_> {
                     set!(to, marked)
                 }
                 Op::Close { to, function, count, a, b, c, d } => {
-                    let (captures, place) = ([self.get(a), self.get(b), self.get(c), self.get(d)], self.reserve(5));
-                    set!(to, Some(self.fill(place, Tag::CLOSURE, function.place(), &captures, usize::from(count).min(4))))
+                    let (captures, place) =
+                        ([self.get(a), self.get(b), self.get(c), self.get(d)], self.reserve(5));
+                    set!(
+                        to,
+                        Some(self.fill(
+                            place,
+                            Tag::CLOSURE,
+                            function.place(),
+                            &captures,
+                            usize::from(count).min(4)
+                        ))
+                    )
                 }
-                Op::CloseMany { to, function, base, count } => set!(to, Some(self.allocate(Tag::CLOSURE, function.place(), self.after(base, count)))),
+                Op::CloseMany { to, function, base, count } => {
+                    set!(to, Some(self.allocate(Tag::CLOSURE, function.place(), self.after(base, count))))
+                }
 
-                Op::IfLess { a, b, target } => branch!(target, fast::compare(self.get(a), self.get(b), Ordering::is_lt)),
-                Op::IfAtMost { a, b, target } => branch!(target, fast::compare(self.get(a), self.get(b), Ordering::is_le)),
-                Op::IfEqual { a, b, target } => branch!(target, fast::compare(self.get(a), self.get(b), Ordering::is_eq)),
-                Op::IfUnequal { a, b, target } => branch!(target, fast::compare(self.get(a), self.get(b), Ordering::is_ne)),
-                Op::IfBelow { a, n, target } => branch!(target, fast::word(self.get(a)).map(|a| a < 2 * i64::from(n))),
-                Op::IfAtLeast { a, n, target } => branch!(target, fast::word(self.get(a)).map(|a| a >= 2 * i64::from(n))),
-                Op::IfEqualSmall { a, n, target } => branch!(target, fast::word(self.get(a)).map(|a| a == 2 * i64::from(n))),
-                Op::IfUnequalSmall { a, n, target } => branch!(target, fast::word(self.get(a)).map(|a| a != 2 * i64::from(n))),
+                Op::IfLess { a, b, target } => {
+                    branch!(target, fast::compare(self.get(a), self.get(b), Ordering::is_lt))
+                }
+                Op::IfAtMost { a, b, target } => {
+                    branch!(target, fast::compare(self.get(a), self.get(b), Ordering::is_le))
+                }
+                Op::IfEqual { a, b, target } => {
+                    branch!(target, fast::compare(self.get(a), self.get(b), Ordering::is_eq))
+                }
+                Op::IfUnequal { a, b, target } => {
+                    branch!(target, fast::compare(self.get(a), self.get(b), Ordering::is_ne))
+                }
+                Op::IfBelow { a, n, target } => {
+                    branch!(target, fast::word(self.get(a)).map(|a| a < 2 * i64::from(n)))
+                }
+                Op::IfAtLeast { a, n, target } => {
+                    branch!(target, fast::word(self.get(a)).map(|a| a >= 2 * i64::from(n)))
+                }
+                Op::IfEqualSmall { a, n, target } => {
+                    branch!(target, fast::word(self.get(a)).map(|a| a == 2 * i64::from(n)))
+                }
+                Op::IfUnequalSmall { a, n, target } => {
+                    branch!(target, fast::word(self.get(a)).map(|a| a != 2 * i64::from(n)))
+                }
                 Op::IfEq { a, b, target } => branch!(target, fast::is_eq(self.get(a), self.get(b))),
-                Op::IfNotEq { a, b, target } => branch!(target, fast::is_eq(self.get(a), self.get(b)).map(|is_eq| !is_eq)),
+                Op::IfNotEq { a, b, target } => {
+                    branch!(target, fast::is_eq(self.get(a), self.get(b)).map(|is_eq| !is_eq))
+                }
                 Op::IfIs { a, value, target } => branch!(target, Some(self.get(a) == value)),
                 Op::IfIsNot { a, value, target } => branch!(target, Some(self.get(a) != value)),
                 Op::IfEmpty { a, target } => branch!(target, Some(self.get(a).is_empty_list())),
                 Op::IfNotEmpty { a, target } => branch!(target, Some(!self.get(a).is_empty_list())),
                 Op::IfKind { a, kinds, target } => branch!(target, Some(self.get(a).is_in(kinds))),
                 Op::IfHolds { a, pred, target } => branch!(target, self.check(pred, self.get(a))),
-                Op::IfFails { a, pred, target } => branch!(target, self.check(pred, self.get(a)).map(|holds| !holds)),
+                Op::IfFails { a, pred, target } => {
+                    branch!(target, self.check(pred, self.get(a)).map(|holds| !holds))
+                }
 
-                Op::GuardInteger { a } => or_stop!((self.get(a).is_fixnum() || self.get(a).kind() == Kind::Integer).then_some(())),
+                Op::GuardInteger { a } => {
+                    or_stop!((self.get(a).is_fixnum() || self.get(a).kind() == Kind::Integer).then_some(()))
+                }
                 Op::GuardKind { a, kinds } => or_stop!(self.get(a).is_in(kinds).then_some(())),
                 Op::GuardHolds { a, pred } => or_stop!(self.pass(pred, self.get(a))),
                 Op::CheckValues { base, count } => {
                     let values = self.after(base, count);
-                    let passed = Pred::new(self.get(base)).is_some_and(|pred| self.rt.quickly_passes_list(pred, values));
+                    let passed = Pred::new(self.get(base))
+                        .is_some_and(|pred| self.rt.quickly_passes_list(pred, values));
                     self.reload();
                     or_stop!(passed.then_some(()))
                 }
@@ -267,7 +345,9 @@ impl Cpu<'_> {
                     poll!(self.at(entry), true)
                 }
                 Op::Wait { function, pred } => match *self.kp {
-                    Frame::Check { pred: waiting, .. } if waiting == pred => *self.kp = Frame::Check { function, pred },
+                    Frame::Check { pred: waiting, .. } if waiting == pred => {
+                        *self.kp = Frame::Check { function, pred }
+                    }
                     Frame::Check { .. } => return self.stop_here(),
                     _ if self.kp >= self.last_kp => return self.stop_here(),
                     _ => self.push(Frame::Check { function, pred }),
@@ -398,7 +478,10 @@ impl Cpu<'_> {
 
     #[inline(always)]
     unsafe fn word(&self, place: usize) -> *mut Value {
-        debug_assert!(place < self.rt.heap.arena.words.len() && self.arena.cast_const() == self.rt.heap.arena.words.as_ptr());
+        debug_assert!(
+            place < self.rt.heap.arena.words.len()
+                && self.arena.cast_const() == self.rt.heap.arena.words.as_ptr()
+        );
         self.arena.add(place)
     }
 

@@ -21,11 +21,14 @@ impl Vm {
 
     /// The user's calls that are under way, innermost first.
     fn calls(&self) -> impl Iterator<Item = TraceEntry> {
-        let mut waiting = self.stack.frames.iter().rev().take(FRAMES_SEARCHED).filter_map(|frame| frame.site()).peekable();
+        let mut waiting =
+            self.stack.frames.iter().rev().take(FRAMES_SEARCHED).filter_map(|frame| frame.site()).peekable();
         // Unless it was a tail call, the latest call is on K as well.
         waiting.next_if_eq(&self.call_site);
         let sites = std::iter::once(self.call_site).chain(waiting).filter(|&site| site != Pc::NONE);
-        sites.flat_map(|site| self.unit_at(site).calls_at(&self.rt.heap, site)).filter(|call| self.is_users(call.span))
+        sites
+            .flat_map(|site| self.unit_at(site).calls_at(&self.rt.heap, site))
+            .filter(|call| self.is_users(call.span))
     }
 
     /// The place of the user's call that is being served.
@@ -44,18 +47,33 @@ impl Vm {
     /// Logs the PRIM at `pc`, with the running frame's live slots and the top of K.
     pub(super) fn log_step(&mut self, pc: Pc) -> Fallible<()> {
         let (op, unit) = (self.code.words()[pc.index()], self.unit_at(pc));
-        let name = |function: crate::code::Function| self.rt.heap.symbol_name(function.source(&self.rt.heap).name).unwrap_or("lambda");
+        let name = |function: crate::code::Function| {
+            self.rt.heap.symbol_name(function.source(&self.rt.heap).name).unwrap_or("lambda")
+        };
         let params = unit.activations[0].cps.params(crate::compile::ContId::ENTRY).len();
-        let slots = self.stack.values.iter().skip(self.stack.base).take(op.slots_needed().max(params).min(SLOTS_LOGGED));
+        let slots = self
+            .stack
+            .values
+            .iter()
+            .skip(self.stack.base)
+            .take(op.slots_needed().max(params).min(SLOTS_LOGGED));
         let slots: Vec<String> = slots.map(|&value| describe_constant(&self.rt, value)).collect();
-        let mut line = format!("{:>5} {:<12} {:<44} [{}]  K:", pc.0, name(unit.function()), op.describe(&self.rt), slots.join(" "));
+        let mut line = format!(
+            "{:>5} {:<12} {:<44} [{}]  K:",
+            pc.0,
+            name(unit.function()),
+            op.describe(&self.rt),
+            slots.join(" ")
+        );
         for &frame in self.stack.frames.iter().rev().take(FRAMES_LOGGED) {
             let _ = match frame {
                 Frame::Return { pc, .. } => write!(line, " {}@{}", name(self.unit_at(pc).function()), pc.0),
                 Frame::Check { pred, .. } => write!(line, " check:{}", self.rt.brief(pred, 24)),
                 Frame::Task { .. } => write!(line, " task"),
                 Frame::Test => write!(line, " test"),
-                Frame::Handler { .. } | Frame::Mark { .. } if self.handler_of(frame).is_some() => write!(line, " handler"),
+                Frame::Handler { .. } | Frame::Mark { .. } if self.handler_of(frame).is_some() => {
+                    write!(line, " handler")
+                }
                 Frame::Handler { .. } | Frame::Mark { .. } => write!(line, " escape"),
                 Frame::Repair { .. } => write!(line, " repair"),
                 Frame::Shield { .. } => write!(line, " repairing"),

@@ -10,21 +10,41 @@ use crate::pred::Pred;
 #[derive(Clone, Copy, Debug)]
 pub enum Frame {
     /// A call's `next`. The caller's slots start `below` the callee's.
-    Return { pc: Pc, below: u32 },
+    Return {
+        pc: Pc,
+        below: u32,
+    },
     /// A result-pred that waits for a tail call's value.
-    Check { function: Function, pred: Pred },
+    Check {
+        function: Function,
+        pred: Pred,
+    },
     /// The rest of a primitive that was called at `site`.
-    Task { site: Pc, task: Value },
+    Task {
+        site: Pc,
+        task: Value,
+    },
     /// A value-pred's function is running: a `predicate` failure stops here.
     Test,
     /// A `with-failure`, with its handler.
-    Handler { handler: Value },
+    Handler {
+        handler: Value,
+    },
     /// A `with-failure` whose continuation has been grabbed, or a `call/ec`.
-    Mark { continuation: Value, is_used: bool },
-    Repair { repairer: Value },
+    Mark {
+        continuation: Value,
+        is_used: bool,
+    },
+    Repair {
+        repairer: Value,
+    },
     /// A repairer is running, so the next `repairers` below are not to be asked.
-    Shield { repairers: u32 },
-    Cleanup { thunk: Value },
+    Shield {
+        repairers: u32,
+    },
+    Cleanup {
+        thunk: Value,
+    },
     Reset,
     Halt,
 }

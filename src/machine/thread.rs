@@ -41,7 +41,9 @@ impl Managed for Thread {
         self.stack.trace(tracer);
         tracer.code(self.call_site);
         tracer.values(self.outcome.map(|(Ok(held) | Err(held))| held));
-        tracer.values(self.joiners.iter().chain(&self.thunk).chain(&self.waits_for).chain(&self.host_continuation));
+        tracer.values(
+            self.joiners.iter().chain(&self.thunk).chain(&self.waits_for).chain(&self.host_continuation),
+        );
     }
 
     fn owned_bytes(&self) -> usize {
@@ -93,7 +95,10 @@ impl Vm {
 
     fn new_thread(&mut self, thunk: Option<Value>) -> Value {
         self.threads.made += 1;
-        self.rt.heap.manage(Tag::of(Kind::Thread), Thread { number: self.threads.made, thunk, call_site: self.call_site.0, ..Thread::default() })
+        self.rt.heap.manage(
+            Tag::of(Kind::Thread),
+            Thread { number: self.threads.made, thunk, call_site: self.call_site.0, ..Thread::default() },
+        )
     }
 
     /// A number for the running thread that no other thread of this machine has had.
@@ -116,7 +121,8 @@ impl Vm {
     pub(super) fn host_continuation(&mut self) -> Value {
         let thread = self.threads.running;
         let known = self.thread(thread).host_continuation;
-        let continuation = known.unwrap_or_else(|| self.new_continuation(Continuation::Host { thread, is_used: false }));
+        let continuation =
+            known.unwrap_or_else(|| self.new_continuation(Continuation::Host { thread, is_used: false }));
         *self.thread(thread).host_continuation.insert(continuation)
     }
 
@@ -143,7 +149,10 @@ impl Vm {
     }
 
     pub fn new_channel(&mut self, pred: Pred) -> Value {
-        self.rt.heap.manage(Tag::of(Kind::Channel), Channel { pred, items: VecDeque::new(), receivers: VecDeque::new() })
+        self.rt.heap.manage(
+            Tag::of(Kind::Channel),
+            Channel { pred, items: VecDeque::new(), receivers: VecDeque::new() },
+        )
     }
 
     pub fn channel_pred(&self, channel: Value) -> Pred {
@@ -195,13 +204,19 @@ impl Vm {
                 other.joiners.retain(|&joiner| joiner != thread);
                 other.is_joined = !other.joiners.is_empty();
             }
-            Some(channel) => self.rt.heap.get_mut::<Channel>(channel).receivers.retain(|&receiver| receiver != thread),
+            Some(channel) => {
+                self.rt.heap.get_mut::<Channel>(channel).receivers.retain(|&receiver| receiver != thread)
+            }
             None => {}
         }
     }
 
     fn park(&mut self, waits_for: Option<Value>) -> Fallible<Request> {
-        let mut stack = if self.stack.bytes() <= LARGEST_COPIED { self.stack.cut(0) } else { std::mem::take(&mut self.stack) };
+        let mut stack = if self.stack.bytes() <= LARGEST_COPIED {
+            self.stack.cut(0)
+        } else {
+            std::mem::take(&mut self.stack)
+        };
         stack.values.truncate(stack.base);
         self.rt.heap.note_growth(stack.bytes().min(LARGEST_COPIED));
         let (call_site, parked) = (self.call_site.0, self.thread(self.threads.running));
@@ -228,7 +243,8 @@ impl Vm {
         let Some(thread) = self.threads.ready.pop_front() else { return self.none_is_ready() };
         self.threads.running = thread;
         let next = self.thread(thread);
-        let (stack, thunk, outcome) = (std::mem::take(&mut next.stack), next.thunk.take(), next.outcome.take());
+        let (stack, thunk, outcome) =
+            (std::mem::take(&mut next.stack), next.thunk.take(), next.outcome.take());
         self.call_site = Pc(next.call_site);
         if stack.bytes() > LARGEST_COPIED {
             self.stack = stack;
@@ -255,7 +271,12 @@ impl Vm {
             self.threads.ready.push_back(main);
             return self.switch();
         };
-        let unjoined = self.threads.failed.iter().map(|&thread| heap.get::<Thread>(thread)).find(|thread| !thread.is_joined);
+        let unjoined = self
+            .threads
+            .failed
+            .iter()
+            .map(|&thread| heap.get::<Thread>(thread))
+            .find(|thread| !thread.is_joined);
         Ok(unjoined.and_then(|thread| thread.outcome?.err()).map_or(Request::Finish(value), Request::Abort))
     }
 }

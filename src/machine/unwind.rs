@@ -57,7 +57,9 @@ impl Vm {
 
     /// Where on K the mark of an escape or a failure continuation lies, unless it is spent.
     pub(super) fn find_mark(&self, wanted: Value) -> Option<usize> {
-        self.stack.frames.iter().rposition(|frame| matches!(frame, &Frame::Mark { continuation, is_used: false } if continuation == wanted))
+        self.stack.frames.iter().rposition(
+            |frame| matches!(frame, &Frame::Mark { continuation, is_used: false } if continuation == wanted),
+        )
     }
 
     pub(super) fn failure_value(&mut self, mut failure: Box<Failure>, is_caught_nearby: bool) -> Value {
@@ -74,7 +76,8 @@ impl Vm {
             message: rt.heap.string(parts[0]).map_or_else(|| rt.brief(parts[0], 200), String::from),
             ..Default::default()
         };
-        let failure = Failure::saying(FailureKind::Error, Message::Deferred(describe, vec![value])).about(value);
+        let failure =
+            Failure::saying(FailureKind::Error, Message::Deferred(describe, vec![value])).about(value);
         self.failure_value(failure, self.catches_nearby())
     }
 
@@ -122,7 +125,9 @@ impl Vm {
                         None => Ok(Request::Return(value)),
                     };
                 }
-                Frame::Halt if matches!(self.rt.heap.get(target), Continuation::Host { .. }) => return self.end_thread(Err(value)),
+                Frame::Halt if matches!(self.rt.heap.get(target), Continuation::Host { .. }) => {
+                    return self.end_thread(Err(value));
+                }
                 Frame::Halt => return Err(spent("a cleanup moved this escape away from its target")),
                 _ => {}
             }

@@ -1,5 +1,97 @@
-//! SKELETON
+//! Applying, combining and inspecting callables.
 
-use super::Primitive;
+use smallvec::SmallVec;
 
-pub const PRIMITIVES: &[Primitive] = &[];
+use super::{Body, Effect, Primitive, Primops};
+use crate::heap::{Kind, Kinds, Value};
+use crate::machine::{Combination, Request, Vm};
+use crate::pred::Pred;
+use crate::runtime::{Failure, Fallible, Subject};
+
+pub const PRIMITIVES: &[Primitive] = &[
+    Primitive {
+        usage: "(apply f x ... list)",
+        signature: "(-> (list*-pred <callable> <top> <top>) <top>)",
+        doc: "Calls `f`, in tail position, with the `x`s and then the elements of `list`.",
+        effect: Effect::PureGiven(0),
+        body: Body::Control(|vm, args| {
+            let (given, list) = (&args[..args.len() - 1], args[args.len() - 1]);
+            let subject = Subject::Argument { callee: Primops::named("apply"), index: Some(given.len()) };
+            vm.enforce_then(vm.rt.kind_pred(Kinds::of(Kind::List)), list, subject, given, apply)
+        }),
+    },
+    Primitive {
+        usage: "(curry f x ...)",
+        signature: "(-> (list*-pred <callable> <top>) <closure>)",
+        doc: "A closure that calls `f` with the `x`s and then its own arguments.",
+        effect: Effect::Impure,
+        body: Body::Plain(|rt, args| {
+            Ok(rt.combine(args[0], Combination::Partial { before: args[1..].to_vec(), after: Vec::new() }))
+        }),
+    },
+    Primitive {
+        usage: "(rcurry f x ...)",
+        signature: "(-> (list*-pred <callable> <top>) <closure>)",
+        doc: "A closure that calls `f` with its own arguments and then the `x`s.",
+        effect: Effect::Impure,
+        body: Body::Plain(|rt, args| {
+            Ok(rt.combine(args[0], Combination::Partial { before: Vec::new(), after: args[1..].to_vec() }))
+        }),
+    },
+    Primitive {
+        usage: "(compose f g)",
+        signature: "(-> (list-pred <callable> <callable>) <closure>)",
+        doc: "A closure that calls `g`, and then `f` on the result.",
+        effect: Effect::Impure,
+        body: Body::Plain(|rt, args| Ok(rt.combine(args[1], Combination::Composed(args[0])))),
+    },
+    Primitive {
+        usage: "(typed-compose f g)",
+        signature: "(-> (list-pred <callable> <callable>) <closure>)",
+        doc: "`compose`, if every result that `g` promises fits `f`'s args-pred.",
+        effect: Effect::Impure,
+        body: Body::Control(typed_compose),
+    },
+    Primitive {
+        usage: "(callable-fun-pred f)",
+        signature: "(-> (list-pred <callable>) <fun-pred>)",
+        doc: "The fun-pred of `f`.",
+        effect: Effect::Impure,
+        body: Body::Plain(|rt, args| Ok(rt.fun_pred_of(args[0]).value())),
+    },
+    Primitive {
+        usage: "(callable-args-pred f)",
+        signature: "(-> (list-pred <callable>) <pred>)",
+        doc: "What the list of arguments of `f` must satisfy.",
+        effect: Effect::Impure,
+        body: Body::Plain(|rt, args| Ok(rt.preds_of(args[0]).0.value())),
+    },
+    Primitive {
+        usage: "(callable-result-pred f)",
+        signature: "(-> (list-pred <callable>) <pred>)",
+        doc: "What the result of `f` must satisfy.",
+        effect: Effect::Impure,
+        body: Body::Plain(|rt, args| Ok(rt.preds_of(args[0]).1.value())),
+    },
+];
+
+fn apply(vm: &mut Vm, given: &[Value], list: Value) -> Fallible<Request> {
+    let args: SmallVec<[Value; 8]> = given[1..].iter().copied().chain(vm.rt.heap.items(list)).collect();
+    vm.rt.meter.charge(args.len() / 16)?;
+    vm.call(given[0], &args)
+}
+
+fn typed_compose(vm: &mut Vm, args: &[Value]) -> Fallible<Request> {
+    let ((wanted, _), (_, result)) = (vm.rt.preds_of(args[0]), vm.rt.preds_of(args[1]));
+    let given = vm.rt.list_pred(&[result], None);
+    vm.then_with(&[args[0], args[1], given.value()], |vm, saved, fits| {
+        if fits.is_true() {
+            return Ok(Request::Return(vm.rt.combine(saved[1], Combination::Composed(saved[0]))));
+        }
+        let wanted = vm.rt.fun_pred(Pred::known(saved[2]), vm.rt.preds.top);
+        let subject = Subject::Argument { callee: Primops::named("typed-compose"), index: Some(0) };
+        Err(Failure::check(subject, wanted, saved[0])
+            .with_help("the first function must take every result that the second may give"))
+    });
+    vm.implies(given, wanted)
+}

@@ -107,10 +107,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         effect: Effect::Foldable,
         body: Body::Plain(|rt, args| match args[0].is_in(Kinds::PRED) {
             true => Ok(args[0]),
-            false => {
-                let subject = Subject::Value("the form's predicate");
-                Err(Failure::check(subject, rt.kind_pred(Kinds::PRED), args[0]).with_help(BEGIN_HELP))
-            }
+            false => Err(rt.mistaken_for_predicate(args[0], Kinds::PRED)),
         }),
     },
 ];

@@ -27,6 +27,7 @@ mod prelude;
 pub mod print;
 mod records;
 mod scopes;
+mod signature;
 mod strings;
 mod system;
 mod table;

@@ -1,13 +1,13 @@
 //! How a primitive is declared, and the table that primop values index.
 
-use std::borrow::Cow;
 use std::sync::{Arc, LazyLock};
 
 use rustc_hash::FxHashMap;
 
 use super::GROUPS;
-use crate::heap::{Kinds, Tracer, Value};
-use crate::machine::{Arity, Request, Vm};
+use super::signature::Signature;
+use crate::heap::{Tracer, Value};
+use crate::machine::{Request, Vm};
 use crate::pred::Pred;
 use crate::runtime::{Fallible, Runtime};
 
@@ -34,12 +34,13 @@ pub enum Effect {
     Impure,
 }
 
+pub type PlainBody = fn(&mut Runtime, &[Value]) -> Fallible<Value>;
 pub type HostFunction = Arc<dyn Fn(&mut Runtime, &[Value]) -> Fallible<Value> + Send + Sync>;
 
 #[derive(Clone, Copy)]
 pub enum Body {
     /// Gives a value. These run without leaving the machine's loop.
-    Plain(fn(&mut Runtime, &[Value]) -> Fallible<Value>),
+    Plain(PlainBody),
     /// Works on K, or needs DPVML run.
     Control(fn(&mut Vm, &[Value]) -> Fallible<Request>),
 }
@@ -58,11 +59,15 @@ static BY_NAME: LazyLock<FxHashMap<&str, u32>> =
     LazyLock::new(|| BUILT_IN.iter().zip(0..).map(|(primitive, index)| (primitive.name(), index)).collect());
 
 /// One machine's primops: the built-in ones, then the host's.
-pub struct Primops {}
+pub struct Primops {
+    /// Each is worked out on first use, so that making a machine costs nothing for them.
+    pub(super) signatures: Vec<Option<Signature>>,
+    hosts: Vec<(String, HostFunction)>,
+}
 
 impl Primops {
     pub fn new() -> Primops {
-        Primops {}
+        Primops { signatures: BUILT_IN.iter().map(|_| None).collect(), hosts: Vec::new() }
     }
 
     /// The built-in primop of this name, the `%` ones included.
@@ -80,12 +85,31 @@ impl Primops {
         BUILT_IN.get(value.as_primop()? as usize).copied()
     }
 
-    pub fn trace(&self, tracer: &mut Tracer) {}
+    fn host(&self, primop: Value) -> Option<&(String, HostFunction)> {
+        self.hosts.get((primop.as_primop()? as usize).checked_sub(BUILT_IN.len())?)
+    }
+
+    pub fn name(&self, primop: Value) -> Option<&str> {
+        Primops::declaration(primop).map(Primitive::name).or_else(|| Some(&self.host(primop)?.0))
+    }
+
+    pub fn trace(&self, tracer: &mut Tracer) {
+        tracer.values(self.signatures.iter().flatten().map(|signature| signature.fun_pred));
+    }
 }
 
 impl Runtime {
     /// Adds a primop whose arguments and result are checked against `fun_pred`.
     pub fn new_host_primop(&mut self, name: &str, fun_pred: Pred, function: HostFunction) -> Value {
-        todo!()
+        let signature = Signature::new(self, fun_pred, None);
+        self.primops.hosts.push((name.into(), function));
+        self.primops.signatures.push(Some(signature));
+        Value::primop(self.primops.signatures.len() as u32 - 1)
+    }
+
+    /// Gives a host function's result, and the predicate that it has yet to pass.
+    pub fn call_host(&mut self, primop: Value, args: &[Value]) -> Fallible<(Value, Pred)> {
+        let function = self.primops.host(primop).expect("a primop is built in or the host's").1.clone();
+        Ok((function(self, args)?, self.preds_of(primop).1))
     }
 }

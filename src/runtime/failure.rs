@@ -75,6 +75,17 @@ pub enum Blame {
     Value,
 }
 
+impl Blame {
+    /// The name that programs use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Blame::Caller => "caller",
+            Blame::Callee => "callee",
+            Blame::Value => "value",
+        }
+    }
+}
+
 /// What a check was checking.
 #[derive(Clone, Copy, Debug)]
 pub enum Subject {

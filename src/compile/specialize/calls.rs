@@ -51,13 +51,18 @@ impl Specializer<'_> {
         let speculates = self.speculates(call.id, call.at);
         let mut result = None;
         match callee {
-            Place::Constant(primop) if primop.kind() == Kind::Primop => return self.call_primop(call, path, primop, speculates),
-            Place::Constant(generic) if generic.kind() == Kind::Generic && self.may_assume_unchanged(generic) => {
+            Place::Constant(primop) if primop.kind() == Kind::Primop => {
+                return self.call_primop(call, path, primop, speculates);
+            }
+            Place::Constant(generic)
+                if generic.kind() == Kind::Generic && self.may_assume_unchanged(generic) =>
+            {
                 let methods = self.rt.generic_methods(generic);
                 result = self.common_result(&methods);
                 if let [only] = methods[..]
                     && speculates
-                    && Function::of(&self.rt.heap, only).is_some_and(|only| self.parameter_preds(only, call.args.len()).is_some())
+                    && Function::of(&self.rt.heap, only)
+                        .is_some_and(|only| self.parameter_preds(only, call.args.len()).is_some())
                 {
                     callee = Place::Constant(only);
                 }
@@ -72,7 +77,9 @@ impl Specializer<'_> {
             result = function.preds(&self.rt.heap).map(|(_, result)| result);
             if speculates && let Some(preds) = self.parameter_preds(function, call.args.len()) {
                 let passed = self.guard_each(path, call.args, &preds, call.spare());
-                return passed.into_iter().for_each(|path| self.call_checked(call, path, function, callee, result));
+                return passed
+                    .into_iter()
+                    .for_each(|path| self.call_checked(call, path, function, callee, result));
             }
         }
         self.transfer(call, path, Target::Unknown(callee), result);
@@ -88,11 +95,19 @@ impl Specializer<'_> {
     /// The predicate of each parameter, if the function takes just `count` and can be checked so.
     pub(super) fn parameter_preds(&mut self, function: Function, count: usize) -> Option<Vec<Pred>> {
         let (args, _) = function.preds(&self.rt.heap)?;
-        let can_compile = function.takes_exactly(&self.rt.heap, count) && self.rt.cps(function.lambda(&self.rt.heap)).is_ok();
+        let can_compile = function.takes_exactly(&self.rt.heap, count)
+            && self.rt.cps(function.lambda(&self.rt.heap)).is_ok();
         self.positions(Place::Constant(args.value()), count).filter(|_| can_compile)
     }
 
-    fn call_checked(&mut self, call: Call, path: Path, function: Function, closure: Place, result: Option<Pred>) {
+    fn call_checked(
+        &mut self,
+        call: Call,
+        path: Path,
+        function: Function,
+        closure: Place,
+        result: Option<Pred>,
+    ) {
         if self.should_inline(call.id, function, closure, call.base) {
             let caller = Caller::Inlined { activation: call.id, cont: call.at, next: call.next };
             return self.inline(path, function, closure, call.args, call.base, caller);
@@ -102,7 +117,13 @@ impl Specializer<'_> {
         self.transfer(call, path, Target::Known(function, needs_closure.then_some(closure)), result);
     }
 
-    pub(super) fn should_inline(&mut self, id: ActivationId, function: Function, closure: Place, base: Slot) -> bool {
+    pub(super) fn should_inline(
+        &mut self,
+        id: ActivationId,
+        function: Function,
+        closure: Place,
+        base: Slot,
+    ) -> bool {
         let Ok(cps) = self.rt.cps(function.lambda(&self.rt.heap)) else { return false };
         let callers = std::iter::successors(Some(&self.activations[id]), |inner| match inner.caller {
             Caller::Inlined { activation, .. } => Some(&self.activations[activation]),
@@ -120,14 +141,24 @@ impl Specializer<'_> {
 
     fn calls_itself(&self, function: Function, cps: &Cps) -> bool {
         cps.conts.iter().any(|cont| match cont.term {
-            Term::Global { binding, .. } => Function::of(&self.rt.heap, self.rt.heap.field(binding, CELL_CONTENT)) == Some(function),
+            Term::Global { binding, .. } => {
+                Function::of(&self.rt.heap, self.rt.heap.field(binding, CELL_CONTENT)) == Some(function)
+            }
             Term::Call { operator, .. } => operator == Atom::Var(Var::ITSELF),
             _ => false,
         })
     }
 
     /// Compiles a function's body in place, in the part of the frame from `offset` up.
-    pub(super) fn inline(&mut self, path: Path, function: Function, closure: Place, args: &[Place], offset: Slot, caller: Caller) {
+    pub(super) fn inline(
+        &mut self,
+        path: Path,
+        function: Function,
+        closure: Place,
+        args: &[Place],
+        offset: Slot,
+        caller: Caller,
+    ) {
         let cps = self.rt.cps(function.lambda(&self.rt.heap)).expect("it was converted to be sized up");
         self.inlined_terms += cps.conts.len();
         let (id, site) = (self.activations.len(), self.here);
@@ -153,7 +184,10 @@ impl Specializer<'_> {
             return self.hand_over(path, target, call.args.len(), &waits, true);
         };
         let base = call.base;
-        self.set_site(Site { after: Some(Point::Passing(id, Next::Cont(cont), Place::Slot(base))), ..self.site() });
+        self.set_site(Site {
+            after: Some(Point::Passing(id, Next::Cont(cont), Place::Slot(base))),
+            ..self.site()
+        });
         match target {
             Target::Unknown(callee) if waits.is_empty() => {
                 let callee = self.slot_of(&mut path, callee, base);
@@ -192,18 +226,27 @@ impl Specializer<'_> {
     }
 
     /// Leaves `waits`, given innermost first, on K, and gives up the frame, which is laid out.
-    fn hand_over(&mut self, mut path: Path, target: Target, count: usize, waits: &[(Function, Pred)], may_loop: bool) {
+    fn hand_over(
+        &mut self,
+        mut path: Path,
+        target: Target,
+        count: usize,
+        waits: &[(Function, Pred)],
+        may_loop: bool,
+    ) {
         for &(function, pred) in waits.iter().rev() {
             self.emit(&mut path, Op::Wait { function, pred });
         }
         let op = match target {
-            Target::Known(function, _) => match self.entry.filter(|_| may_loop && function == self.activations[0].function) {
-                Some(entry) => {
-                    let back = self.emit(&mut path, Op::Loop { target: Pc::NONE });
-                    return self.graph.link(back, entry);
+            Target::Known(function, _) => {
+                match self.entry.filter(|_| may_loop && function == self.activations[0].function) {
+                    Some(entry) => {
+                        let back = self.emit(&mut path, Op::Loop { target: Pc::NONE });
+                        return self.graph.link(back, entry);
+                    }
+                    None => Op::TailCallKnown { function },
                 }
-                None => Op::TailCallKnown { function },
-            },
+            }
             Target::Unknown(_) => Op::TailCall { count: count as u16 },
             Target::Value(_) => Op::Return { a: Slot(0) },
         };

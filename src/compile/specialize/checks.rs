@@ -39,12 +39,22 @@ impl Specializer<'_> {
         path
     }
 
-    pub(super) fn check_values(&mut self, mut path: Path, pred: Place, values: &[Place], base: Slot, next: ContId) {
+    pub(super) fn check_values(
+        &mut self,
+        mut path: Path,
+        pred: Place,
+        values: &[Place],
+        base: Slot,
+        next: ContId,
+    ) {
         let Site { activation: id, cont: at, .. } = self.site();
         let preds = self.positions(pred, values.len());
         if let (Some(preds), true) = (&preds, self.speculates(id, at)) {
             let spare = self.top(id);
-            return self.guard_each(path, values, preds, spare).into_iter().for_each(|path| self.arrive(id, next, path, values));
+            return self
+                .guard_each(path, values, preds, spare)
+                .into_iter()
+                .for_each(|path| self.arrive(id, next, path, values));
         }
         if self.is_in_check() {
             return self.exit(path);
@@ -70,7 +80,12 @@ impl Specializer<'_> {
     pub(super) fn return_from(&mut self, id: ActivationId, path: Path, value: Place) {
         let (outer_site, spare) = (self.here, self.top(id));
         let at = self.progress[id].reached.unwrap_or(ContId::ENTRY);
-        self.set_site(Site { activation: id, cont: at, exit: Exit::Generalize(Point::Passing(id, Next::Return, value)), after: None });
+        self.set_site(Site {
+            activation: id,
+            cont: at,
+            exit: Exit::Generalize(Point::Passing(id, Next::Return, value)),
+            after: None,
+        });
         let preds: Vec<Pred> = self.result_checks(id).into_iter().map(|(_, pred)| pred).collect();
         let lambda = self.activations[id].function.lambda(&self.rt.heap);
         let speculates = self.optimize && (self.is_in_check() || !self.rt.template(lambda).general_result);
@@ -105,7 +120,9 @@ impl Specializer<'_> {
 
     pub(super) fn proves(&mut self, path: &Path, value: Place, pred: Pred) -> bool {
         self.fact(path, value).proves(self.rt, pred)
-            || value.constant().is_some_and(|value| self.is_lasting(pred) && self.rt.quick_check(pred, value) == Some(true))
+            || value
+                .constant()
+                .is_some_and(|value| self.is_lasting(pred) && self.rt.quick_check(pred, value) == Some(true))
     }
 
     fn is_lasting(&mut self, pred: Pred) -> bool {
@@ -151,7 +168,13 @@ impl Specializer<'_> {
         }
     }
 
-    pub(super) fn guard_each(&mut self, path: Path, values: &[Place], preds: &[Pred], spare: Slot) -> Option<Path> {
+    pub(super) fn guard_each(
+        &mut self,
+        path: Path,
+        values: &[Place],
+        preds: &[Pred],
+        spare: Slot,
+    ) -> Option<Path> {
         values.iter().zip(preds).try_fold(path, |path, (&value, &pred)| self.guard(path, value, pred, spare))
     }
 
@@ -160,24 +183,36 @@ impl Specializer<'_> {
         self.guard_parts(path, value, pred, spare, 0)
     }
 
-    fn guard_parts(&mut self, mut path: Path, value: Place, pred: Pred, spare: Slot, depth: usize) -> Option<Path> {
+    fn guard_parts(
+        &mut self,
+        mut path: Path,
+        value: Place,
+        pred: Pred,
+        spare: Slot,
+        depth: usize,
+    ) -> Option<Path> {
         if self.proves(&path, value, pred) {
             return Some(path);
         }
         let possible = self.fact(&path, value).own.kinds;
-        let is_decided_by_kind = |this: &mut Self, pred| (possible & this.rt.admitted_kinds(pred)).is_within(this.rt.accepted_kinds(pred));
+        let is_decided_by_kind = |this: &mut Self, pred| {
+            (possible & this.rt.admitted_kinds(pred)).is_within(this.rt.accepted_kinds(pred))
+        };
         let parts = match self.parts_of(pred) {
             Some(parts) if depth < 3 => parts,
             _ => Vec::new(),
         };
-        let undecided: Vec<Pred> = parts.iter().copied().filter(|&part| !is_decided_by_kind(self, part)).collect();
+        let undecided: Vec<Pred> =
+            parts.iter().copied().filter(|&part| !is_decided_by_kind(self, part)).collect();
         let accepted = self.rt.accepted_kinds(pred);
         if is_decided_by_kind(self, pred) {
             self.guard_kinds(&mut path, value, accepted, spare);
             return Some(path);
         }
         let mut path = match (pred.value().kind(), &undecided[..]) {
-            (Kind::AndPred, [_, ..]) => parts.iter().try_fold(path, |path, &part| self.guard_parts(path, value, part, spare, depth + 1))?,
+            (Kind::AndPred, [_, ..]) => parts
+                .iter()
+                .try_fold(path, |path, &part| self.guard_parts(path, value, part, spare, depth + 1))?,
             (Kind::OrPred, &[other]) => {
                 let a = self.slot_of(&mut path, value, spare);
                 let (yes, no) = self.fork(path, Op::IfKind { a, kinds: accepted, target: Pc::NONE });
@@ -200,7 +235,14 @@ impl Specializer<'_> {
     pub(super) fn guard_kinds(&mut self, path: &mut Path, value: Place, kinds: Kinds, spare: Slot) {
         if !self.fact(path, value).own.kinds.is_within(kinds) {
             let a = self.slot_of(path, value, spare);
-            self.emit(path, if kinds == Kinds::of(Kind::Integer) { Op::GuardInteger { a } } else { Op::GuardKind { a, kinds } });
+            self.emit(
+                path,
+                if kinds == Kinds::of(Kind::Integer) {
+                    Op::GuardInteger { a }
+                } else {
+                    Op::GuardKind { a, kinds }
+                },
+            );
             self.assume_kinds(path, value, kinds);
         }
     }

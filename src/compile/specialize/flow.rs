@@ -36,10 +36,12 @@ impl Specializer<'_> {
     fn term(&mut self, id: ActivationId, at: ContId, mut path: Path) {
         self.progress[id].reached = Some(at);
         let (cps, offset) = (self.activations[id].cps.clone(), self.activations[id].offset);
-        let site = Site { activation: id, cont: at, exit: Exit::Generalize(Point::Before(id, at)), after: None };
+        let site =
+            Site { activation: id, cont: at, exit: Exit::Generalize(Point::Before(id, at)), after: None };
         self.set_site(site);
         let free = offset.plus(cps.cont(at).free.index());
-        let places = |this: &Self, atoms: &[Atom]| atoms.iter().map(|&atom| this.place(id, atom)).collect::<Vec<_>>();
+        let places =
+            |this: &Self, atoms: &[Atom]| atoms.iter().map(|&atom| this.place(id, atom)).collect::<Vec<_>>();
         match cps.cont(at).term {
             Term::Pass { value, next } => self.pass(id, next, path, self.place(id, value)),
             Term::Global { binding, next, .. } => {
@@ -64,7 +66,13 @@ impl Specializer<'_> {
                 self.pass(id, next, path, place);
             }
             Term::Call { operator, ref operands, base, next } => {
-                let call = super::calls::Call { id, at, args: &places(self, operands), base: offset.plus(base.index()), next };
+                let call = super::calls::Call {
+                    id,
+                    at,
+                    args: &places(self, operands),
+                    base: offset.plus(base.index()),
+                    next,
+                };
                 self.call(call, path, self.place(id, operator));
             }
             Term::Bind { pred, ref values, base, next } => {
@@ -100,7 +108,9 @@ impl Specializer<'_> {
         loop {
             match (next, self.activations[id].caller) {
                 (Next::Cont(cont), _) => return Some((id, cont)),
-                (Next::Return, Caller::Inlined { activation, next: outer, .. }) => (id, next) = (activation, outer),
+                (Next::Return, Caller::Inlined { activation, next: outer, .. }) => {
+                    (id, next) = (activation, outer)
+                }
                 (Next::Return, _) => return None,
             }
         }
@@ -140,9 +150,12 @@ impl Specializer<'_> {
         {
             // A known truth goes straight to the branch that it chooses, and is never stored.
             match cps.cont(at).term {
-                Term::If { test, yes, no } if test == Atom::Var(param) => (at, values) = (if value.is_true() { yes } else { no }, &[]),
+                Term::If { test, yes, no } if test == Atom::Var(param) => {
+                    (at, values) = (if value.is_true() { yes } else { no }, &[])
+                }
                 Term::Call { operator, ref operands, next, .. }
-                    if operands[..] == [Atom::Var(param)] && self.place(id, operator) == Place::Constant(Primops::named("not")) =>
+                    if operands[..] == [Atom::Var(param)]
+                        && self.place(id, operator) == Place::Constant(Primops::named("not")) =>
                 {
                     let negation = Place::Constant(Value::boolean(!value.is_true()));
                     return stacker::maybe_grow(64 << 10, 1 << 20, || self.pass(id, next, path, negation));
@@ -179,7 +192,8 @@ impl Specializer<'_> {
             self.move_all(path, stored.iter().map(|&(home, index)| (home, values[index])), self.top(id));
             stored.iter().zip(facts).for_each(|(&(home, _), fact)| path.facts.set(home, fact));
         }
-        let mut path = self.join(arrivals.into_iter().map(|arrival| arrival.path)).expect("something arrived");
+        let mut path =
+            self.join(arrivals.into_iter().map(|arrival| arrival.path)).expect("something arrived");
         if let Some(head) = head {
             self.loop_heads.insert((id, at), self.graph.label(&mut path.openings));
             let preds = head.pred.and_then(|pred| self.positions(self.place(id, pred), cps.params(at).len()));
@@ -202,8 +216,13 @@ impl Specializer<'_> {
     /// Goes back to the head of a loop.
     fn turn(&mut self, id: ActivationId, head: ContId, mut path: Path, values: &[Place]) {
         let activation = &self.activations[id];
-        let homes = activation.cps.params(head).map(|var| (activation.home(var), activation.cps.var(var).uses > 0));
-        let moves: Vec<(Slot, Place)> = homes.zip(values).filter(|((_, is_used), _)| *is_used).map(|((home, _), &value)| (home, value)).collect();
+        let homes =
+            activation.cps.params(head).map(|var| (activation.home(var), activation.cps.var(var).uses > 0));
+        let moves: Vec<(Slot, Place)> = homes
+            .zip(values)
+            .filter(|((_, is_used), _)| *is_used)
+            .map(|((home, _), &value)| (home, value))
+            .collect();
         let first = activation.cps.params(head).next().map(|var| activation.home(var));
         let point = Point::Binding(id, head, first.map_or(Slot(0), |first| Slot(first.0 - 1)));
         self.move_all(&mut path, moves, self.top(id));

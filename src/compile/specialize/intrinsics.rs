@@ -72,8 +72,16 @@ impl Specializer<'_> {
         }
         let base = call.base;
         self.lay_out(&mut path, base, None, call.args);
-        self.set_site(Site { after: Some(Point::Passing(call.id, call.next, Place::Slot(base))), ..self.site() });
-        let result = self.produce(&mut path, Op::CallPrimop { base, primop, count: call.args.len() as u16 }, base, fact);
+        self.set_site(Site {
+            after: Some(Point::Passing(call.id, call.next, Place::Slot(base))),
+            ..self.site()
+        });
+        let result = self.produce(
+            &mut path,
+            Op::CallPrimop { base, primop, count: call.args.len() as u16 },
+            base,
+            fact,
+        );
         self.pass(call.id, call.next, path, result);
     }
 
@@ -89,9 +97,11 @@ impl Specializer<'_> {
                 self.cdr(path, rest, call.base, to)
             }
             ("cons", &[item, list]) => self.cons(path, item, list, call, to),
-            ("list", items) if items.len() <= LONGEST_LIST => items.iter().enumerate().rev().fold(Place::Constant(Value::NIL), |list, (index, &item)| {
-                self.cons(path, item, list, call, if index == 0 { to } else { call.base })
-            }),
+            ("list", items) if items.len() <= LONGEST_LIST => {
+                items.iter().enumerate().rev().fold(Place::Constant(Value::NIL), |list, (index, &item)| {
+                    self.cons(path, item, list, call, if index == 0 { to } else { call.base })
+                })
+            }
             _ => return None,
         })
     }
@@ -126,7 +136,8 @@ impl Specializer<'_> {
     }
 
     fn new_cell(&mut self, call: Call, path: &mut Path, content: Place, pred: Pred) -> Place {
-        let (to, a) = (self.result_slot(call.id, call.next, call.base), self.slot_of(path, content, call.base));
+        let (to, a) =
+            (self.result_slot(call.id, call.next, call.base), self.slot_of(path, content, call.base));
         let accepted = self.rt.accepted_kinds(pred).0 as u16;
         self.produce(path, Op::NewCell { to, a, accepted, pred }, to, Fact::of_kinds(Kinds::of(Kind::Cell)))
     }
@@ -135,13 +146,27 @@ impl Specializer<'_> {
         let to = self.result_slot(call.id, call.next, call.base);
         let mut slot = |index: usize| self.slot_of(path, call.args[index], call.base.plus(index + 1));
         let (op, read_kind, made) = match (name, call.args) {
-            ("deref-cell", [_]) | ("%unbox", [_, _]) => (Op::CellRef { to, a: slot(0) }, Kind::Cell, Kinds::ALL),
-            ("vector-ref", [_, _]) => (Op::VectorRef { to, a: slot(0), b: slot(1) }, Kind::Vector, Kinds::ALL),
-            ("vector-length", [_]) => (Op::VectorLength { to, a: slot(0) }, Kind::Vector, Kinds::of(Kind::Integer)),
-            ("record-ref", [_, _]) => (Op::RecordRef { to, a: slot(0), b: slot(1) }, Kind::Record, Kinds::ALL),
-            ("%box", &[content, pred]) => return Some(self.new_cell(call, path, content, Pred::new(pred.constant()?)?)),
-            ("%empty-box", []) => return Some(self.new_cell(call, path, Place::Constant(Value::UNBOUND), self.rt.preds.top)),
-            ("%close", &[lambda, pred, ..]) => return self.close(call, path, lambda.constant()?, pred.constant()?, to),
+            ("deref-cell", [_]) | ("%unbox", [_, _]) => {
+                (Op::CellRef { to, a: slot(0) }, Kind::Cell, Kinds::ALL)
+            }
+            ("vector-ref", [_, _]) => {
+                (Op::VectorRef { to, a: slot(0), b: slot(1) }, Kind::Vector, Kinds::ALL)
+            }
+            ("vector-length", [_]) => {
+                (Op::VectorLength { to, a: slot(0) }, Kind::Vector, Kinds::of(Kind::Integer))
+            }
+            ("record-ref", [_, _]) => {
+                (Op::RecordRef { to, a: slot(0), b: slot(1) }, Kind::Record, Kinds::ALL)
+            }
+            ("%box", &[content, pred]) => {
+                return Some(self.new_cell(call, path, content, Pred::new(pred.constant()?)?));
+            }
+            ("%empty-box", []) => {
+                return Some(self.new_cell(call, path, Place::Constant(Value::UNBOUND), self.rt.preds.top));
+            }
+            ("%close", &[lambda, pred, ..]) => {
+                return self.close(call, path, lambda.constant()?, pred.constant()?, to);
+            }
             ("%parameter-pred", &[closure, index]) => {
                 let (function, index) = (self.fact(path, closure).function?, index.constant()?.as_fixnum()?);
                 return Some(Place::Constant(self.rt.parameter_pred(function, index as usize).value()));
@@ -157,7 +182,11 @@ impl Specializer<'_> {
         let op = match captures.len() {
             0 => return Some(Place::Constant(function.close(&mut self.rt.heap, &[]))),
             count @ 1..=4 => {
-                let slot = |index: usize| captures.get(index).map_or(Slot(0), |&value| self.slot_of(path, value, call.base.plus(index + 3)));
+                let slot = |index: usize| {
+                    captures
+                        .get(index)
+                        .map_or(Slot(0), |&value| self.slot_of(path, value, call.base.plus(index + 3)))
+                };
                 let [a, b, c, d] = std::array::from_fn(slot);
                 Op::Close { to, function, count: count as u8, a, b, c, d }
             }
@@ -182,14 +211,21 @@ impl Specializer<'_> {
         }
         let mut slot = |index: usize| self.slot_of(path, call.args[index], call.base.plus(index + 1));
         let (op, stored) = match (name, call.args) {
-            ("set-cell!" | "%init-box!", &[_, value]) | ("%set-global!", &[_, value, _]) | ("%set-box!", &[_, value, _]) => {
-                (Op::CellSet { cell: slot(0), a: slot(1) }, value)
+            ("set-cell!" | "%init-box!", &[_, value])
+            | ("%set-global!", &[_, value, _])
+            | ("%set-box!", &[_, value, _]) => (Op::CellSet { cell: slot(0), a: slot(1) }, value),
+            ("vector-set!", &[_, _, value]) => {
+                (Op::VectorSet { vector: slot(0), index: slot(1), a: slot(2) }, value)
             }
-            ("vector-set!", &[_, _, value]) => (Op::VectorSet { vector: slot(0), index: slot(1), a: slot(2) }, value),
             ("as", &[Place::Constant(pred), value]) => {
                 let (pred, a) = (Pred::new(pred)?, slot(1));
                 let (to, fact) = (self.result_slot(call.id, call.next, call.base), self.fact(path, value));
-                let marked = self.produce(path, Op::Mark { to, a, pred }, to, Fact { own: Shape { pred: None, ..fact.own }, ..fact });
+                let marked = self.produce(
+                    path,
+                    Op::Mark { to, a, pred },
+                    to,
+                    Fact { own: Shape { pred: None, ..fact.own }, ..fact },
+                );
                 self.assume(path, marked, pred);
                 return Some(marked);
             }
@@ -221,10 +257,15 @@ impl Specializer<'_> {
                 yes.facts.set(a, Fact { own, ..Fact::list_of(Shape::NONE) });
                 return Ok((Some(yes), Some(no)));
             }
-            ("eq?", &[Place::Slot(a), Place::Constant(value)] | &[Place::Constant(value), Place::Slot(a)]) if !value.is_boxed_number() => {
-                Op::IfIs { a, value, target }
-            }
-            ("eq?", &[a, b]) => Op::IfEq { a: self.slot_of(&mut path, a, call.base), b: self.slot_of(&mut path, b, call.spare()), target },
+            (
+                "eq?",
+                &[Place::Slot(a), Place::Constant(value)] | &[Place::Constant(value), Place::Slot(a)],
+            ) if !value.is_boxed_number() => Op::IfIs { a, value, target },
+            ("eq?", &[a, b]) => Op::IfEq {
+                a: self.slot_of(&mut path, a, call.base),
+                b: self.slot_of(&mut path, b, call.spare()),
+                target,
+            },
             _ => match self.comparison(name, call, &mut path) {
                 Some(condition) => condition,
                 None => return Err(path),
@@ -234,7 +275,13 @@ impl Specializer<'_> {
         Ok((Some(yes), Some(no)))
     }
 
-    fn split_on_kinds(&mut self, mut path: Path, value: Place, kinds: Kinds, spare: Slot) -> (Option<Path>, Option<Path>) {
+    fn split_on_kinds(
+        &mut self,
+        mut path: Path,
+        value: Place,
+        kinds: Kinds,
+        spare: Slot,
+    ) -> (Option<Path>, Option<Path>) {
         match self.fact(&path, value).own.kinds {
             possible if possible.is_within(kinds) => (Some(path), None),
             possible if possible.is_within(!kinds) => (None, Some(path)),
@@ -248,7 +295,13 @@ impl Specializer<'_> {
         }
     }
 
-    fn split_on_pred(&mut self, mut path: Path, value: Place, pred: Pred, spare: Slot) -> (Option<Path>, Option<Path>) {
+    fn split_on_pred(
+        &mut self,
+        mut path: Path,
+        value: Place,
+        pred: Pred,
+        spare: Slot,
+    ) -> (Option<Path>, Option<Path>) {
         let accepted = self.rt.accepted_kinds(pred);
         if self.rt.admitted_kinds(pred) == accepted {
             return self.split_on_kinds(path, value, accepted, spare);

@@ -162,7 +162,12 @@ impl<'a> Specializer<'a> {
             kept,
             is_stale: false,
         };
-        Compiled { entry: self.entry.map_or(0, |label| layout.offset(label)), layout, unit, assumptions: self.assumptions }
+        Compiled {
+            entry: self.entry.map_or(0, |label| layout.offset(label)),
+            layout,
+            unit,
+            assumptions: self.assumptions,
+        }
     }
 
     /// Inside an inlined value-pred, only what can be done again without harm may be done at all,

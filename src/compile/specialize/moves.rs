@@ -18,7 +18,12 @@ impl Specializer<'_> {
     }
 
     /// Makes all the moves as if at once. The facts of the slots written are the caller's to set.
-    pub(super) fn move_all(&mut self, path: &mut Path, moves: impl IntoIterator<Item = (Slot, Place)>, spare: Slot) {
+    pub(super) fn move_all(
+        &mut self,
+        path: &mut Path,
+        moves: impl IntoIterator<Item = (Slot, Place)>,
+        spare: Slot,
+    ) {
         let (mut copies, mut constants) = (Vec::new(), Vec::new());
         for (to, value) in moves {
             match value {
@@ -44,6 +49,10 @@ impl Specializer<'_> {
     /// Lays `values` out after `base`, with `first` in `base` itself if it is wanted.
     pub(super) fn lay_out(&mut self, path: &mut Path, base: Slot, first: Option<Place>, values: &[Place]) {
         let rest = values.iter().zip(1..).map(|(&value, index)| (base.plus(index), value));
-        self.move_all(path, first.map(|first| (base, first)).into_iter().chain(rest), base.plus(values.len() + 1));
+        self.move_all(
+            path,
+            first.map(|first| (base, first)).into_iter().chain(rest),
+            base.plus(values.len() + 1),
+        );
     }
 }

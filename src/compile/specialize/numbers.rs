@@ -66,8 +66,9 @@ impl Specializer<'_> {
         for (index, &operand) in operands.iter().enumerate().skip(1) {
             // An exit does the whole call again, so partial results keep clear of the operands.
             let to = if index + 1 == operands.len() { result } else { call.base };
-            let op = with_constant(name, to, total, operand)
-                .unwrap_or_else(|| op(to, self.slot_of(path, total, call.base), self.slot_of(path, operand, call.spare())));
+            let op = with_constant(name, to, total, operand).unwrap_or_else(|| {
+                op(to, self.slot_of(path, total, call.base), self.slot_of(path, operand, call.spare()))
+            });
             self.assume_kinds(path, total, kinds);
             self.assume_kinds(path, operand, kinds);
             total = self.produce(path, op, to, Fact::of_kinds(kinds));
@@ -86,7 +87,9 @@ impl Specializer<'_> {
         let target = Pc::NONE;
         let against_constant = || {
             Some(match (relation, a, b) {
-                ("=", Place::Slot(a), n) | ("=", n, Place::Slot(a)) => Op::IfEqualSmall { a, n: small(n)?, target },
+                ("=", Place::Slot(a), n) | ("=", n, Place::Slot(a)) => {
+                    Op::IfEqualSmall { a, n: small(n)?, target }
+                }
                 ("<", Place::Slot(a), n) => Op::IfBelow { a, n: small(n)?, target },
                 ("<=", Place::Slot(a), n) => Op::IfBelow { a, n: small(n)?.checked_add(1)?, target },
                 ("<", n, Place::Slot(a)) => Op::IfAtLeast { a, n: small(n)?.checked_add(1)?, target },
