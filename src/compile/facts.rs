@@ -76,9 +76,12 @@ impl Fact {
     }
 
     pub fn proves(self, rt: &mut Runtime, pred: Pred) -> bool {
-        self.own.proves(rt, pred)
-            || self.is_list()
-                && matches!(*pred.term(&rt.heap), Term::Elt(element) if self.elements.proves(rt, element))
+        match *pred.term(&rt.heap) {
+            Term::Elt(element) if self.is_list() => {
+                self.elements.proves(rt, element) || self.own.proves(rt, pred)
+            }
+            _ => self.own.proves(rt, pred),
+        }
     }
 
     pub fn join(self, other: Fact, rt: &mut Runtime) -> Fact {

@@ -97,7 +97,7 @@ impl Runtime {
         Function::of(&self.heap, callable).map(|function| function.source(&self.heap))
     }
 
-    pub fn combine(&mut self, callee: Value, how: Combination) -> Value {
+    pub fn new_combination(&mut self, callee: Value, how: Combination) -> Value {
         let ((mut args, mut result), mut arity) = (self.preds_of(callee), self.arity_of(callee));
         match &how {
             Combination::Partial { before, after } => {

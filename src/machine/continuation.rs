@@ -143,7 +143,7 @@ impl Vm {
     pub fn compile_continuation(&mut self, continuation: Value) -> Fallible<Value> {
         let segment = self.take_segment(continuation)?;
         let reusable = self.new_continuation(Continuation::Reusable(segment));
-        Ok(self.rt.combine(reusable, Combination::Partial { before: Vec::new(), after: Vec::new() }))
+        Ok(self.rt.new_combination(reusable, Combination::Partial { before: Vec::new(), after: Vec::new() }))
     }
 
     /// Cuts a segment above each call that waits for an ordinary value, innermost piece first.

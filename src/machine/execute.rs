@@ -127,7 +127,8 @@ impl Cpu<'_> {
             }
             macro_rules! poll {
                 ($to:expr, $has_room:expr) => {{
-                    let from = std::mem::replace(&mut self.ip, $to);
+                    let from = self.ip;
+                    self.ip = $to;
                     self.fuel -= 1;
                     if self.fuel <= 0 || !$has_room {
                         return self.stop_to_poll(from);
@@ -248,7 +249,8 @@ impl Cpu<'_> {
                 }
                 Op::RecordRef { to, a, b } => set!(to, self.record_field(self.get(a), self.get(b))),
                 Op::Mark { to, a, pred } => {
-                    let marked = self.rt.quick_mark(pred, self.get(a));
+                    let value = self.get(a);
+                    let marked = self.rt.quick_mark(pred, value);
                     self.reload_after_allocating();
                     set!(to, marked)
                 }

@@ -26,7 +26,10 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "A closure that calls `f` with the `x`s and then its own arguments.",
         effect: Effect::Impure,
         body: Body::Plain(|rt, args| {
-            Ok(rt.combine(args[0], Combination::Partial { before: args[1..].to_vec(), after: Vec::new() }))
+            Ok(rt.new_combination(
+                args[0],
+                Combination::Partial { before: args[1..].to_vec(), after: Vec::new() },
+            ))
         }),
     },
     Primitive {
@@ -35,7 +38,10 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "A closure that calls `f` with its own arguments and then the `x`s.",
         effect: Effect::Impure,
         body: Body::Plain(|rt, args| {
-            Ok(rt.combine(args[0], Combination::Partial { before: Vec::new(), after: args[1..].to_vec() }))
+            Ok(rt.new_combination(
+                args[0],
+                Combination::Partial { before: Vec::new(), after: args[1..].to_vec() },
+            ))
         }),
     },
     Primitive {
@@ -43,7 +49,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <callable> <callable>) <closure>)",
         doc: "A closure that calls `g`, and then `f` on the result.",
         effect: Effect::Impure,
-        body: Body::Plain(|rt, args| Ok(rt.combine(args[1], Combination::Composed(args[0])))),
+        body: Body::Plain(|rt, args| Ok(rt.new_combination(args[1], Combination::Composed(args[0])))),
     },
     Primitive {
         usage: "(typed-compose f g)",
@@ -86,7 +92,7 @@ fn typed_compose(vm: &mut Vm, args: &[Value]) -> Fallible<Request> {
     let given = vm.rt.list_pred(&[result], None);
     vm.then_with(&[args[0], args[1], given.value()], |vm, saved, fits| {
         if fits.is_true() {
-            return Ok(Request::Return(vm.rt.combine(saved[1], Combination::Composed(saved[0]))));
+            return Ok(Request::Return(vm.rt.new_combination(saved[1], Combination::Composed(saved[0]))));
         }
         let wanted = vm.rt.fun_pred(Pred::known(saved[2]), vm.rt.preds.top);
         let subject = Subject::Argument { callee: Primops::named("typed-compose"), index: Some(0) };
