@@ -12,6 +12,7 @@ mod repl;
 mod report;
 mod run;
 mod session;
+mod test;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -49,6 +50,7 @@ enum Command {
     Run(run::Run),
     Eval(run::Eval),
     Repl(repl::Repl),
+    Test(test::Test),
     Implies(implies::Implies),
     Doc(doc::Doc),
     Completions(completions::Completions),
@@ -61,6 +63,7 @@ impl Cli {
             Some(Command::Run(command)) => command.run(options),
             Some(Command::Eval(command)) => command.run(options),
             Some(Command::Repl(command)) => command.run(options),
+            Some(Command::Test(command)) => command.run(options),
             Some(Command::Implies(command)) => command.run(options),
             Some(Command::Doc(command)) => command.run(options),
             Some(Command::Completions(command)) => command.run(),

@@ -1,0 +1,303 @@
+//! Draws examples that satisfy a predicate.
+//!
+//! Kinds, list shapes, unions, eq-preds and fun-preds are built directly. The rest is found by
+//! filtering, unless the program supplies a generator. Nothing is ever marked to make it fit.
+
+use proptest::prelude::{Just, Strategy, prop_oneof};
+use proptest::sample::{Index, select};
+use proptest::strategy::ValueTree;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+
+use super::catalogue::{Catalogue, Signature};
+use super::example::Example;
+use super::sandbox::Sandbox;
+use crate::heap::{Kind, Kinds, Value};
+use crate::pred::{Pred, Term};
+use crate::runtime::Runtime;
+
+/// How many candidates one filter tries.
+const TRIES: usize = 200;
+/// How many predicates one list of arguments may be drawn from, and how many steps that may take.
+const MOST_DRAWS: usize = 20_000;
+const MOST_WORK: u64 = 4_000_000;
+/// From this depth on, collections are as small as may be and no generator is called.
+const LEAF_DEPTH: usize = 6;
+const DEEPEST: usize = 64;
+
+const SCALARS: &[char] = &['a', 'b', 'c', 'z', 'A', '0', '7', ' ', '-', ',', '~', '"', '\\', '\n', 'é', 'λ', '🙂'];
+
+/// The kinds that have no parts to draw, with some values of each.
+const ATOMS: &[(Kind, &[&str])] = &[
+    (Kind::Boolean, &["#f", "#t"]),
+    (Kind::Symbol, &["'a", "'b", "'c", "'other"]),
+    (Kind::Undefined, &["*undefined*"]),
+    (Kind::Primop, &["list", "vector"]),
+    (Kind::Generic, &["(add-method! (new-generic 'g) list)"]),
+    (Kind::Channel, &["(new-channel <top>)"]),
+    (Kind::Failure, &["(with-failure (lambda (f) f) (lambda () (fail 0)))"]),
+    (Kind::ValuePred, &["<integer>", "<string>", "<list>"]),
+    (Kind::TopPred, &["<top>"]),
+    (Kind::BottomPred, &["<bottom>"]),
+    (Kind::EqPred, &["(eq-pred 0)"]),
+    (Kind::ListPred, &["(list-pred)", "(list-pred <integer> <top>)"]),
+    (Kind::EltPred, &["(elt-pred <integer>)"]),
+    (Kind::FunPred, &["(-> (list-pred <integer>) <top>)"]),
+    (Kind::AndPred, &["(and-pred <integer> (pred n (> n 0)))"]),
+    (Kind::OrPred, &["(or-pred <integer> <string>)"]),
+    (Kind::NotPred, &["(not-pred <integer>)"]),
+    (Kind::LiteralExp, &["(parse 1)"]),
+    (Kind::VarExp, &["(parse 'a)"]),
+    (Kind::CallExp, &["(parse '(+ 1 2))"]),
+];
+
+/// How often each of the other kinds is drawn, against once for a kind of atom.
+const WEIGHTS: &[(Kind, usize)] = &[
+    (Kind::Integer, 40),
+    (Kind::String, 16),
+    (Kind::List, 16),
+    (Kind::Float, 8),
+    (Kind::Boolean, 8),
+    (Kind::Symbol, 8),
+    (Kind::Vector, 3),
+    (Kind::Closure, 3),
+    (Kind::Dict, 2),
+    (Kind::Cell, 2),
+];
+
+/// An example, or the predicate for which none was found.
+pub type Drawn<T = Example> = Result<T, Pred>;
+
+pub struct Drawer<'a> {
+    pub sandbox: &'a mut Sandbox,
+    catalogue: &'a Catalogue,
+    runner: TestRunner,
+    draws_left: usize,
+    last_work: u64,
+}
+
+impl<'a> Drawer<'a> {
+    pub fn new(sandbox: &'a mut Sandbox, catalogue: &'a Catalogue, seed: u64) -> Drawer<'a> {
+        let config = Config { rng_seed: RngSeed::Fixed(seed), failure_persistence: None, ..Config::default() };
+        Drawer { sandbox, catalogue, runner: TestRunner::new(config), draws_left: 0, last_work: 0 }
+    }
+
+    /// A call of `list` on the arguments.
+    pub fn arguments(&mut self, signature: &Signature) -> Drawn {
+        (self.draws_left, self.last_work) = (MOST_DRAWS, self.sandbox.work + MOST_WORK);
+        self.operands(signature, 0).map(|operands| Example::call("list", operands))
+    }
+
+    fn operands(&mut self, signature: &Signature, depth: usize) -> Drawn<Vec<Example>> {
+        let (pred, arity) = (signature.args_pred, self.rt().arity_of(signature.callable));
+        let is_shape = pred.list_parts(&self.rt().heap).is_some();
+        self.first_of(pred, |this| {
+            // An args-pred need not say how many arguments there are.
+            let count = arity.required + if arity.has_rest { this.length(depth) } else { 0 };
+            let positions = pred.positions(&this.rt().heap, count).map(Vec::from_iter);
+            let drawn = match positions {
+                Some(preds) => return this.each(&preds, depth).map(Some),
+                None if is_shape || this.sample(proptest::bool::ANY) => {
+                    this.unfiltered(pred, Kinds::of(Kind::List), depth)?
+                }
+                None => Example::call("list", this.any_values(count, depth)?),
+            };
+            let Example::Call(operator, operands) = &drawn else { return Ok(None) };
+            let fits = operator == "list" && arity.accepts(operands.len());
+            Ok((fits && this.sandbox.build(&drawn, pred).is_some()).then(|| operands.clone()))
+        })
+    }
+
+    fn draw(&mut self, pred: Pred, kinds: Kinds, depth: usize) -> Drawn {
+        let needs_filter =
+            matches!(pred.term(&self.rt().heap), Term::Opaque { .. } | Term::And(_) | Term::Not(_));
+        self.first_of(pred, |this| {
+            let example = this.unfiltered(pred, kinds, depth)?;
+            Ok((!needs_filter || this.sandbox.build(&example, pred).is_some()).then_some(example))
+        })
+    }
+
+    fn first_of<T>(&mut self, pred: Pred, mut attempt: impl FnMut(&mut Self) -> Drawn<Option<T>>) -> Drawn<T> {
+        for _ in 0..TRIES {
+            if let Some(found) = attempt(self)? {
+                return Ok(found);
+            }
+            if self.is_spent() {
+                break;
+            }
+        }
+        Err(pred)
+    }
+
+    /// An example, of one of `kinds` if that can be had, which has a chance of satisfying `pred`.
+    fn unfiltered(&mut self, pred: Pred, kinds: Kinds, depth: usize) -> Drawn {
+        let kinds = kinds & self.rt().admitted_kinds(pred);
+        if self.is_spent() || depth > DEEPEST || kinds.is_empty() {
+            return Err(pred);
+        }
+        self.draws_left -= 1;
+        let generators = self.catalogue.generators(&mut self.sandbox.machine.vm.rt, pred);
+        if !generators.is_empty() {
+            return self.any_of(pred, generators, |this, (name, signature)| {
+                let is_too_deep = depth >= LEAF_DEPTH && this.is_recursive(signature);
+                let operands = if is_too_deep { Err(pred) } else { this.operands(signature, depth + 1) };
+                Ok(Example::call(name, operands?))
+            });
+        }
+        match pred.term(&self.rt().heap).clone() {
+            Term::Opaque { function: None, .. } if !self.rt().accepted_kinds(pred).is_empty() => {
+                let accepted = self.rt().accepted_kinds(pred);
+                self.of_kind(kinds & accepted, depth).ok_or(pred)
+            }
+            Term::Bottom | Term::Opaque { function: None, .. } => Err(pred),
+            Term::Top | Term::Kind(_) | Term::Not(_) | Term::Opaque { .. } => self.of_kind(kinds, depth).ok_or(pred),
+            Term::Eq(value) => self.naming(value).ok_or(pred),
+            Term::List { items, rest } => self.list(&items, rest, depth),
+            Term::Elt(element) => self.list(&[], Some(element), depth),
+            Term::Fun { args, result } => self.function(args, result, depth),
+            Term::Or(parts) => self.any_of(pred, parts.into(), |this, part| this.draw(part, kinds, depth + 1)),
+            Term::And(parts) => {
+                let guides: Vec<Pred> = parts.iter().copied().filter(|&part| self.is_a_guide(part)).collect();
+                if guides.is_empty() {
+                    return self.of_kind(kinds, depth).ok_or(pred);
+                }
+                self.any_of(pred, guides, |this, part| this.unfiltered(part, kinds, depth + 1))
+            }
+        }
+    }
+
+    /// Whether `part` says more about how to build a value than its kinds do.
+    fn is_a_guide(&mut self, part: Pred) -> bool {
+        let rt = &mut self.sandbox.machine.vm.rt;
+        !matches!(part.term(&rt.heap), Term::Kind(_) | Term::Not(_) | Term::Opaque { function: Some(_), .. })
+            || !self.catalogue.generators(rt, part).is_empty()
+    }
+
+    /// Whether a generator's own arguments may need generators.
+    fn is_recursive(&mut self, signature: &Signature) -> bool {
+        let rt = &mut self.sandbox.machine.vm.rt;
+        let parts: Vec<Pred> = signature.args_pred.term(&rt.heap).parts().collect();
+        parts.into_iter().any(|part| !self.catalogue.generators(rt, part).is_empty())
+    }
+
+    /// Tries `options` in a random order until one gives an example.
+    fn any_of<T>(&mut self, pred: Pred, mut options: Vec<T>, attempt: impl Fn(&mut Self, T) -> Drawn) -> Drawn {
+        let mut drawn = Err(pred);
+        while drawn.is_err() && !options.is_empty() && !self.is_spent() {
+            let option = options.swap_remove(self.index(options.len()));
+            drawn = attempt(self, option);
+        }
+        drawn
+    }
+
+    fn list(&mut self, items: &[Pred], rest: Option<Pred>, depth: usize) -> Drawn {
+        let mut preds = items.to_vec();
+        if let Some(rest) = rest {
+            preds.extend(std::iter::repeat_n(rest, self.length(depth)));
+        }
+        Ok(Example::call("list", self.each(&preds, depth)?))
+    }
+
+    fn each(&mut self, preds: &[Pred], depth: usize) -> Drawn<Vec<Example>> {
+        preds.iter().map(|&pred| self.draw(pred, Kinds::ALL, depth + 1)).collect()
+    }
+
+    fn any_values(&mut self, count: usize, depth: usize) -> Drawn<Vec<Example>> {
+        let preds = vec![self.rt().preds.top; count];
+        self.each(&preds, depth + 1)
+    }
+
+    /// A function that gives one result, or another for one list of arguments.
+    fn function(&mut self, args: Pred, result: Pred, depth: usize) -> Drawn {
+        let usual = self.draw(result, Kinds::ALL, depth + 1)?;
+        let Some(spelt) = self.catalogue.spell(&self.sandbox.machine.vm.rt, result) else {
+            let code = "(let ((result {})) (lambda args (-> <top> (eq-pred result)) result))";
+            return Ok(Example::Template(code.into(), vec![usual]));
+        };
+        let head = format!("(lambda args (-> <top> {spelt})");
+        if self.sample(proptest::bool::ANY)
+            && let Ok(special @ Example::Call(..)) = self.unfiltered(args, Kinds::of(Kind::List), depth + 1)
+        {
+            let parts = vec![special, self.draw(result, Kinds::ALL, depth + 1)?, usual];
+            return Ok(Example::Template(head + " (if (equal? args {}) {} {}))", parts));
+        }
+        Ok(Example::Template(head + " {})", vec![usual]))
+    }
+
+    /// An expression for that very value.
+    fn naming(&mut self, value: Value) -> Option<Example> {
+        let rt = &self.sandbox.machine.vm.rt;
+        let written = || rt.brief(value, 10_000);
+        let code = match value.kind() {
+            _ if value == Value::NIL => return Some(Example::call("list", Vec::new())),
+            Kind::Integer | Kind::Float | Kind::Boolean if rt.heap.plain(value) == value => written(),
+            Kind::Symbol => format!("'{}", written()),
+            _ => self.catalogue.name_of(value)?.into(),
+        };
+        Some(value.as_fixnum().map_or(Example::Atom(code), |n| Example::Integer(n.into())))
+    }
+
+    fn of_kind(&mut self, kinds: Kinds, depth: usize) -> Option<Example> {
+        let weighted = WEIGHTS.iter().flat_map(|&(kind, weight)| std::iter::repeat_n(kind, weight));
+        let options: Vec<Kind> =
+            weighted.chain(ATOMS.iter().map(|atoms| atoms.0)).filter(|&kind| kinds.contains(kind)).collect();
+        let kind = *options.get(self.index(options.len().max(1)))?;
+        let length = self.length(depth);
+        let mut values = |count| self.any_values(count, depth).ok();
+        Some(match kind {
+            Kind::List => Example::call("list", values(length)?),
+            Kind::Vector => Example::call("vector", values(length)?),
+            Kind::Dict => Example::call("dict", values(length / 2 * 2)?),
+            Kind::Cell => Example::Template("(new-cell <top> {})".into(), values(1)?),
+            Kind::Closure => Example::Template("(lambda args {})".into(), values(1)?),
+            Kind::Integer => Example::Integer(self.sample(integers())),
+            Kind::Float => Example::Float(self.sample(floats())),
+            Kind::String => Example::String((0..length).map(|_| self.sample(select(SCALARS))).collect()),
+            _ => {
+                let (_, atoms) = ATOMS.iter().find(|atoms| atoms.0 == kind)?;
+                Example::Atom(self.sample(select(*atoms)).into())
+            }
+        })
+    }
+
+    fn length(&mut self, depth: usize) -> usize {
+        match depth {
+            0..=1 => self.sample(prop_oneof![6 => 0..4usize, 3 => 0..10usize, 1 => 0..30usize]),
+            LEAF_DEPTH.. => 0,
+            _ => self.sample(0..=LEAF_DEPTH + 1 - depth),
+        }
+    }
+
+    fn index(&mut self, count: usize) -> usize {
+        self.sample(proptest::arbitrary::any::<Index>()).index(count)
+    }
+
+    fn sample<S: Strategy>(&mut self, strategy: S) -> S::Value {
+        strategy.new_tree(&mut self.runner).expect("these strategies filter nothing").current()
+    }
+
+    fn is_spent(&self) -> bool {
+        self.draws_left == 0 || self.sandbox.work > self.last_work
+    }
+
+    fn rt(&mut self) -> &mut Runtime {
+        &mut self.sandbox.machine.vm.rt
+    }
+}
+
+/// Mostly small, and now and then at the edge of a machine word.
+fn integers() -> impl Strategy<Value = i128> {
+    let edges = (select(&[8, 16, 31, 32, 62, 63, 64][..]), -1..=1i128, select(&[1, -1][..]));
+    prop_oneof![
+        2 => -1..=1i128,
+        8 => -10..=10i128,
+        5 => -130..=130i128,
+        3 => -2500..=2500i128,
+        1 => -100_000..=100_000i128,
+        1 => edges.prop_map(|(bits, offset, sign)| ((1i128 << bits) + offset) * sign),
+    ]
+}
+
+/// Finite, since few fun-preds are written with NaN in mind.
+fn floats() -> impl Strategy<Value = f64> {
+    prop_oneof![1 => Just(0.0), 4 => (-40..=40).prop_map(|n| f64::from(n) / 4.0), 2 => -1.0..1.0, 2 => -1e6..1e6]
+}
