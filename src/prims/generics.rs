@@ -51,9 +51,9 @@ pub const PRIMITIVES: &[Primitive] = &[
         body: Body::Control(define_method),
     },
     Primitive {
-        usage: "(%next-method binding method args)",
+        usage: "(%next-method box method args)",
         signature: "(-> (list-pred <cell> <callable> <list>) <top>)",
-        doc: "Dispatches among the methods of the generic in a binding that are less specific than this one.",
+        doc: "Dispatches among the methods of the generic in a box that are less specific than this one.",
         effect: Effect::Impure,
         body: Body::Control(next_method),
     },
@@ -79,7 +79,7 @@ fn next_method(vm: &mut Vm, args: &[Value]) -> Fallible<Request> {
     if generic.kind() != Kind::Generic {
         return Err(Failure::new(
             FailureKind::Dispatch,
-            "this method's name no longer holds a generic function",
+            "this method's definition was cut short",
         ));
     }
     let arguments: SmallVec<[Value; 4]> = vm.rt.heap.items(args[2]).collect();

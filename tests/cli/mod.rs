@@ -7,3 +7,4 @@ mod reports;
 mod run;
 #[cfg(unix)]
 mod terminal;
+mod test;

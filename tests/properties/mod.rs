@@ -4,6 +4,8 @@
 mod agreement;
 mod primitives;
 mod printing;
+mod dispatch;
+mod operations;
 mod programs;
 mod shrink;
 

@@ -58,7 +58,7 @@ impl Method {
     }
 
     fn takes(self, count: usize) -> bool {
-        count == self.arity.required || count > self.arity.required && self.arity.has_rest
+        self.arity.accepts(count)
     }
 
     fn trace(self, tracer: &mut Tracer) {

@@ -26,14 +26,14 @@ pub struct Plan {
 pub enum Purpose {
     /// It is the init of this variable, which it may refer to.
     Init(Var),
-    /// It is a method of the generic function that it is named after.
-    Method,
+    /// It is a method of the generic function that this box will hold.
+    Method(Slot),
 }
 
 /// The innermost `define-method`.
 #[derive(Clone, Copy)]
 pub struct Method {
-    name: Value,
+    generic: Slot,
     closure: Slot,
     parameters: u32,
     has_rest: bool,
@@ -85,9 +85,9 @@ impl Lowering<'_> {
                     let outside = this.homes[var].replace(Home::Plain(closure));
                     lower_body(this).inspect(|_| this.homes[var] = outside)
                 }
-                Some(Purpose::Method) => {
+                Some(Purpose::Method(generic)) => {
                     let parameters = parameters.len() as u32;
-                    let method = Method { name: plan.name, closure, parameters, has_rest: plan.has_rest };
+                    let method = Method { generic, closure, parameters, has_rest: plan.has_rest };
                     let outside = this.method.replace(method);
                     lower_body(this).inspect(|_| this.method = outside)
                 }
@@ -111,7 +111,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn next_method(&mut self) -> Fallible<NodeId> {
-        let Some(Method { name, closure, parameters, has_rest }) = self.method else {
+        let Some(Method { generic, closure, parameters, has_rest }) = self.method else {
             return Err(syntax_failure("`next-method` stands outside any `define-method`", self.span));
         };
         // These are the arguments as they came, whatever `set!` has done to the parameters' boxes.
@@ -122,7 +122,7 @@ impl Lowering<'_> {
         if let Some(rest) = rest {
             list = self.primop("append", [list, rest]);
         }
-        let operands = [self.top_binding(name), self.read(closure), list];
+        let operands = [self.read(generic), self.read(closure), list];
         Ok(self.primop("%next-method", operands))
     }
 
@@ -152,8 +152,15 @@ impl Lowering<'_> {
                 self.primop("%define", [binding, pred, value, quoted])
             }
             Definer::Method => {
-                let method = self.init(name, Some(Purpose::Method), init)?;
-                self.primop("%define-method", [binding, quoted, method])
+                // `next-method` stays with this generic, whatever the name is bound to later.
+                let home = self.primop("%empty-box", []);
+                let home = self.bind(&mut steps, name, home);
+                let method = self.init(name, Some(Purpose::Method(home)), init)?;
+                let generic = self.primop("%define-method", [binding, quoted, method]);
+                let generic = self.bind(&mut steps, name, generic);
+                let operands = [self.read(home), self.read(generic)];
+                steps.run(self.primop("%init-box!", operands));
+                self.read(generic)
             }
             Definer::Syntax => {
                 let (procedure, _) = self.checked_value(&mut steps, name, None, exp)?;
