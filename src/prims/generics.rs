@@ -77,10 +77,7 @@ fn define_method(vm: &mut Vm, args: &[Value]) -> Fallible<Request> {
 fn next_method(vm: &mut Vm, args: &[Value]) -> Fallible<Request> {
     let generic = vm.rt.heap.field(args[0], CELL_CONTENT);
     if generic.kind() != Kind::Generic {
-        return Err(Failure::new(
-            FailureKind::Dispatch,
-            "this method's definition was cut short",
-        ));
+        return Err(Failure::new(FailureKind::Dispatch, "this method's definition was cut short"));
     }
     let arguments: SmallVec<[Value; 4]> = vm.rt.heap.items(args[2]).collect();
     vm.dispatch_after(generic, args[1], &arguments)

@@ -7,7 +7,8 @@ const MAGNITUDE: &str =
 
 /// The status and the output of testing `program` with a fixed seed.
 fn test(program: &str, more: &[&str]) -> (Option<i32>, String) {
-    let ran = Folder::new().with("p.dpvml", program).run(&[&["test", "p.dpvml", "--seed", "1"], more].concat());
+    let ran =
+        Folder::new().with("p.dpvml", program).run(&[&["test", "p.dpvml", "--seed", "1"], more].concat());
     (ran.status, ran.stdout)
 }
 
@@ -88,7 +89,10 @@ fn sound_functions_pass_quietly_in_the_order_of_the_source() {
                    (print \"noise\") (exit 0)";
     let output = passing_output(program, &["--cases", "300"]);
     assert_eq!(output, "ok        twice: 300 cases\nok        any: 300 cases\n2 passed; seed 1\n");
-    assert_eq!(passing_output(program, &["any", "--cases", "1"]), "ok        any: 1 case\n1 passed; seed 1\n");
+    assert_eq!(
+        passing_output(program, &["any", "--cases", "1"]),
+        "ok        any: 1 case\n1 passed; seed 1\n"
+    );
 }
 
 #[test]

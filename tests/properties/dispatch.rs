@@ -67,7 +67,8 @@ fn arity() -> impl Strategy<Value = usize> {
 
 /// `#` stands for the method's number.
 fn method() -> impl Strategy<Value = String> {
-    let positions = |count| vec(specializer(), count).prop_map(|preds| format!("(list-pred {})", preds.join(" ")));
+    let positions =
+        |count| vec(specializer(), count).prop_map(|preds| format!("(list-pred {})", preds.join(" ")));
     arity().prop_flat_map(move |count| {
         let args_pred = prop_oneof![
             8 => positions(count),

@@ -2,10 +2,10 @@
 //! more of them, and `PROPTEST_RNG_SEED` for others.
 
 mod agreement;
-mod primitives;
-mod printing;
 mod dispatch;
 mod operations;
+mod primitives;
+mod printing;
 mod programs;
 mod shrink;
 

@@ -43,7 +43,8 @@ pub struct Signature {
 impl Catalogue {
     /// `file` is the name of the program's source.
     pub fn of(machine: &mut Machine, file: &str) -> Catalogue {
-        let mut catalogue = Catalogue { functions: Vec::new(), names: FxHashMap::default(), _held: Vec::new() };
+        let mut catalogue =
+            Catalogue { functions: Vec::new(), names: FxHashMap::default(), _held: Vec::new() };
         let mut names = machine.vm.rt.visible_names(machine.vm.rt.main_scope());
         names.sort();
         for name in names {
@@ -56,7 +57,9 @@ impl Catalogue {
             }
             catalogue.names.entry(value).or_insert(name);
         }
-        catalogue.functions.sort_by_key(|function| function.signatures.iter().filter_map(|one| one.place).min());
+        catalogue
+            .functions
+            .sort_by_key(|function| function.signatures.iter().filter_map(|one| one.place).min());
         catalogue
     }
 
@@ -76,12 +79,14 @@ impl Catalogue {
             Term::Top | Term::Kind(_) => return Vec::new(),
             term => matches!(term, Term::Opaque { function: None, .. }),
         };
-        let is_the_programs = self.name_of(pred).is_some() || matches!(pred.term(&rt.heap), Term::Opaque { .. });
+        let is_the_programs =
+            self.name_of(pred).is_some() || matches!(pred.term(&rt.heap), Term::Opaque { .. });
         let functions = self.functions.iter().filter(|function| function.name.starts_with(GENERATOR_PREFIX));
         functions
             .flat_map(|function| function.signatures.iter().map(|one| (function.name.as_str(), one)))
             .filter(|(_, one)| {
-                is_the_programs && one.result_pred == pred || is_narrow && rt.surely_implies(one.result_pred, pred)
+                is_the_programs && one.result_pred == pred
+                    || is_narrow && rt.surely_implies(one.result_pred, pred)
             })
             .collect()
     }
@@ -115,7 +120,8 @@ impl Function {
     fn new(rt: &mut Runtime, name: &str, value: Value, file: &str) -> Function {
         let is_generic = value.is_in(Kinds::of(Kind::Generic));
         let callables = if is_generic { rt.generic_methods(value) } else { vec![value] };
-        let mut signatures: Vec<_> = callables.into_iter().map(|one| Signature::new(rt, name, one, file)).collect();
+        let mut signatures: Vec<_> =
+            callables.into_iter().map(|one| Signature::new(rt, name, one, file)).collect();
         if is_generic {
             for signature in &mut signatures {
                 signature.title += &format!(" on {}", rt.brief(signature.args_pred, 80));
@@ -137,7 +143,8 @@ impl Signature {
             Some(span) => (rt.heap.get::<Source>(span.source).name == file).then_some(span.start),
             None => (callable.kind() == Kind::Closure).then_some(u32::MAX),
         };
-        let says_something = args_pred.term(&rt.heap).parts().chain([result_pred]).any(|part| part != rt.preds.top);
+        let says_something =
+            args_pred.term(&rt.heap).parts().chain([result_pred]).any(|part| part != rt.preds.top);
         let is_declared = says_something || lambda.is_some_and(|lambda| lambda.pred_span.is_some());
         Signature { title: name.into(), callable, args_pred, result_pred, is_declared, place }
     }

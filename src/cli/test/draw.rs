@@ -3,13 +3,13 @@
 //! Kinds, list shapes, unions, eq-preds and fun-preds are built directly. The rest is found by
 //! filtering, unless the program supplies a generator. Nothing is ever marked to make it fit.
 
-use proptest::prelude::{Just, Strategy, prop_oneof};
-use proptest::sample::{Index, select};
+use proptest::prelude::{Strategy, prop_oneof};
 use proptest::strategy::ValueTree;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use super::catalogue::{Catalogue, Signature};
 use super::example::Example;
+use super::leaves;
 use super::sandbox::Sandbox;
 use crate::heap::{Kind, Kinds, Value};
 use crate::pred::{Pred, Term};
@@ -24,46 +24,6 @@ const MOST_WORK: u64 = 4_000_000;
 const LEAF_DEPTH: usize = 6;
 const DEEPEST: usize = 64;
 
-const SCALARS: &[char] = &['a', 'b', 'c', 'z', 'A', '0', '7', ' ', '-', ',', '~', '"', '\\', '\n', 'é', 'λ', '🙂'];
-
-/// The kinds that have no parts to draw, with some values of each.
-const ATOMS: &[(Kind, &[&str])] = &[
-    (Kind::Boolean, &["#f", "#t"]),
-    (Kind::Symbol, &["'a", "'b", "'c", "'other"]),
-    (Kind::Undefined, &["*undefined*"]),
-    (Kind::Primop, &["list", "vector"]),
-    (Kind::Generic, &["(add-method! (new-generic 'g) list)"]),
-    (Kind::Channel, &["(new-channel <top>)"]),
-    (Kind::Failure, &["(with-failure (lambda (f) f) (lambda () (fail 0)))"]),
-    (Kind::ValuePred, &["<integer>", "<string>", "<list>"]),
-    (Kind::TopPred, &["<top>"]),
-    (Kind::BottomPred, &["<bottom>"]),
-    (Kind::EqPred, &["(eq-pred 0)"]),
-    (Kind::ListPred, &["(list-pred)", "(list-pred <integer> <top>)"]),
-    (Kind::EltPred, &["(elt-pred <integer>)"]),
-    (Kind::FunPred, &["(-> (list-pred <integer>) <top>)"]),
-    (Kind::AndPred, &["(and-pred <integer> (pred n (> n 0)))"]),
-    (Kind::OrPred, &["(or-pred <integer> <string>)"]),
-    (Kind::NotPred, &["(not-pred <integer>)"]),
-    (Kind::LiteralExp, &["(parse 1)"]),
-    (Kind::VarExp, &["(parse 'a)"]),
-    (Kind::CallExp, &["(parse '(+ 1 2))"]),
-];
-
-/// How often each of the other kinds is drawn, against once for a kind of atom.
-const WEIGHTS: &[(Kind, usize)] = &[
-    (Kind::Integer, 40),
-    (Kind::String, 16),
-    (Kind::List, 16),
-    (Kind::Float, 8),
-    (Kind::Boolean, 8),
-    (Kind::Symbol, 8),
-    (Kind::Vector, 3),
-    (Kind::Closure, 3),
-    (Kind::Dict, 2),
-    (Kind::Cell, 2),
-];
-
 /// An example, or the predicate for which none was found.
 pub type Drawn<T = Example> = Result<T, Pred>;
 
@@ -77,7 +37,8 @@ pub struct Drawer<'a> {
 
 impl<'a> Drawer<'a> {
     pub fn new(sandbox: &'a mut Sandbox, catalogue: &'a Catalogue, seed: u64) -> Drawer<'a> {
-        let config = Config { rng_seed: RngSeed::Fixed(seed), failure_persistence: None, ..Config::default() };
+        let config =
+            Config { rng_seed: RngSeed::Fixed(seed), failure_persistence: None, ..Config::default() };
         Drawer { sandbox, catalogue, runner: TestRunner::new(config), draws_left: 0, last_work: 0 }
     }
 
@@ -116,7 +77,11 @@ impl<'a> Drawer<'a> {
         })
     }
 
-    fn first_of<T>(&mut self, pred: Pred, mut attempt: impl FnMut(&mut Self) -> Drawn<Option<T>>) -> Drawn<T> {
+    fn first_of<T>(
+        &mut self,
+        pred: Pred,
+        mut attempt: impl FnMut(&mut Self) -> Drawn<Option<T>>,
+    ) -> Drawn<T> {
         for _ in 0..TRIES {
             if let Some(found) = attempt(self)? {
                 return Ok(found);
@@ -149,12 +114,16 @@ impl<'a> Drawer<'a> {
                 self.of_kind(kinds & accepted, depth).ok_or(pred)
             }
             Term::Bottom | Term::Opaque { function: None, .. } => Err(pred),
-            Term::Top | Term::Kind(_) | Term::Not(_) | Term::Opaque { .. } => self.of_kind(kinds, depth).ok_or(pred),
+            Term::Top | Term::Kind(_) | Term::Not(_) | Term::Opaque { .. } => {
+                self.of_kind(kinds, depth).ok_or(pred)
+            }
             Term::Eq(value) => self.naming(value).ok_or(pred),
             Term::List { items, rest } => self.list(&items, rest, depth),
             Term::Elt(element) => self.list(&[], Some(element), depth),
             Term::Fun { args, result } => self.function(args, result, depth),
-            Term::Or(parts) => self.any_of(pred, parts.into(), |this, part| this.draw(part, kinds, depth + 1)),
+            Term::Or(parts) => {
+                self.any_of(pred, parts.into(), |this, part| this.draw(part, kinds, depth + 1))
+            }
             Term::And(parts) => {
                 let guides: Vec<Pred> = parts.iter().copied().filter(|&part| self.is_a_guide(part)).collect();
                 if guides.is_empty() {
@@ -180,10 +149,15 @@ impl<'a> Drawer<'a> {
     }
 
     /// Tries `options` in a random order until one gives an example.
-    fn any_of<T>(&mut self, pred: Pred, mut options: Vec<T>, attempt: impl Fn(&mut Self, T) -> Drawn) -> Drawn {
+    fn any_of<T>(
+        &mut self,
+        pred: Pred,
+        mut options: Vec<T>,
+        attempt: impl Fn(&mut Self, T) -> Drawn,
+    ) -> Drawn {
         let mut drawn = Err(pred);
         while drawn.is_err() && !options.is_empty() && !self.is_spent() {
-            let option = options.swap_remove(self.index(options.len()));
+            let option = options.swap_remove(self.sample(0..options.len()));
             drawn = attempt(self, option);
         }
         drawn
@@ -237,10 +211,7 @@ impl<'a> Drawer<'a> {
     }
 
     fn of_kind(&mut self, kinds: Kinds, depth: usize) -> Option<Example> {
-        let weighted = WEIGHTS.iter().flat_map(|&(kind, weight)| std::iter::repeat_n(kind, weight));
-        let options: Vec<Kind> =
-            weighted.chain(ATOMS.iter().map(|atoms| atoms.0)).filter(|&kind| kinds.contains(kind)).collect();
-        let kind = *options.get(self.index(options.len().max(1)))?;
+        let kind = self.sample(leaves::kinds(kinds)?);
         let length = self.length(depth);
         let mut values = |count| self.any_values(count, depth).ok();
         Some(match kind {
@@ -249,13 +220,10 @@ impl<'a> Drawer<'a> {
             Kind::Dict => Example::call("dict", values(length / 2 * 2)?),
             Kind::Cell => Example::Template("(new-cell <top> {})".into(), values(1)?),
             Kind::Closure => Example::Template("(lambda args {})".into(), values(1)?),
-            Kind::Integer => Example::Integer(self.sample(integers())),
-            Kind::Float => Example::Float(self.sample(floats())),
-            Kind::String => Example::String((0..length).map(|_| self.sample(select(SCALARS))).collect()),
-            _ => {
-                let (_, atoms) = ATOMS.iter().find(|atoms| atoms.0 == kind)?;
-                Example::Atom(self.sample(select(*atoms)).into())
-            }
+            Kind::Integer => Example::Integer(self.sample(leaves::integers())),
+            Kind::Float => Example::Float(self.sample(leaves::floats())),
+            Kind::String => Example::String(self.sample(leaves::strings(length))),
+            _ => Example::Atom(self.sample(leaves::atoms(kind)?).into()),
         })
     }
 
@@ -265,10 +233,6 @@ impl<'a> Drawer<'a> {
             LEAF_DEPTH.. => 0,
             _ => self.sample(0..=LEAF_DEPTH + 1 - depth),
         }
-    }
-
-    fn index(&mut self, count: usize) -> usize {
-        self.sample(proptest::arbitrary::any::<Index>()).index(count)
     }
 
     fn sample<S: Strategy>(&mut self, strategy: S) -> S::Value {
@@ -282,22 +246,4 @@ impl<'a> Drawer<'a> {
     fn rt(&mut self) -> &mut Runtime {
         &mut self.sandbox.machine.vm.rt
     }
-}
-
-/// Mostly small, and now and then at the edge of a machine word.
-fn integers() -> impl Strategy<Value = i128> {
-    let edges = (select(&[8, 16, 31, 32, 62, 63, 64][..]), -1..=1i128, select(&[1, -1][..]));
-    prop_oneof![
-        2 => -1..=1i128,
-        8 => -10..=10i128,
-        5 => -130..=130i128,
-        3 => -2500..=2500i128,
-        1 => -100_000..=100_000i128,
-        1 => edges.prop_map(|(bits, offset, sign)| ((1i128 << bits) + offset) * sign),
-    ]
-}
-
-/// Finite, since few fun-preds are written with NaN in mind.
-fn floats() -> impl Strategy<Value = f64> {
-    prop_oneof![1 => Just(0.0), 4 => (-40..=40).prop_map(|n| f64::from(n) / 4.0), 2 => -1.0..1.0, 2 => -1e6..1e6]
 }

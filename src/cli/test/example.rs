@@ -32,13 +32,17 @@ impl Example {
             Example::Integer(n) => smaller_integers(*n).map(Example::Integer).collect(),
             Example::Float(x) => {
                 let rank = |y: f64| (y.fract() != 0.0, y.abs(), y.is_sign_negative());
-                let others = [0.0, 1.0, -1.0, 0.5, x.abs(), (x / 2.0).trunc(), x.trunc(), x.trunc() - x.signum()];
+                let others =
+                    [0.0, 1.0, -1.0, 0.5, x.abs(), (x / 2.0).trunc(), x.trunc(), x.trunc() - x.signum()];
                 others.into_iter().filter(|&other| rank(other) < rank(*x)).map(Example::Float).collect()
             }
             Example::String(text) => {
                 let scalars: Vec<char> = text.chars().collect();
                 let plainer = with_one_part_shrunk(&scalars, |&c| if c == 'a' { vec![] } else { vec!['a'] });
-                shorter(&scalars).chain(plainer).map(|text| Example::String(String::from_iter(text))).collect()
+                shorter(&scalars)
+                    .chain(plainer)
+                    .map(|text| Example::String(String::from_iter(text)))
+                    .collect()
             }
             Example::Atom(code) if code == "#t" => vec![Example::Atom("#f".into())],
             Example::Atom(_) => Vec::new(),
@@ -65,7 +69,8 @@ impl Example {
 
 fn smaller_integers(n: i128) -> impl Iterator<Item = i128> {
     let least = (0..=NEAR).flat_map(|small| [small, -small]);
-    let halvings = std::iter::successors(Some(n / 2), |step| Some(step / 2)).take_while(|step| step.abs() > NEAR);
+    let halvings =
+        std::iter::successors(Some(n / 2), |step| Some(step / 2)).take_while(|step| step.abs() > NEAR);
     let steps = halvings.chain((1..=NEAR).rev().map(move |step| step * n.signum()));
     let others = least.chain([n.abs().isqrt() * n.signum(), -n]).chain(steps.map(move |step| n - step));
     others.filter(move |&other| (other.abs(), other < 0) < (n.abs(), n < 0))
@@ -73,7 +78,8 @@ fn smaller_integers(n: i128) -> impl Iterator<Item = i128> {
 
 /// `parts` with all of them left out, then each half, and so on down to each single one.
 fn shorter<T: Clone>(parts: &[T]) -> impl Iterator<Item = Vec<T>> {
-    let widths = std::iter::successors(Some(parts.len()), |width| Some(width / 2)).take_while(|&width| width > 0);
+    let widths =
+        std::iter::successors(Some(parts.len()), |width| Some(width / 2)).take_while(|&width| width > 0);
     widths.flat_map(move |width| {
         (0..=parts.len() - width).step_by(width).map(move |at| [&parts[..at], &parts[at + width..]].concat())
     })

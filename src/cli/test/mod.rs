@@ -7,6 +7,7 @@
 mod catalogue;
 mod draw;
 mod example;
+mod leaves;
 mod sandbox;
 mod trial;
 
@@ -80,7 +81,8 @@ impl Test {
             }
         }
         let counts = [(passed, "passed"), (failed, "failed"), (untested, "untested")];
-        let counts: Vec<_> = counts.iter().filter(|it| it.0 > 0).map(|(n, what)| format!("{n} {what}")).collect();
+        let counts: Vec<_> =
+            counts.iter().filter(|it| it.0 > 0).map(|(n, what)| format!("{n} {what}")).collect();
         let summary = if counts.is_empty() { "no functions to test".into() } else { counts.join(", ") };
         say(format_args!("{summary}; seed {seed}\n"))?;
         if failed > 0 { Err(Stop::Failed) } else { Ok(()) }

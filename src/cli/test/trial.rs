@@ -63,7 +63,8 @@ impl<'a> Trial<'a> {
         let (mut elusive, mut least_slow) = (None, None);
         while count < cases && misses <= SPARE_MISSES + count {
             misses += 1;
-            let Ok(arguments) = self.drawer.arguments(self.signature).map_err(|pred| elusive = Some(pred)) else {
+            let Ok(arguments) = self.drawer.arguments(self.signature).map_err(|pred| elusive = Some(pred))
+            else {
                 continue;
             };
             match self.attempt(&arguments, steps) {
@@ -89,10 +90,13 @@ impl<'a> Trial<'a> {
     fn conclude(&self, count: u32, elusive: Option<Pred>, least_slow: Option<String>) -> Finding {
         let sandbox = &self.drawer.sandbox;
         let describe = |pred| self.catalogue.describe(&sandbox.machine.vm.rt, pred);
-        let slow = least_slow.map(|call| format!("calls over {} steps were cut short, such as {call}", sandbox.steps));
+        let slow = least_slow
+            .map(|call| format!("calls over {} steps were cut short, such as {call}", sandbox.steps));
         if count == 0 {
             let pred = elusive.unwrap_or(self.signature.args_pred);
-            return Finding::Untested(slow.unwrap_or_else(|| format!("found no value for {}", describe(pred))));
+            return Finding::Untested(
+                slow.unwrap_or_else(|| format!("found no value for {}", describe(pred))),
+            );
         }
         let scarce = elusive.map(|pred| format!("found few values, or none, for {}", describe(pred)));
         Finding::Passed { count, caveats: scarce.into_iter().chain(slow).collect() }
@@ -138,7 +142,9 @@ impl<'a> Trial<'a> {
     }
 
     fn call(&self, arguments: &Example) -> String {
-        let Example::Call(_, operands) = arguments else { unreachable!("arguments are drawn as a call of `list`") };
+        let Example::Call(_, operands) = arguments else {
+            unreachable!("arguments are drawn as a call of `list`")
+        };
         Example::call(&self.function.name, operands.clone()).to_string()
     }
 }

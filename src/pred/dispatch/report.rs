@@ -98,7 +98,7 @@ impl Runtime {
     /// Runs no value-pred's function again, so it names an argument only when it is sure which.
     fn why_not(&mut self, method: Method, after: Option<Method>, list: Value) -> String {
         let args: Vec<Value> = self.heap.items(list).collect();
-        if !method.takes(args.len()) {
+        if !method.arity.accepts(args.len()) {
             let (required, bound) =
                 (method.arity.required, if method.arity.has_rest { "at least " } else { "" });
             let plural = if required == 1 { "" } else { "s" };

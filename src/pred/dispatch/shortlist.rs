@@ -66,7 +66,7 @@ impl Runtime {
     }
 
     fn candidate(&mut self, method: Method, args: &[Value]) -> Fallible<Option<Candidate>> {
-        if !method.takes(args.len()) {
+        if !method.arity.accepts(args.len()) {
             return Ok(None);
         }
         let mut conditions = SmallVec::new();

@@ -108,10 +108,16 @@ impl Display for Operation {
                    (or (null? l) (list (check-pred <integer> (car l)) (enter (cdr l)))))"
             ),
             Operation::Check(pred, item) => write!(f, "(print \"~a~%\" (check-pred {pred} {item}))"),
-            Operation::Mark(claim, item) => write!(f, "(print \"~a~%\" (try (lambda () (as {claim} {item}) #t)))"),
-            Operation::MarkTheList(claim) => write!(f, "(print \"~a~%\" (try (lambda () (as {claim} items) #t)))"),
+            Operation::Mark(claim, item) => {
+                write!(f, "(print \"~a~%\" (try (lambda () (as {claim} {item}) #t)))")
+            }
+            Operation::MarkTheList(claim) => {
+                write!(f, "(print \"~a~%\" (try (lambda () (as {claim} items) #t)))")
+            }
             // A kind may only join a plain predicate: anything else is likely to be refused.
-            Operation::Declare(kind @ (Atom::Integer | Atom::List), _) => write!(f, "(add-implies! {kind} (list b))"),
+            Operation::Declare(kind @ (Atom::Integer | Atom::List), _) => {
+                write!(f, "(add-implies! {kind} (list b))")
+            }
             Operation::Declare(pred, claim) => write!(f, "(add-implies! {pred} (list {claim}))"),
             Operation::Redefine(n) => write!(f, "(define limit {})", n % 4),
             Operation::Store(n) => write!(f, "(set-cell! account {})", n % 4),
