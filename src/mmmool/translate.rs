@@ -31,7 +31,7 @@ impl Vm {
         forms: &[(Value, Span)],
         scope: Value,
     ) -> Vec<Fallible<(Value, Span)>> {
-        let mut translator = Translator { rt: &mut self.rt, defined: Vec::new() };
+        let mut translator = Translator::new(&mut self.rt, forms);
         let translate =
             |&(form, span): &(Value, Span)| Ok((translator.expression((form, Some(span)))?.0, span));
         let translations = forms.iter().map(translate).collect();
@@ -47,8 +47,8 @@ impl Vm {
 
 struct Translator<'a> {
     rt: &'a mut Runtime,
-    /// The names that the forms so far bind in the top scope.
-    defined: Vec<Value>,
+    /// The names that the program's top-level forms define, methods and getters included.
+    defined: FxHashSet<Value>,
 }
 
 /// A form that is being taken apart: its proper shape, and its place.
@@ -73,7 +73,23 @@ impl Form {
     }
 }
 
-impl Translator<'_> {
+impl<'a> Translator<'a> {
+    fn new(rt: &'a mut Runtime, forms: &[(Value, Span)]) -> Translator<'a> {
+        let (heap, mut defined) = (&rt.heap, FxHashSet::default());
+        for &(form, _) in forms {
+            let mut parts = heap.items(form);
+            let keyword = parts.next().and_then(|head| heap.symbol_name(head));
+            if let Some("define" | "defmethod" | "defclass") = keyword {
+                defined.extend(parts.next());
+            }
+            if let (Some("defclass"), Some(slots)) = (keyword, parts.nth(1)) {
+                defined.extend(heap.items(slots).filter_map(|slot| heap.items(slot).next()));
+            }
+        }
+        defined.retain(|name| name.kind() == Kind::Symbol);
+        Translator { rt, defined }
+    }
+
     fn expression(&mut self, code: Code) -> Fallible<Code> {
         stacker::maybe_grow(64 << 10, 1 << 20, || self.translate(code))
     }
@@ -96,14 +112,23 @@ impl Translator<'_> {
             "begin" => (self.keyword(Keyword::Begin), self.expressions(operands)?),
             "list" => (Primops::named("list"), self.expressions(operands)?),
             "quote" => (self.keyword(Keyword::Quote), operands.to_vec()),
-            _ => return self.expressions(&items).map(|call| self.list(&call, span)),
+            _ => return self.application(&items, span),
         };
         Ok(self.call(operator, &operands, span))
     }
 
+    /// A tail call leaves no trace of its place, which a failure inside the runtime needs. So a call
+    /// of `make` or a setter, which cannot be part of a loop, is kept out of tail position.
+    fn application(&mut self, items: &[Code], span: Option<Span>) -> Fallible<Code> {
+        let call = self.expressions(items).map(|items| self.list(&items, span))?;
+        let name = self.rt.heap.symbol_name(items[0].0).unwrap_or_default();
+        let is_runtimes = (name == "make" || name.starts_with("set-")) && !self.defined.contains(&items[0].0);
+        Ok(if is_runtimes { self.call(self.rt.preds.top.value(), &[call], span) } else { call })
+    }
+
     fn defclass(&mut self, form: Form, operands: &[Code]) -> Fallible<Code> {
         let [name, superclasses, slots] = form.operands(operands)?;
-        let name = self.definable(form, name, "a name for the class")?;
+        let name = self.name(form, name, "a name for the class")?;
         let superclasses = self.items(form, superclasses, "a list of superclasses")?;
         for &superclass in &superclasses {
             self.name(form, superclass, "the name of a class")?;
@@ -113,7 +138,7 @@ impl Translator<'_> {
             let [slot_name, class] = self.rt.spanned_items(slot.0).collect::<Vec<_>>()[..] else {
                 return Err(self.expected(form, slot, "a slot and its class, in a list"));
             };
-            slot_names.push(self.definable(form, slot_name, "a name for the slot")?);
+            slot_names.push(self.name(form, slot_name, "a name for the slot")?);
             let spec = [self.quoted(slot_name), self.name(form, class, "the name of a class")?];
             specs.push(self.call(Primops::named("list"), &spec, slot.1));
         }
@@ -127,7 +152,7 @@ impl Translator<'_> {
 
     fn defmethod(&mut self, form: Form, operands: &[Code]) -> Fallible<Code> {
         let [name, parameter_list, class_list, result, body] = form.operands(operands)?;
-        let name = self.definable(form, name, "a name for the method")?;
+        let name = self.name(form, name, "a name for the method")?;
         let parameters = self.items(form, parameter_list, "a list of parameters")?;
         for &parameter in &parameters {
             self.name(form, parameter, "a name for the parameter")?;
@@ -150,7 +175,7 @@ impl Translator<'_> {
 
     fn define(&mut self, form: Form, operands: &[Code]) -> Fallible<Code> {
         let [name, value] = form.operands(operands)?;
-        let operands = [self.definable(form, name, "a name")?, self.expression(value)?];
+        let operands = [self.name(form, name, "a name")?, self.expression(value)?];
         Ok(self.special(Keyword::Define, &operands, form.span))
     }
 
@@ -197,11 +222,6 @@ impl Translator<'_> {
             None | Some(".") => Err(self.expected(form, code, wanted)),
             Some(_) => Ok(code),
         }
-    }
-
-    /// A name that the form binds in the top scope.
-    fn definable(&mut self, form: Form, code: Code, wanted: &str) -> Fallible<Code> {
-        self.name(form, code, wanted).inspect(|&(name, _)| self.defined.push(name))
     }
 
     fn insist_distinct(&self, form: Form, names: &[Code], sort: &str) -> Fallible<()> {
