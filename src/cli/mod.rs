@@ -4,6 +4,7 @@
 //! one, give it a variant of [`Command`] and an arm in [`Cli::run`]. A [`Session`] does the rest:
 //! the machine, the output, and the report of a failure.
 
+mod check;
 mod completions;
 mod doc;
 mod implies;
@@ -13,6 +14,7 @@ mod report;
 mod run;
 mod session;
 mod test;
+mod survey;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -51,6 +53,7 @@ enum Command {
     Eval(run::Eval),
     Repl(repl::Repl),
     Test(test::Test),
+    Check(check::Check),
     Implies(implies::Implies),
     Doc(doc::Doc),
     Completions(completions::Completions),
@@ -64,6 +67,7 @@ impl Cli {
             Some(Command::Eval(command)) => command.run(options),
             Some(Command::Repl(command)) => command.run(options),
             Some(Command::Test(command)) => command.run(options),
+            Some(Command::Check(command)) => command.run(options),
             Some(Command::Implies(command)) => command.run(options),
             Some(Command::Doc(command)) => command.run(options),
             Some(Command::Completions(command)) => command.run(),

@@ -160,8 +160,10 @@ fn write_file(rt: &mut Runtime, path: Value, text: Value) -> Fallible<Value> {
     let text = &known(&rt.heap, text).text;
     rt.meter.charge(text.len() / super::strings::BYTES_PER_STEP)?;
     let file = Path::new(&*known(&rt.heap, path).text);
-    rt.with_file("write", file, |file| std::fs::write(file, text.as_bytes()))
-        .map_err(|failure| failure.about(path))?;
+    rt.with_file("write", file, |file| {
+        if rt.host.discards_writes { Ok(()) } else { std::fs::write(file, text.as_bytes()) }
+    })
+    .map_err(|failure| failure.about(path))?;
     Ok(Value::UNDEFINED)
 }
 

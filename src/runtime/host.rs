@@ -11,6 +11,8 @@ pub struct Host {
     /// Where `read-line` reads. Without one, it is at the end.
     pub input: Option<Box<dyn BufRead + Send>>,
     pub may_use_files: bool,
+    /// `write-file` succeeds but writes nothing, for a command that must have no effect.
+    pub discards_writes: bool,
     pub may_exit: bool,
     /// What `command-line` gives.
     pub arguments: Vec<String>,
@@ -24,6 +26,7 @@ impl Default for Host {
             output: Box::new(io::stdout()),
             input: None,
             may_use_files: false,
+            discards_writes: false,
             may_exit: false,
             arguments: Vec::new(),
             held: SlotMap::new(),

@@ -15,6 +15,7 @@ pub struct NodeId(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct VarId(pub u32);
 
+#[derive(Clone)]
 pub struct Lambda {
     /// A symbol, or `*undefined*`.
     pub name: Value,
@@ -35,11 +36,13 @@ pub struct Lambda {
     pub compiled: Value,
 }
 
+#[derive(Clone)]
 pub struct Node {
     pub form: Form,
     pub span: Option<Span>,
 }
 
+#[derive(Clone)]
 pub enum Form {
     Constant(Value),
     Local(VarId),
@@ -87,10 +90,22 @@ pub enum Form {
     },
 }
 
+#[derive(Clone)]
 pub struct Binder {
     pub bindings: Vec<(VarId, NodeId)>,
     pub pred: Option<NodeId>,
     pub body: NodeId,
+}
+
+impl Lambda {
+    pub fn node(&self, id: NodeId) -> &Node {
+        &self.nodes[id.0 as usize]
+    }
+
+    /// The value of a `Constant` node.
+    pub fn constant(&self, id: NodeId) -> Option<Value> {
+        if let Form::Constant(value) = self.node(id).form { Some(value) } else { None }
+    }
 }
 
 impl Managed for Lambda {

@@ -70,6 +70,11 @@ impl Syntax {
     }
 }
 
+/// Runs one level of a walk over code, on a new piece of stack if this one is nearly full.
+pub fn deeper<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(64 << 10, 1 << 20, level)
+}
+
 fn syntax_failure(text: impl Into<String>, span: Option<Span>) -> Box<Failure> {
     Failure::new(FailureKind::Syntax, text).at(span)
 }

@@ -30,6 +30,15 @@ impl Runtime {
         self.heap.get_mut::<TopScope>(scope).exports.push(names);
     }
 
+    /// The top scope of the module whose file has this true path, if it has run.
+    pub fn module(&self, file: &Path) -> Option<Value> {
+        self.syntax.modules.0.get(file).copied()
+    }
+
+    pub fn add_module(&mut self, file: PathBuf, scope: Value) {
+        self.syntax.modules.0.insert(file, scope);
+    }
+
     /// Each name that a module exports, with its binding. Fails if one has no value.
     fn exports(&mut self, module: Value) -> Fallible<Vec<(Value, Value)>> {
         let lists = &self.heap.get::<TopScope>(module).exports;
@@ -51,7 +60,7 @@ impl Vm {
     /// Runs the module at `path` unless it has run, and binds its exports in the top scope `importer`.
     pub fn import(&mut self, path: &Path, prefix: Option<String>, importer: Value) -> Fallible<Request> {
         let file = self.rt.with_file("read", path, Path::canonicalize)?;
-        if let Some(&module) = self.rt.syntax.modules.0.get(&file) {
+        if let Some(module) = self.rt.module(&file) {
             return self.bind_exports(module, prefix.as_deref(), importer);
         }
         self.refuse_cycle(&file, path)?;
@@ -103,7 +112,7 @@ struct Import {
 impl Task for Import {
     fn resume(self: Box<Self>, vm: &mut Vm, _: Value) -> Fallible<Request> {
         let done = vm.bind_exports(self.module, self.prefix.as_deref(), self.importer)?;
-        vm.rt.syntax.modules.0.insert(self.file, self.module);
+        vm.rt.add_module(self.file, self.module);
         Ok(done)
     }
 

@@ -49,7 +49,7 @@ impl Runtime {
         }
     }
 
-    fn subject_phrase(&self, subject: Subject) -> String {
+    pub fn subject_phrase(&self, subject: Subject) -> String {
         match subject {
             Subject::Argument { callee, index: Some(index) } => {
                 format!("argument {} of {}", index + 1, self.function_phrase(callee))
@@ -65,7 +65,7 @@ impl Runtime {
     }
 
     /// How to speak of a function, given itself or its name.
-    fn function_phrase(&self, function: Value) -> String {
+    pub fn function_phrase(&self, function: Value) -> String {
         let name = if function.is_in(Kinds::CALLABLE) {
             self.name_of(function)
         } else {

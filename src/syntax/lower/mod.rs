@@ -12,7 +12,7 @@ mod variables;
 
 use super::core::{Form as Core, NodeId};
 use super::exp::{Exp, Form};
-use super::{Span, syntax_failure};
+use super::{Span, deeper, syntax_failure};
 use crate::heap::Value;
 use crate::runtime::{Fallible, Runtime};
 use build::Steps;
@@ -56,11 +56,6 @@ impl Runtime {
         let body = lowering.after(steps, body);
         Ok(lowering.end_function(body, None)?.0)
     }
-}
-
-/// Runs one level of a walk over an expression, on a new piece of stack if this one is nearly full.
-fn deeper<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(64 << 10, 1 << 20, level)
 }
 
 impl Lowering<'_> {

@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::deeper;
 use crate::heap::{Heap, Value};
+use crate::syntax::deeper;
 use crate::syntax::exp::{Definer, Exp, Form};
 use crate::syntax::lexicon::Lexicon;
 

@@ -1,0 +1,196 @@
+//! Checks a call against what is known of its operator, and works out what it gives.
+
+use super::known::{Demand, Known, Signature};
+use super::walk::{Checker, Frame};
+use crate::heap::{CELL_PRED, Kind, Kinds, Value};
+use crate::machine::Arity;
+use crate::pred::Pred;
+use crate::prims::{Effect, Primops};
+use crate::runtime::{Failure, FailureKind, Subject};
+use crate::syntax::core::NodeId;
+use crate::syntax::{BEGIN_HELP, Source, Span};
+
+/// The functions of the MiniMMOOL runtime that have no effect.
+const HARMLESS: &[&str] = &["class-pred", "make"];
+
+impl Checker<'_> {
+    pub(super) fn call(
+        &mut self,
+        frame: &mut Frame,
+        operator: NodeId,
+        operands: &[NodeId],
+        span: Option<Span>,
+    ) -> Known {
+        let callee = self.operand(frame, operator);
+        let args: Vec<Known> = operands.iter().map(|&operand| self.operand(frame, operand)).collect();
+        let primitive = callee.value.and_then(Primops::declaration);
+        let result = match primitive.and_then(|primitive| self.built_in(primitive.name(), &args, span)) {
+            Some(result) => result,
+            None => self.apply(callee, &args, span).unwrap_or_else(|| self.unknown()),
+        };
+        self.forget_tested(frame, callee, operands, result);
+        result
+    }
+
+    /// A call such as `(list? x)` may guard the uses of `x` that follow, so they prove nothing.
+    fn forget_tested(&mut self, frame: &mut Frame, callee: Known, operands: &[NodeId], result: Known) {
+        let rt = self.survey.rt();
+        if result.value.is_some() || !rt.admitted_kinds(result.pred).contains(Kind::Boolean) {
+            return;
+        }
+        let (top, parts) =
+            (rt.preds.top, callee.signature.and_then(|known| known.fun_pred?.fun_parts(&rt.heap)));
+        let preds = self.positions(parts.map(|(args, _)| args), operands.len());
+        for (index, &operand) in operands.iter().enumerate() {
+            if preds.as_ref().is_none_or(|preds| preds[index] == top) {
+                self.forget(frame, operand);
+            }
+        }
+    }
+
+    /// The primops that forms are lowered to, and those that tell more than their fun-preds do.
+    fn built_in(&mut self, primop: &str, args: &[Known], span: Option<Span>) -> Option<Known> {
+        Some(match (primop, args) {
+            ("list", _) => self.list_of(args),
+            ("%predicate", &[known]) => match self.predicate(known, Kinds::PRED, span) {
+                Some(_) => known,
+                None => self.unknown(),
+            },
+            ("%define", &[binding, pred, mut value, name]) => {
+                if let Some(pred) = self.predicate(pred, Kinds::PRED, span) {
+                    self.demand(for_variable(name.value?, pred), value, span);
+                    value = self.passed(value, pred);
+                }
+                self.globals.insert(binding.value?, Known { is_fresh: false, ..value });
+                self.unknown()
+            }
+            ("%set-global!", &[binding, value, name]) => {
+                let binding = binding.value.filter(|&binding| self.census.is_defined_once(binding))?;
+                let pred = Pred::new(self.survey.rt().heap.field(binding, CELL_PRED))?;
+                self.demand(for_variable(name.value?, pred), value, span);
+                self.global(binding, name.value?, None, span)
+            }
+            ("%look-up", &[_, name, is_misplaced]) => {
+                let name = name.value.filter(|&name| !self.census.may_be_reified(name))?;
+                let binding = self.survey.rt().top_binding(self.top_scope, name);
+                self.global(binding, name, is_misplaced.value?.is_true().then_some(BEGIN_HELP), span)
+            }
+            _ => return None,
+        })
+    }
+
+    fn apply(&mut self, callee: Known, args: &[Known], span: Option<Span>) -> Option<Known> {
+        let rt = self.survey.rt();
+        let kinds = rt.admitted_kinds(callee.pred);
+        if !kinds.is_empty() && (kinds & (Kinds::CALLABLE | Kinds::PRED)).is_empty() {
+            let operator = rt.brief(callee.value.unwrap_or(callee.pred.value()), 60);
+            let text = format!("the operator is {operator}, which cannot be called");
+            self.predict(&Failure::new(FailureKind::Call, text).at(span));
+            return None;
+        }
+        match (callee.value, callee.as_pred(), args) {
+            (Some(generic), ..) if generic.kind() == Kind::Generic => self.dispatch(generic, args, span),
+            (_, Some(pred), &[value]) => {
+                self.demand(
+                    Demand { pred, subject: Subject::Value("the value"), declared: None },
+                    value,
+                    span,
+                );
+                return Some(self.passed(value, pred));
+            }
+            _ => {}
+        }
+        let Signature { callee: name, fun_pred, declared, .. } = callee.signature?;
+        if !self.takes(callee.signature?, args.len()) {
+            let failure = self.wrong_count(callee.signature?, args.len());
+            self.predict(&failure.at(span));
+            return None;
+        }
+        let (args_pred, result) = fun_pred?.fun_parts(&self.survey.rt().heap)?;
+        if self.demand_all(
+            args,
+            (args_pred, declared),
+            |index| Subject::Argument { callee: name, index },
+            span,
+        ) {
+            return None;
+        }
+        let value = callee.value.and_then(|callee| self.fold(callee, args, span));
+        Some(match value {
+            Some(value) => self.exactly(value),
+            None => self.satisfying(result),
+        })
+    }
+
+    /// Makes a call that has no effect, if all its arguments are known.
+    fn fold(&mut self, callee: Value, args: &[Known], span: Option<Span>) -> Option<Value> {
+        let rt = self.survey.rt();
+        let is_foldable = Primops::declaration(callee).is_some_and(|it| it.effect == Effect::Foldable);
+        let source = rt.lambda_of(callee).and_then(|lambda| lambda.span).map(|span| span.source);
+        let is_harmless = source.is_some_and(|source| rt.heap.get::<Source>(source).is_built_in)
+            && rt.name_of(callee).is_some_and(|name| HARMLESS.contains(&name));
+        if !is_foldable && !is_harmless {
+            return None;
+        }
+        let args: Vec<Value> = args.iter().map(|arg| arg.value).collect::<Option<_>>()?;
+        let outcome = self.survey.run(|vm| vm.call(callee, &args));
+        outcome
+            .map_err(|failure| {
+                if is_harmless && failure.kind != FailureKind::Limit {
+                    self.predict(&failure.at(span));
+                }
+            })
+            .ok()
+    }
+
+    fn dispatch(&mut self, generic: Value, args: &[Known], span: Option<Span>) {
+        if !self.census.methods_are_final() {
+            return;
+        }
+        let methods = self.survey.rt().generic_methods(generic);
+        if methods.into_iter().rev().any(|method| self.may_apply(method, args)) {
+            return;
+        }
+        let rt = self.survey.rt();
+        let shown: Vec<_> =
+            args.iter().map(|arg| rt.brief(arg.value.unwrap_or(arg.pred.value()), 40)).collect();
+        let (name, count) = (rt.name_of(generic).unwrap_or_default(), args.len());
+        let text = format!("no method of `{name}` applies to {}: ({})", arguments(count), shown.join(" "));
+        self.predict(&Failure::new(FailureKind::Dispatch, text).at(span));
+    }
+
+    fn may_apply(&mut self, method: Value, args: &[Known]) -> bool {
+        let Some(signature) = self.exactly(method).signature else { return true };
+        let parts = signature.fun_pred.and_then(|fun_pred| fun_pred.fun_parts(&self.survey.rt().heap));
+        self.takes(signature, args.len())
+            && parts.is_none_or(|(pred, _)| {
+                !self.duties(args, pred).into_iter().any(|(_, known, pred)| self.must_fail(known, pred))
+            })
+    }
+
+    fn takes(&self, signature: Signature, count: usize) -> bool {
+        let Arity { required, has_rest } = signature.arity;
+        count == required || has_rest && count > required
+    }
+
+    fn wrong_count(&mut self, signature: Signature, count: usize) -> Box<Failure> {
+        let (rt, Arity { required, has_rest }) = (self.survey.rt(), signature.arity);
+        let name = rt.heap.symbol_name(signature.callee);
+        let name =
+            name.or_else(|| signature.callee.is_in(Kinds::CALLABLE).then(|| rt.name_of(signature.callee))?);
+        let name = name.map_or("the function".to_owned(), |name| format!("`{name}`"));
+        let bound = if has_rest { "at least " } else { "" };
+        Failure::new(
+            FailureKind::Arity,
+            format!("{name} takes {bound}{}, but is given {count}", arguments(required)),
+        )
+    }
+}
+
+fn for_variable(name: Value, pred: Pred) -> Demand {
+    Demand { pred, subject: Subject::Variable { name }, declared: None }
+}
+
+fn arguments(count: usize) -> String {
+    format!("{count} argument{}", if count == 1 { "" } else { "s" })
+}

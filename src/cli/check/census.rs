@@ -1,0 +1,127 @@
+//! What the whole program does with its top scopes, and so what may be assumed of them.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::cli::survey::{Survey, calls};
+use crate::heap::{CELL_CONTENT, Heap, Value};
+use crate::prims::Primops;
+use crate::syntax::core::{Form, Lambda, NodeId};
+
+/// The built-ins that can bind names which no form spells out.
+const BINDERS: &[&str] = &["eval", "bind-in-scope", "import", "load-dpvml-file"];
+/// The built-ins that gave the survey something other than what they will give the program.
+const INPUTS: &[&str] = &["read-line", "read-file", "command-line", "current-milliseconds"];
+
+#[derive(Default)]
+pub struct Census {
+    /// How many definitions each binding has. All of a generic's methods count as one.
+    definitions: FxHashMap<Value, usize>,
+    generics: FxHashSet<Value>,
+    assigned: FxHashSet<Value>,
+    /// The bindings that the forms so far refer to.
+    used: FxHashSet<Value>,
+    /// The names of the variables in reified scopes.
+    reified: FxHashSet<Value>,
+    /// The built-ins that any code mentions.
+    mentioned: FxHashSet<&'static str>,
+    /// The built-ins that code which the survey did not run mentions.
+    latent: FxHashSet<&'static str>,
+    may_lack_names: bool,
+    has_unsettled_bindings: bool,
+}
+
+impl Census {
+    pub fn of(survey: &Survey) -> Census {
+        let heap = &survey.session.machine.vm.rt.heap;
+        let mut census = Census { may_lack_names: survey.may_lack_names, ..Census::default() };
+        for form in &survey.forms {
+            let (mut pending, mut used) = (vec![(form.lambda, form.value.is_some())], Vec::new());
+            while let Some((lambda, has_run)) = pending.pop() {
+                let lambda: &Lambda = heap.get(lambda);
+                for node in calls::node_ids(lambda) {
+                    match lambda.node(node).form {
+                        Form::Closure { lambda, .. } => pending.push((lambda, false)),
+                        Form::Global { binding, .. } => used.push(binding),
+                        _ => {}
+                    }
+                    census.count(heap, lambda, node, has_run);
+                }
+            }
+            census.used.extend(used);
+        }
+        let is_unsettled = |(&binding, &count): (&Value, &usize)| {
+            count > 1 || heap.field(binding, CELL_CONTENT) == survey.stand_in
+        };
+        census.has_unsettled_bindings =
+            !census.assigned.is_empty() || census.definitions.iter().any(is_unsettled);
+        census
+    }
+
+    fn count(&mut self, heap: &Heap, lambda: &Lambda, node: NodeId, has_run: bool) {
+        let mention = calls::built_in(heap, lambda, node);
+        self.mentioned.extend(mention);
+        self.latent.extend(mention.filter(|_| !has_run));
+        let Some((primop, operands)) = calls::built_in_call(heap, lambda, node) else { return };
+        let mut constants = operands.iter().filter_map(|&operand| lambda.constant(operand));
+        match primop {
+            "%set-global!" => self.assigned.extend(constants.next()),
+            "%new-scope" => self.reified.extend(constants.by_ref()),
+            _ => {}
+        }
+        let Some(binding) = calls::defined_binding(heap, lambda, node) else { return };
+        if primop == "%define-method" && !self.generics.insert(binding) {
+            return;
+        }
+        // Earlier code may have run with the built-in that this replaces.
+        let name = constants.next_back().and_then(|name| heap.symbol_name(name));
+        let replaces = self.used.contains(&binding) && name.and_then(Primops::find).is_some();
+        *self.definitions.entry(binding).or_default() += 1 + usize::from(replaces);
+    }
+
+    /// Whether a binding that now has no value may get one.
+    pub fn may_be_bound(&self, binding: Value) -> bool {
+        self.definitions.contains_key(&binding)
+            || self.may_lack_names
+            || BINDERS.iter().any(|binder| self.latent.contains(binder))
+    }
+
+    /// Whether a reified scope may have a variable of this name.
+    pub fn may_be_reified(&self, name: Value) -> bool {
+        self.reified.contains(&name) || self.mentioned.contains("bind-in-scope")
+    }
+
+    pub fn is_defined_once(&self, binding: Value) -> bool {
+        self.definitions.get(&binding).is_none_or(|&count| count == 1)
+    }
+
+    /// Whether a binding keeps the first value that it gets.
+    pub fn is_constant(&self, binding: Value) -> bool {
+        // An assignment by name does not show which binding it is for.
+        self.is_defined_once(binding)
+            && !self.assigned.contains(&binding)
+            && !self.mentioned.contains("%assign!")
+    }
+
+    /// Whether applying a pure predicate now gives the answer that the program would get.
+    pub fn predicates_are_final(&self) -> bool {
+        !self.has_unsettled_bindings
+            && !self.latent.contains("add-implies!")
+            && !INPUTS.iter().any(|input| self.mentioned.contains(input))
+    }
+
+    /// Whether each generic function already has every method that it will ever have.
+    pub fn methods_are_final(&self) -> bool {
+        let changers = ["%define-method", "add-method!", "eval"];
+        !self.may_lack_names
+            && !self.mentioned.contains("remove-method!")
+            && !changers.iter().any(|changer| self.latent.contains(changer))
+    }
+
+    pub fn makes_marks(&self) -> bool {
+        self.mentioned.contains("as")
+    }
+
+    pub fn handles_failures(&self) -> bool {
+        self.mentioned.contains("with-failure") || self.mentioned.contains("with-repair")
+    }
+}

@@ -1,0 +1,282 @@
+//! Walks the core language in the order in which it runs, with what is known in place of values.
+
+use rustc_hash::FxHashMap;
+
+use super::census::Census;
+use super::known::{Demand, Known, Signature};
+use crate::cli::survey::Survey;
+use crate::heap::{CELL_CONTENT, Kind, Kinds, Value};
+use crate::machine::Arity;
+use crate::pred::Pred;
+use crate::runtime::{Failure, Subject};
+use crate::syntax::core::{Binder, Form, Lambda, NodeId};
+use crate::syntax::{Meaning, Span, deeper};
+
+pub struct Checker<'a> {
+    pub survey: &'a mut Survey,
+    pub census: Census,
+    /// That of the form being walked.
+    pub top_scope: Value,
+    /// What the definitions so far have told of their variables.
+    pub globals: FxHashMap<Value, Known>,
+    /// The closure that the form being walked defined when it ran.
+    function: Option<Value>,
+    /// The code being walked cannot be reached, or is there to have its failure handled.
+    pub is_excused: bool,
+}
+
+/// The function being walked.
+pub struct Frame {
+    pub lambda: Lambda,
+    locals: Vec<Known>,
+    captures: Vec<Known>,
+    itself: Known,
+    /// The predicate of each loop that has a known one.
+    loops: FxHashMap<NodeId, (Pred, Option<Span>)>,
+}
+
+pub fn check(survey: &mut Survey) {
+    let (census, top_scope) = (Census::of(survey), survey.rt().main_scope());
+    let mut checker = Checker {
+        survey,
+        census,
+        top_scope,
+        globals: FxHashMap::default(),
+        function: None,
+        is_excused: false,
+    };
+    for form in checker.survey.forms.clone() {
+        (checker.top_scope, checker.function) = (form.top_scope, checker.survey.function_defined_by(form));
+        let itself = checker.unknown();
+        checker.body(form.lambda, itself, Vec::new());
+    }
+}
+
+impl Checker<'_> {
+    /// Reports a failure that a call or a check is bound to meet.
+    pub(super) fn predict(&mut self, failure: &Failure) {
+        if !self.is_excused {
+            self.survey.find(failure);
+        }
+    }
+
+    pub(super) fn excusing<T>(&mut self, is_excused: bool, walk: impl FnOnce(&mut Self) -> T) -> T {
+        let outside = self.is_excused;
+        self.is_excused |= is_excused;
+        let result = walk(self);
+        self.is_excused = outside;
+        result
+    }
+
+    fn body(&mut self, lambda: Value, itself: Known, captures: Vec<Known>) {
+        let heap = &self.survey.rt().heap;
+        let lambda = heap.get::<Lambda>(lambda).clone();
+        let parts = itself.signature.and_then(|signature| signature.fun_pred?.fun_parts(heap));
+        let mut locals = vec![self.unknown(); lambda.variables.len()];
+        let preds = self.positions(parts.map(|(args, _)| args), lambda.required as usize);
+        for (local, pred) in locals.iter_mut().zip(preds.unwrap_or_default()) {
+            local.pred = pred;
+        }
+        let subject = Subject::Result { name: lambda.name };
+        let result = parts.map(|(_, pred)| Demand { pred, subject, declared: lambda.pred_span });
+        let body = lambda.body;
+        self.visit(
+            &mut Frame { lambda, locals, captures, itself, loops: FxHashMap::default() },
+            body,
+            result,
+        );
+    }
+
+    pub(super) fn operand(&mut self, frame: &mut Frame, node: NodeId) -> Known {
+        self.visit(frame, node, None)
+    }
+
+    /// `result` is the check that awaits the node's value, if it is in tail position.
+    fn visit(&mut self, frame: &mut Frame, id: NodeId, result: Option<Demand>) -> Known {
+        let node = frame.lambda.node(id).clone();
+        deeper(|| {
+            let known = match node.form {
+                Form::Cond { clauses, otherwise } => {
+                    // Tests that cover every case never reach the `#f` that stands for a missing `else`.
+                    let is_written = frame.lambda.node(otherwise).span != node.span;
+                    return self.cond(frame, &clauses, (otherwise, result.filter(|_| is_written)), result);
+                }
+                Form::And(parts) => {
+                    let mut is_decided = false;
+                    for part in parts {
+                        let known = self.excusing(is_decided, |this| this.operand(frame, part));
+                        is_decided |= known.value == Some(Value::FALSE);
+                    }
+                    return self.unknown();
+                }
+                Form::Begin(parts) => {
+                    let (&last, others) = parts.split_last().expect("a `Begin` has a node");
+                    others.iter().for_each(|&part| _ = self.operand(frame, part));
+                    return self.visit(frame, last, result);
+                }
+                Form::Let(binder) => return self.binder(frame, id, &binder, None, result),
+                Form::Loop { name, binder } => {
+                    self.binder(frame, id, &binder, Some(name), result);
+                    return self.unknown();
+                }
+                Form::Continue { target, operands } => {
+                    return self.next_turn(frame, target, &operands, node.span);
+                }
+                Form::Constant(value) => {
+                    Known { is_fresh: value.kind() == Kind::String, ..self.exactly(value) }
+                }
+                Form::Local(variable) => frame.locals[variable.0 as usize],
+                Form::Captured(index) => frame.captures[index as usize],
+                Form::Itself => frame.itself,
+                Form::Global { binding, name, help } => self.global(binding, name, help, node.span),
+                Form::Closure { lambda, pred, captures } => self.closure(frame, lambda, pred, &captures),
+                Form::Call { operator, operands } => self.call(frame, operator, &operands, node.span),
+            };
+            if let Some(result) = result {
+                self.demand(result, known, node.span);
+            }
+            known
+        })
+    }
+
+    fn cond(
+        &mut self,
+        frame: &mut Frame,
+        clauses: &[(NodeId, Option<NodeId>)],
+        (otherwise, last_result): (NodeId, Option<Demand>),
+        result: Option<Demand>,
+    ) -> Known {
+        let mut is_decided = false;
+        for &(test, consequent) in clauses {
+            let truth = self.excusing(is_decided, |this| this.operand(frame, test)).value.map(Value::is_true);
+            if let Some(consequent) = consequent {
+                self.excusing(is_decided || truth == Some(false), |this| {
+                    this.visit(frame, consequent, result)
+                });
+            }
+            is_decided |= truth == Some(true);
+        }
+        self.excusing(is_decided, |this| this.visit(frame, otherwise, last_result));
+        self.unknown()
+    }
+
+    /// A `let`, or with a `label` a loop, whose variables get new values on each turn.
+    fn binder(
+        &mut self,
+        frame: &mut Frame,
+        id: NodeId,
+        binder: &Binder,
+        label: Option<Value>,
+        result: Option<Demand>,
+    ) -> Known {
+        let values: Vec<Known> = binder.bindings.iter().map(|&(_, init)| self.operand(frame, init)).collect();
+        let check = binder.pred.and_then(|node| self.pred_at(frame, node, Kinds::PRED));
+        if let Some(check) = check {
+            let name = |index: usize| frame.lambda.variables[binder.bindings[index].0.0 as usize];
+            let subject = |index: Option<usize>| match label {
+                Some(callee) => Subject::Argument { callee, index },
+                None => Subject::Variable { name: index.map_or(Value::UNDEFINED, name) },
+            };
+            self.demand_all(&values, check, subject, frame.lambda.node(id).span);
+            frame.loops.extend(label.map(|_| (id, check)));
+        }
+        let preds = self.positions(check.map(|(pred, _)| pred), values.len());
+        for (index, &(variable, _)) in binder.bindings.iter().enumerate() {
+            let known =
+                if label.is_some() { self.unknown() } else { Known { is_fresh: false, ..values[index] } };
+            frame.locals[variable.0 as usize] =
+                preds.as_ref().map_or(known, |preds| self.passed(known, preds[index]));
+        }
+        self.visit(frame, binder.body, result)
+    }
+
+    fn next_turn(
+        &mut self,
+        frame: &mut Frame,
+        target: NodeId,
+        operands: &[NodeId],
+        span: Option<Span>,
+    ) -> Known {
+        let values: Vec<Known> = operands.iter().map(|&operand| self.operand(frame, operand)).collect();
+        if let (Some(&check), &Form::Loop { name, .. }) =
+            (frame.loops.get(&target), &frame.lambda.node(target).form)
+        {
+            self.demand_all(&values, check, |index| Subject::Argument { callee: name, index }, span);
+        }
+        self.unknown()
+    }
+
+    /// Walks the node in a predicate's place, and gives the predicate, if it is known, and its span.
+    fn pred_at(&mut self, frame: &mut Frame, node: NodeId, kinds: Kinds) -> Option<(Pred, Option<Span>)> {
+        let (known, span) = (self.operand(frame, node), frame.lambda.node(node).span);
+        self.predicate(known, kinds, span).map(|pred| (pred, span))
+    }
+
+    fn closure(
+        &mut self,
+        frame: &mut Frame,
+        lambda: Value,
+        pred: Option<NodeId>,
+        captures: &[NodeId],
+    ) -> Known {
+        let fun_pred = pred.and_then(|node| self.pred_at(frame, node, Kinds::of(Kind::FunPred)));
+        let captures = captures.iter().map(|&capture| self.operand(frame, capture)).collect();
+        let rt = self.survey.rt();
+        let &Lambda { name, required, has_rest, pred_span, body_exp, .. } = rt.heap.get(lambda);
+        let is_this = |&real: &Value| rt.lambda_of(real).is_some_and(|real| real.body_exp == body_exp);
+        let itself = match self.function.filter(is_this) {
+            Some(real) => self.exactly(real),
+            None => {
+                let arity = Arity { required: required as usize, has_rest };
+                let fun_pred = fun_pred.map(|(pred, _)| pred);
+                let signature = Some(Signature { callee: name, arity, fun_pred, declared: pred_span });
+                let closure = rt.kind_pred(Kinds::of(Kind::Closure));
+                Known { signature, ..self.satisfying(closure) }
+            }
+        };
+        let is_thunk = name == Value::UNDEFINED && required == 0 && !has_rest;
+        self.excusing(is_thunk && self.census.handles_failures(), |this| this.body(lambda, itself, captures));
+        itself
+    }
+
+    pub(super) fn global(
+        &mut self,
+        binding: Value,
+        name: Value,
+        help: Option<&str>,
+        span: Option<Span>,
+    ) -> Known {
+        let rt = self.survey.rt();
+        let content = rt.heap.field(binding, CELL_CONTENT);
+        if content.is_absent() {
+            let mut failure = match Meaning::of(&rt.heap, content) {
+                Some(meaning) if self.census.is_constant(binding) => meaning.misused(rt, name),
+                None if !self.census.may_be_bound(binding) => Failure::unbound(name),
+                _ => return self.unknown(),
+            };
+            failure.help = help.map(str::to_owned).or(failure.help);
+            self.survey.find(&failure.at(span));
+        }
+        let (defined, has_run) = (self.globals.get(&binding).copied(), content != self.survey.stand_in);
+        // Other data may owe their value to what the survey skipped or withheld.
+        let is_sure = content.is_in(Kinds::PRED | Kinds::CALLABLE)
+            || defined.is_some_and(|known| known.value.is_some());
+        match defined {
+            _ if !self.census.is_constant(binding) || content.is_absent() => self.unknown(),
+            Some(known) if has_run && is_sure => Known { pred: known.pred, ..self.exactly(content) },
+            None if is_sure => self.exactly(content),
+            Some(known) => Known { value: None, ..known },
+            None => self.unknown(),
+        }
+    }
+
+    /// Drops what is known of the variable that a node reads.
+    pub(super) fn forget(&mut self, frame: &mut Frame, node: NodeId) {
+        match frame.lambda.node(node).form {
+            Form::Local(variable) => frame.locals[variable.0 as usize] = self.unknown(),
+            Form::Captured(index) => frame.captures[index as usize] = self.unknown(),
+            Form::Global { binding, .. } => drop(self.globals.remove(&binding)),
+            _ => {}
+        }
+    }
+}
