@@ -117,7 +117,7 @@ impl Vm {
     }
 }
 
-pub(super) fn wrong_count(callee: Value, count: usize) -> Box<Failure> {
+pub fn wrong_count(callee: Value, count: usize) -> Box<Failure> {
     Failure::saying(
         FailureKind::Arity,
         Message::Deferred(explain_wrong_count, vec![callee, Value::count(count)]),

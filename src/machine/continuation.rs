@@ -58,8 +58,13 @@ impl Vm {
 
     /// Calls a thunk under a new `reset`, as each top-level form is.
     pub fn call_delimited(&mut self, thunk: Value) -> Fallible<Request> {
-        self.stack.push_reset();
+        self.delimit();
         self.call(thunk, &[])
+    }
+
+    /// Puts the request that is returned next under a new `reset`.
+    pub fn delimit(&mut self) {
+        self.stack.push_reset();
     }
 
     pub fn shift(&mut self, receiver: Value) -> Fallible<Request> {

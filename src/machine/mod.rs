@@ -22,6 +22,7 @@ use std::io::Write;
 
 pub use crate::code::Format;
 pub use crate::compile::Stage;
+pub use call::wrong_count;
 pub use callable::{Arity, Combination};
 pub use driver::Progress;
 pub use task::{Request, Sequel, Task};

@@ -2,9 +2,10 @@
 
 use std::fmt::Write;
 
-use super::Vm;
 use super::stack::Frame;
+use super::{Task, Vm};
 use crate::code::{Pc, describe_constant};
+use crate::heap::Value;
 use crate::runtime::{Failure, FailureKind, Fallible, TraceEntry};
 use crate::syntax::{Source, Span};
 
@@ -21,13 +22,20 @@ impl Vm {
 
     /// The user's calls that are under way, innermost first.
     fn calls(&self) -> impl Iterator<Item = TraceEntry> {
-        let mut waiting =
-            self.stack.frames.iter().rev().take(FRAMES_SEARCHED).filter_map(|frame| frame.site()).peekable();
+        let frames = self.stack.frames.iter().rev().take(FRAMES_SEARCHED);
+        let mut waiting = frames
+            .filter_map(|&frame| Some((self.task_of(frame).and_then(Task::span), frame.site()?)))
+            .peekable();
         // Unless it was a tail call, the latest call is on K as well.
-        waiting.next_if_eq(&self.call_site);
-        let sites = std::iter::once(self.call_site).chain(waiting).filter(|&site| site != Pc::NONE);
-        sites
-            .flat_map(|site| self.unit_at(site).calls_at(&self.rt.heap, site))
+        waiting.next_if_eq(&(None, self.call_site));
+        let calls = |(span, site): (Option<Span>, Pc)| {
+            let in_code = (site != Pc::NONE).then(|| self.unit_at(site).calls_at(&self.rt.heap, site));
+            let in_task = span.map(|span| TraceEntry { span, function: Value::UNDEFINED });
+            in_task.into_iter().chain(in_code.into_iter().flatten())
+        };
+        std::iter::once((None, self.call_site))
+            .chain(waiting)
+            .flat_map(calls)
             .filter(|call| self.is_users(call.span))
     }
 

@@ -6,10 +6,11 @@
 
 use super::Vm;
 use super::call::Arguments;
-use super::stack::Frame;
+use super::stack::{Frame, Stack};
 use crate::code::Pc;
 use crate::heap::{Managed, Tag, Tracer, Value};
 use crate::runtime::Fallible;
+use crate::syntax::Span;
 
 /// What the machine should do next. Return it at once: it may refer to the parameter stack.
 #[must_use]
@@ -41,6 +42,11 @@ pub trait Task: Send + CloneTask + 'static {
     /// Roughly the bytes that it owns beyond its own size, if they can be many.
     fn owned_bytes(&self) -> usize {
         0
+    }
+
+    /// The place in the source that it waits at, if that is not the place of its primitive's call.
+    fn span(&self) -> Option<Span> {
+        None
     }
 
     /// Itself, for a task that others look for on K.
@@ -99,6 +105,12 @@ impl Vm {
         self.stack.push(Frame::Task { site: self.call_site, task });
     }
 
+    /// The same, for a task that has a `span`, which becomes the place of the request.
+    pub fn then_at_its_span(&mut self, task: Box<dyn Task>) {
+        self.then_boxed(task);
+        self.call_site = Pc::NONE;
+    }
+
     pub fn then_with(&mut self, saved: &[Value], sequel: Sequel) {
         self.then(Saved(Arguments::from_slice(saved), sequel));
     }
@@ -110,9 +122,15 @@ impl Vm {
 
     /// The tasks of type `T` on the running thread's K, innermost first. Costs the depth searched.
     pub fn waiting_tasks<T: Task>(&self) -> impl Iterator<Item = &T> {
-        self.stack.frames.iter().rev().filter_map(|frame| match frame {
-            &Frame::Task { task, .. } => self.rt.heap.get::<Waiting>(task).0.as_any()?.downcast_ref(),
-            _ => None,
-        })
+        self.tasks_on(&self.stack)
+    }
+
+    pub(super) fn tasks_on<T: Task>(&self, stack: &Stack) -> impl Iterator<Item = &T> {
+        stack.frames.iter().rev().filter_map(|&frame| self.task_of(frame)?.as_any()?.downcast_ref())
+    }
+
+    pub(super) fn task_of(&self, frame: Frame) -> Option<&dyn Task> {
+        let Frame::Task { task, .. } = frame else { return None };
+        Some(&*self.rt.heap.get::<Waiting>(task).0)
     }
 }

@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 
 use super::continuation::Continuation;
 use super::stack::{Frame, Stack};
-use super::{Request, Vm};
+use super::{Request, Task, Vm};
 use crate::code::Pc;
 use crate::heap::{Heap, Kind, Managed, Tag, Tracer, Value};
 use crate::pred::Pred;
@@ -130,6 +130,11 @@ impl Vm {
         let thread = self.new_thread(Some(thunk));
         self.threads.ready.push_back(thread);
         thread
+    }
+
+    /// The tasks of type `T` that wait in the other runnable threads.
+    pub fn tasks_of_ready_threads<T: Task>(&self) -> impl Iterator<Item = &T> {
+        self.threads.ready.iter().flat_map(|&thread| self.tasks_on(&self.rt.heap.get::<Thread>(thread).stack))
     }
 
     pub fn yield_turn(&mut self) -> Fallible<Request> {

@@ -67,7 +67,7 @@ pub fn parse(vm: &mut Vm, position: Value, args: &[Value]) -> Fallible<Request> 
 }
 
 pub fn eval(vm: &mut Vm, position: Value, args: &[Value]) -> Fallible<Request> {
-    vm.eval(args[0], args.get(1).copied().unwrap_or_else(|| vm.rt.top_scope_at(position)))
+    vm.eval(args[0], vm.call_span(), args.get(1).copied().unwrap_or_else(|| vm.rt.top_scope_at(position)))
 }
 
 pub fn macroexpand(vm: &mut Vm, position: Value, args: &[Value]) -> Fallible<Request> {

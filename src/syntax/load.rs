@@ -25,16 +25,15 @@ impl Vm {
         self.expand(form, span, position)
     }
 
-    /// Runs a datum or an `<exp>`, in tail position.
-    pub fn eval(&mut self, code: Value, env: Value) -> Fallible<Request> {
-        let span = self.call_span();
+    /// Runs a datum or an `<exp>`, in tail position. `span` stands in for any that it lacks.
+    pub fn eval(&mut self, code: Value, span: Option<Span>, position: Value) -> Fallible<Request> {
         self.then_with(&[], |vm, _, lambda| {
             let thunk = vm.close(lambda);
             vm.call(thunk, &[])
         });
         match code.is_in(Kinds::EXP) {
-            true => self.rt.lower(code, env).map(Request::Return),
-            false => self.expand_to_lambda(code, span, env),
+            true => self.rt.lower(code, position).map(Request::Return),
+            false => self.expand_to_lambda(code, span, position),
         }
     }
 }
@@ -68,11 +67,8 @@ impl Task for RunForms {
         let Some((form, span)) = self.forms.pop() else { return Ok(Request::Return(last_value)) };
         let position = self.position;
         vm.then_boxed(self);
-        vm.then_with(&[], |vm, _, lambda| {
-            let thunk = vm.close(lambda);
-            vm.call_delimited(thunk)
-        });
-        vm.expand_to_lambda(form, Some(span), position)
+        vm.delimit();
+        vm.eval(form, Some(span), position)
     }
 
     fn trace(&self, tracer: &mut Tracer) {

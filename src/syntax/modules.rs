@@ -64,6 +64,10 @@ impl Vm {
             return self.bind_exports(module, prefix.as_deref(), importer);
         }
         self.refuse_cycle(&file, path)?;
+        if self.should_wait_for(&file) {
+            self.then(Retry { path: path.to_owned(), prefix, importer });
+            return self.yield_turn();
+        }
         let forms = self.rt.read_forms(path)?;
         let module = self.rt.new_top_scope(false);
         self.then(Import { file, path: path.to_owned(), module, prefix, importer });
@@ -82,6 +86,13 @@ impl Vm {
             }
         }
         Ok(())
+    }
+
+    /// Whether another thread is part of the way through this module. A thread that is inside a
+    /// module itself does not wait, since the two might each be waiting for the other's.
+    fn should_wait_for(&self, file: &Path) -> bool {
+        self.tasks_of_ready_threads::<Import>().any(|import| import.file == file)
+            && self.waiting_tasks::<Import>().next().is_none()
     }
 
     fn bind_exports(&mut self, module: Value, prefix: Option<&str>, importer: Value) -> Fallible<Request> {
@@ -122,5 +133,23 @@ impl Task for Import {
 
     fn as_any(&self) -> Option<&dyn Any> {
         Some(self)
+    }
+}
+
+/// An import that waits for its turn.
+#[derive(Clone)]
+struct Retry {
+    path: PathBuf,
+    prefix: Option<String>,
+    importer: Value,
+}
+
+impl Task for Retry {
+    fn resume(self: Box<Self>, vm: &mut Vm, _: Value) -> Fallible<Request> {
+        vm.import(&self.path, self.prefix, self.importer)
+    }
+
+    fn trace(&self, tracer: &mut Tracer) {
+        tracer.value(self.importer);
     }
 }

@@ -119,7 +119,7 @@ impl Expander {
                 && let Some(Meaning::Macro(procedure)) = self.head_meaning(&mut vm.rt, code)?
             {
                 self.jobs.push(job);
-                vm.then_boxed(self);
+                vm.then_at_its_span(self);
                 return vm.call_macro(procedure, code.datum);
             }
             // A job plans others in the order in which they should run.
@@ -232,6 +232,10 @@ impl Task for Expander {
         tracer.values(self.finished.iter().chain(&self.redefined));
         tracer.values(self.variables.names());
         self.scan.trace(tracer);
+    }
+
+    fn span(&self) -> Option<Span> {
+        if let Some(Job::Expand(call, _)) = self.jobs.last() { call.span } else { None }
     }
 
     fn owned_bytes(&self) -> usize {
