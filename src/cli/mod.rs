@@ -13,8 +13,8 @@ mod repl;
 mod report;
 mod run;
 mod session;
-mod test;
 mod survey;
+mod test;
 
 use std::io::{self, Write};
 use std::process::ExitCode;

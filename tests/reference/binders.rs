@@ -193,7 +193,11 @@ impl Evaluator {
     ) -> Eval<(Pred, Value)> {
         if let [_, parameters @ ..] = &*target.parts {
             let closure = self.lambda(parameters, rest, place, env)?;
-            return Ok((Pred::Top, self.close(closure)));
+            let pred = match rest {
+                [_] => Pred::Top,
+                _ => Pred::Fun((closure.args_pred.clone(), closure.result_pred.clone()).into()),
+            };
+            return Ok((pred, self.close(closure)));
         }
         let (pred, body) = pred_and_body(rest)?;
         let pred = self.optional_pred(pred, env)?;

@@ -3,7 +3,7 @@
 use super::known::{Demand, Known, Signature};
 use super::walk::{Checker, Frame};
 use crate::heap::{CELL_PRED, Kind, Kinds, Value};
-use crate::machine::Arity;
+use crate::machine::wrong_count;
 use crate::pred::Pred;
 use crate::prims::{Effect, Primops};
 use crate::runtime::{Failure, FailureKind, Subject};
@@ -168,22 +168,19 @@ impl Checker<'_> {
             })
     }
 
-    fn takes(&self, signature: Signature, count: usize) -> bool {
-        let Arity { required, has_rest } = signature.arity;
-        count == required || has_rest && count > required
+    fn takes(&mut self, Signature { callee, arity, .. }: Signature, count: usize) -> bool {
+        let most =
+            if arity.has_rest { self.survey.rt().most_arguments(callee) } else { Some(arity.required) };
+        count >= arity.required && most.is_none_or(|most| count <= most)
     }
 
-    fn wrong_count(&mut self, signature: Signature, count: usize) -> Box<Failure> {
-        let (rt, Arity { required, has_rest }) = (self.survey.rt(), signature.arity);
-        let name = rt.heap.symbol_name(signature.callee);
-        let name =
-            name.or_else(|| signature.callee.is_in(Kinds::CALLABLE).then(|| rt.name_of(signature.callee))?);
-        let name = name.map_or("the function".to_owned(), |name| format!("`{name}`"));
-        let bound = if has_rest { "at least " } else { "" };
-        Failure::new(
-            FailureKind::Arity,
-            format!("{name} takes {bound}{}, but is given {count}", arguments(required)),
-        )
+    fn wrong_count(&mut self, Signature { callee, arity, .. }: Signature, count: usize) -> Box<Failure> {
+        if callee.is_in(Kinds::CALLABLE) {
+            return wrong_count(callee, count);
+        }
+        let (name, wanted) = (self.survey.rt().function_phrase(callee), arguments(arity.required));
+        let bound = if arity.has_rest { "at least " } else { "" };
+        Failure::new(FailureKind::Arity, format!("{name} takes {bound}{wanted}, but was given {count}"))
     }
 }
 
