@@ -7,6 +7,7 @@
 mod check;
 mod completions;
 mod doc;
+mod graph;
 mod implies;
 mod options;
 mod repl;
@@ -55,6 +56,7 @@ enum Command {
     Test(test::Test),
     Check(check::Check),
     Implies(implies::Implies),
+    Graph(graph::Graph),
     Doc(doc::Doc),
     Completions(completions::Completions),
 }
@@ -69,6 +71,7 @@ impl Cli {
             Some(Command::Test(command)) => command.run(options),
             Some(Command::Check(command)) => command.run(options),
             Some(Command::Implies(command)) => command.run(options),
+            Some(Command::Graph(command)) => command.run(options),
             Some(Command::Doc(command)) => command.run(options),
             Some(Command::Completions(command)) => command.run(),
             None if self.words.is_empty() => repl::Repl {}.run(options),

@@ -23,6 +23,7 @@ const WIDTH: usize = 400;
 #[command(after_help = "Examples:\n  dpvm doc fold\n  dpvm doc 'let*'\n  dpvm doc '<callable>'")]
 pub struct Doc {
     /// Left out, every name is listed
+    #[arg(allow_hyphen_values = true)]
     name: Option<String>,
 }
 

@@ -26,9 +26,10 @@ impl Input {
         if !io::stdin().is_terminal() {
             return Ok(Input::Piped);
         }
-        let handler = interrupter.clone();
+        // The editor takes the signal for itself when it is made, so the handler must come after it.
+        let (editor, handler) = (Editor::new().map_err(unreadable)?, interrupter.clone());
         ctrlc::set_handler(move || handler.interrupt()).map_err(unreadable)?;
-        Ok(Input::Terminal(Box::new(Editor::new().map_err(unreadable)?), interrupter))
+        Ok(Input::Terminal(Box::new(editor), interrupter))
     }
 
     pub fn is_terminal(&self) -> bool {

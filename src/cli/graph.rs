@@ -1,0 +1,58 @@
+//! `dpvm graph`.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+
+use super::survey::Survey;
+use super::{Options, Outcome, say};
+use crate::machine;
+
+/// Show a program's compiled code, without its effects
+#[derive(Args)]
+#[command(after_help = "Examples:
+  dpvm graph fact.dpvml --stage cps
+  dpvm graph fact.dpvml --format dot | dot -Tsvg > fact.svg")]
+pub struct Graph {
+    /// The program (`-` for standard input)
+    file: PathBuf,
+    /// How far to compile it
+    #[arg(long, default_value = "seq")]
+    stage: Stage,
+    /// How to write it
+    #[arg(long, default_value = "text")]
+    format: Format,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Stage {
+    /// The continuation-passing form
+    Cps,
+    /// The SEQ/SUB graph that runs
+    Seq,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    /// A node to a line
+    Text,
+    /// For Graphviz
+    Dot,
+}
+
+impl Graph {
+    pub fn run(self, options: &Options) -> Outcome {
+        let mut survey = Survey::of(&options.read_program(&self.file)?, options);
+        survey.report()?;
+        let stage = match self.stage {
+            Stage::Cps => machine::Stage::Cps,
+            Stage::Seq => machine::Stage::Seq,
+        };
+        let format = match self.format {
+            Format::Text => machine::Format::Text,
+            Format::Dot => machine::Format::Dot,
+        };
+        let closures = survey.closures();
+        say(survey.vm().show_code(&closures, stage, format))
+    }
+}
