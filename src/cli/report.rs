@@ -6,11 +6,15 @@ use std::ops::Range;
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 
 use crate::heap::Heap;
-use crate::runtime::{Failure, Runtime, TraceEntry};
+use crate::runtime::{Failure, Runtime};
 use crate::syntax::{Source, Span};
 
 /// How many lines of the call trace are shown.
 const TRACE_LINES: usize = 6;
+/// The renderer cuts a longer line down to the part around its marks.
+const LONG_LINE: usize = 130;
+/// How many characters of such a line one mark may cover.
+const LONGEST_MARK: usize = 40;
 
 /// The report of a failure, with no final line end.
 pub fn render(rt: &mut Runtime, failure: &Failure) -> String {
@@ -45,40 +49,52 @@ fn renderer() -> Renderer {
     if wants_colour(&io::stderr()) { Renderer::styled() } else { Renderer::plain() }
 }
 
-/// One snippet for each of the user's sources that is marked. The mark with no label is the failure's own.
+/// Marks that are drawn together. One on a long line stands alone, since all share one margin.
+struct Excerpt<'a> {
+    source: &'a Source,
+    is_long: bool,
+    marks: Vec<Annotation<'a>>,
+}
+
+/// The marked lines of each of the user's sources. The mark with no label is the failure's own.
 fn snippets<'a>(
     heap: &'a Heap,
     marks: impl Iterator<Item = (Span, Option<&'a str>)>,
 ) -> impl Iterator<Item = Snippet<'a, Annotation<'a>>> {
-    let mut by_source: Vec<(&Source, Vec<Annotation>)> = Vec::new();
+    let mut excerpts: Vec<Excerpt> = Vec::new();
     for (span, label) in marks {
         let source: &Source = heap.get(span.source);
+        let is_long = line_around(&source.text, span.start as usize).chars().nth(LONG_LINE).is_some();
         let kind = if label.is_some() { AnnotationKind::Context } else { AnnotationKind::Primary };
-        let annotation = kind.span(first_line(source, span)).label(label);
-        match by_source.iter_mut().find(|(known, _)| std::ptr::eq(*known, source)) {
-            Some((_, annotations)) => annotations.push(annotation),
+        let mark =
+            kind.span(opening(source, span, if is_long { LONGEST_MARK } else { LONG_LINE })).label(label);
+        match excerpts.iter_mut().find(|it| std::ptr::eq(it.source, source) && !it.is_long && !is_long) {
+            Some(excerpt) => excerpt.marks.push(mark),
             None if source.is_built_in => {}
-            None => by_source.push((source, vec![annotation])),
+            None => excerpts.push(Excerpt { source, is_long, marks: vec![mark] }),
         }
     }
-    by_source
+    excerpts
         .into_iter()
-        .map(|(source, marks)| Snippet::source(&source.text).path(&source.name).annotations(marks))
+        .map(|it| Snippet::source(&it.source.text).path(&it.source.name).annotations(it.marks))
 }
 
-/// A form's first line is enough to know it by, and a whole definition would bury the other marks.
-fn first_line(source: &Source, span: Span) -> Range<usize> {
+fn line_around(text: &str, offset: usize) -> &str {
+    let start = text[..offset].rfind('\n').map_or(0, |end| end + 1);
+    text[start..].lines().next().unwrap_or("")
+}
+
+/// The start of a form is enough to know it by, and a whole definition would bury the other marks.
+fn opening(source: &Source, span: Span, characters: usize) -> Range<usize> {
     let start = span.start as usize;
-    let line = source.text[start..span.end as usize].lines().next().unwrap_or("");
-    start..start + line.trim_end().len()
+    let line = source.text[start..span.end as usize].lines().next().unwrap_or("").trim_end();
+    start..start + line.char_indices().nth(characters).map_or(line.len(), |(end, _)| end)
 }
 
 /// The calls that were under way, innermost first. A recursion takes one line.
 fn call_trace(rt: &Runtime, failure: &Failure) -> Option<String> {
-    let is_elsewhere = |entry: &&TraceEntry| Some(entry.span) != failure.span;
-    let is_the_users = |entry: &&TraceEntry| !rt.heap.get::<Source>(entry.span.source).is_built_in;
-    let calls: Vec<_> =
-        failure.trace.iter().filter(is_the_users).skip_while(|entry| !is_elsewhere(entry)).collect();
+    let starts_at_the_failure = failure.trace.first().is_some_and(|call| Some(call.span) == failure.span);
+    let calls = &failure.trace[usize::from(starts_at_the_failure)..];
     let runs = calls.chunk_by(|a, b| a.span == b.span).take(TRACE_LINES);
     let lines: Vec<String> = runs
         .map(|run| {

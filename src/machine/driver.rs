@@ -54,6 +54,7 @@ impl Vm {
 
     fn give_up(&mut self, failure: Box<Failure>) -> Box<Failure> {
         self.rt.meter.clear_interrupt();
+        self.rt.heap.forget_live_bytes();
         self.abandon();
         failure
     }

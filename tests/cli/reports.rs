@@ -97,7 +97,7 @@ fn a_misspelt_name_gets_a_suggestion() {
         ("(define (f width) (let ((height 2)) (* widht height))) (f 1)", "did you mean `width`"),
         ("(lamda (x) x)", "did you mean `lambda`"),
         ("(display 1)", "use `print`"),
-        ("(f) (define (f) 1)", "it gets its value here"),
+        ("(f) (define (f) 1)", "it is bound here"),
     ] {
         assert_holds(&report(program), &[advice]);
     }

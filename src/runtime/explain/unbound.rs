@@ -32,7 +32,7 @@ impl Runtime {
         });
         if let Some((span, binder)) = span.zip(binders.iter().find(|binder| binder.name == name)) {
             let place = Span { start: binder.range.start, end: binder.range.end, ..span };
-            explanation.labels.push((place, "it gets its value here, too late for that use".into()));
+            explanation.labels.push((place, "it is bound here, but only after that use".into()));
         } else if explanation.help.is_none() {
             explanation.help = self.suggestion(name, &binders);
         }
