@@ -31,6 +31,12 @@ fn a_failure_ends_only_its_entry() {
 }
 
 #[test]
+fn help_needs_no_comma_unless_it_is_a_variable() {
+    assert_holds(&replies(&[], "help\n"), &[",doc  NAME"]);
+    assert_eq!(replies(&[], "(define help 1)\nhelp\n"), "1\n1\n");
+}
+
+#[test]
 fn read_line_takes_just_the_next_line() {
     assert_eq!(replies(&[], "(read-line)\nsome text\n2\n"), "\"some text\"\n2\n");
 }

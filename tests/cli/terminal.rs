@@ -105,7 +105,7 @@ fn ctrl_c_stops_a_program_or_drops_an_entry_and_keeps_the_definitions() {
     let mut repl = Terminal::repl(&folder);
     repl.enter("(define kept 21)");
     repl.enter(r#"(begin (print "~a~%" (* 1001 7)) (let loop () (loop)))"#).expect("7007");
-    repl.press(CTRL_C).expect("interrupted");
+    assert!(repl.press(CTRL_C).expect("interrupted").contains("^C\r\n"));
     repl.at("dpvml> ", "(define kept").expect("kept");
     repl.press(CTRL_C);
     repl.enter("(* kept 1001)").expect("21021");

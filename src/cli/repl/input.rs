@@ -5,7 +5,8 @@ use std::io::{self, BufRead, IsTerminal};
 use rustyline::error::ReadlineError;
 
 use super::editor::Editor;
-use crate::cli::{Outcome, Stop};
+use super::output::Output;
+use crate::cli::{Outcome, Stop, complain, report};
 use crate::syntax::reader::{self, Cause};
 use crate::{Interrupter, Language};
 
@@ -22,13 +23,18 @@ pub enum Entry {
 
 impl Input {
     /// On a terminal, Ctrl-C interrupts the machine from now on.
-    pub fn open(interrupter: Interrupter) -> Outcome<Input> {
+    pub fn open(interrupter: Interrupter, output: Output) -> Outcome<Input> {
         if !io::stdin().is_terminal() {
             return Ok(Input::Piped);
         }
         // The editor takes the signal for itself when it is made, so the handler must come after it.
         let (editor, handler) = (Editor::new().map_err(unreadable)?, interrupter.clone());
-        ctrlc::set_handler(move || handler.interrupt()).map_err(unreadable)?;
+        let interrupt = move || {
+            // The terminal has echoed `^C`.
+            output.note_open_line();
+            handler.interrupt();
+        };
+        ctrlc::set_handler(interrupt).map_err(unreadable)?;
         Ok(Input::Terminal(Box::new(editor), interrupter))
     }
 
@@ -46,7 +52,7 @@ impl Input {
             Ok(text) => Ok(Entry::Text(text.into_bytes())),
             Err(ReadlineError::Interrupted) => Ok(Entry::Text(Vec::new())),
             Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
-                crate::cli::complain("error: that input is not UTF-8");
+                complain(&report::render_plain(Some("syntax"), "that input is not UTF-8"));
                 Ok(Entry::Text(Vec::new()))
             }
             Err(ReadlineError::Eof) => Ok(Entry::End),

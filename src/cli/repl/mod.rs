@@ -45,7 +45,7 @@ impl Repl {
         let streams =
             options.builder().input(BufReader::with_capacity(1, io::stdin())).output(output.clone());
         let session = Session::granted(streams, options);
-        let input = Input::open(session.machine.interrupter())?;
+        let input = Input::open(session.machine.interrupter(), output.clone())?;
         if input.is_terminal() {
             say(concat!(
                 "dpvm ",
@@ -95,6 +95,7 @@ impl Dialogue<'_> {
                 say(doc::describe(&mut self.session.machine, name)?)?
             }
             (",help", _) => say(help())?,
+            ("help", "") if self.session.machine.look_up("help").is_err() => say(help())?,
             (",load", path) if !path.is_empty() => self.load(Path::new(path.trim_matches('"')))?,
             _ if word.starts_with(',') => return Err(misused(word)),
             _ => self.evaluate(Program::new(entry).language(language))?,

@@ -13,6 +13,11 @@ pub struct Output {
 }
 
 impl Output {
+    /// For text that did not come through here.
+    pub fn note_open_line(&self) {
+        self.line_is_open.store(true, Relaxed);
+    }
+
     pub fn end_line(&self) -> Outcome {
         if self.line_is_open.swap(false, Relaxed) { say("\n") } else { Ok(()) }
     }

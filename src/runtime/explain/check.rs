@@ -76,20 +76,17 @@ impl Runtime {
 
     /// Why `value` does not satisfy `pred`, where the two do not make that plain.
     fn reason(&mut self, pred: Pred, value: Value) -> Option<String> {
-        let (kind, shown) = (value.kind(), self.brief(value, WIDTH));
+        let kind = value.kind();
         if let Some(class) = self.class_name(value) {
-            return Some(format!("the value is an instance of {class}"));
+            return Some(format!("that value is an instance of {class}"));
         }
         if !self.admitted_kinds(pred).contains(kind) {
-            return kind.name().map(|name| format!("{shown} is of the kind {name}"));
+            return kind.name().map(|name| format!("that value is of the kind {name}"));
         }
         match pred.term(&self.heap) {
             Term::Fun { .. } => {
                 let actual = self.fun_pred_of(value);
-                Some(format!(
-                    "{shown} has the fun-pred {}, which does not imply that",
-                    self.brief(actual, WIDE)
-                ))
+                Some(format!("that value has the fun-pred {}", self.brief(actual, WIDE)))
             }
             Term::List { items, rest } => {
                 let length = self.heap.items(value).count();
