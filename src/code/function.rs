@@ -24,7 +24,7 @@ impl Function {
     /// Without a fun-pred, it stands for code that works under any.
     pub fn new(heap: &mut Heap, lambda: Value, fun_pred: Option<Pred>) -> Function {
         let &Lambda { required, has_rest, .. } = heap.get(lambda);
-        let mut fields = [Value::count(Pc::NONE.index()); FUNCTION_FIELDS];
+        let mut fields = [Value::count(Pc::NONE.0 as usize); FUNCTION_FIELDS];
         fields[Function::ARITY] = if has_rest { Value::small(-1) } else { Value::count(required as usize) };
         fields[Function::FUN_PRED] = fun_pred.map_or(Value::UNDEFINED, Pred::value);
         fields[Function::LAMBDA] = lambda;
@@ -84,8 +84,8 @@ impl Function {
 
     pub fn set_code(self, heap: &mut Heap, owner: Value, checking_entry: Pc, entry: Pc) {
         heap.set_field(self.into(), Function::CODE_OWNER, owner);
-        heap.set_field(self.into(), Function::CHECKING_ENTRY, Value::count(checking_entry.index()));
-        heap.set_field(self.into(), Function::ENTRY, Value::count(entry.index()));
+        heap.set_field(self.into(), Function::CHECKING_ENTRY, Value::count(checking_entry.0 as usize));
+        heap.set_field(self.into(), Function::ENTRY, Value::count(entry.0 as usize));
     }
 
     /// How many more calls it makes do with shared code before it earns its own.

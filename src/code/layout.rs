@@ -44,8 +44,8 @@ impl Layout {
         }
     }
 
-    pub fn offset(&self, label: Label) -> u32 {
-        self.labels[label.0].0
+    pub fn offset(&self, label: Label) -> usize {
+        self.labels[label.0].index()
     }
 
     /// The values that the code keeps alive.
@@ -77,7 +77,7 @@ impl Row<'_> {
 
     /// Places one SUB, and leaves the one that must follow it on top of `ready`.
     fn place(&mut self, key: SubKey, ready: &mut Vec<SubKey>) {
-        self.places.insert(key, Pc(self.steps.len() as u32));
+        self.places.insert(key, Pc::NONE.plus(self.steps.len()));
         let mut step = self.graph.step(key);
         for successor in self.graph.forward_links(step) {
             self.unplaced_links[successor] -= 1;

@@ -15,6 +15,6 @@ mod store;
 pub use function::Function;
 pub use graph::{Graph, Label, Openings, SiteId};
 pub use layout::Layout;
-pub use op::{MAX_FRAME, Op, Pc, Slot};
+pub use op::{MAX_FRAME, Op, Pc, Slot, Small};
 pub use print::{Format, GraphPrinter, Line, describe_constant};
-pub use store::Store;
+pub use store::{Routine, Store, Word};

@@ -29,24 +29,46 @@ impl Slot {
     }
 }
 
-/// The place of a word in the store.
+/// The place of a word in the store, in bytes, so that a jump is one addition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Pc(pub u32);
 
 impl Pc {
     /// The entry of a function that has no code, and no call's site.
     pub const NONE: Pc = Pc(0);
+    pub(super) const WORD: u32 =
+        (size_of::<Op>() + size_of::<fn()>()).next_multiple_of(align_of::<Op>()) as u32;
 
     pub fn index(self) -> usize {
-        self.0 as usize
+        (self.0 / Pc::WORD) as usize
+    }
+
+    pub fn plus(self, words: usize) -> Pc {
+        Pc(self.0 + words as u32 * Pc::WORD)
     }
 
     pub fn following(self) -> Pc {
-        Pc(self.0 + 1)
+        self.plus(1)
     }
 
     pub fn preceding(self) -> Pc {
-        Pc(self.0 - 1)
+        Pc(self.0 - Pc::WORD)
+    }
+}
+
+/// A constant that is known to be a fixnum.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Small(i64);
+
+impl Small {
+    pub fn new(n: i64) -> Option<Small> {
+        n.checked_mul(2).map(Small)
+    }
+
+    /// As it stands in a value: twice the integer.
+    #[inline(always)]
+    pub fn word(self) -> i64 {
+        self.0
     }
 }
 
@@ -76,7 +98,9 @@ operand_types! {
     function: Function => Operand::Function(*function),
     kinds: Kinds => Operand::Kinds(*kinds),
     number: u16 => Operand::Number(i64::from(*number)),
-    number: i32 => Operand::Number(i64::from(*number)),
+    number: Small => Operand::Number(number.0 / 2),
+    kinds: u32 => Operand::Kinds(Kinds((*kinds).into())),
+    number: u8 => Operand::Number(i64::from(*number)),
 }
 
 macro_rules! operations {
@@ -106,17 +130,19 @@ operations! {
     Captured { to: Slot, index: u16 },
     Captured2 { to: Slot, index: u16, to2: Slot, index2: u16 },
     Captured3 { to: Slot, index: u16, to2: Slot, index2: u16, to3: Slot, index3: u16 },
+    /// A capture of a closure that was inlined.
+    CapturedBy { to: Slot, closure: Slot, index: u16 },
     Global { to: Slot, binding: Value },
 
     Add { to: Slot, a: Slot, b: Slot },
-    AddSmall { to: Slot, a: Slot, n: i32 },
+    AddSmall { to: Slot, a: Slot, n: Small },
     Subtract { to: Slot, a: Slot, b: Slot },
     Multiply { to: Slot, a: Slot, b: Slot },
-    MultiplySmall { to: Slot, a: Slot, n: i32 },
+    MultiplySmall { to: Slot, a: Slot, n: Small },
     Quotient { to: Slot, a: Slot, b: Slot },
-    QuotientSmall { to: Slot, a: Slot, n: i32 },
+    QuotientSmall { to: Slot, a: Slot, n: Small },
     Modulo { to: Slot, a: Slot, b: Slot },
-    ModuloSmall { to: Slot, a: Slot, n: i32 },
+    ModuloSmall { to: Slot, a: Slot, n: Small },
     Remainder { to: Slot, a: Slot, b: Slot },
     BitAnd { to: Slot, a: Slot, b: Slot },
     BitOr { to: Slot, a: Slot, b: Slot },
@@ -140,7 +166,7 @@ operations! {
     RecordRef { to: Slot, a: Slot, b: Slot },
     Mark { to: Slot, a: Slot, pred: Pred },
     /// Closes over the first `count` of four slots.
-    Close { to: Slot, function: Function, count: Few, a: Slot, b: Slot, c: Slot, d: Slot },
+    Close { to: Slot, function: Function, count: u8, a: Slot, b: Slot, c: Slot, d: Slot },
     /// Closes over the `count` slots after `base`.
     CloseMany { to: Slot, function: Function, base: Slot, count: u16 },
 
@@ -148,10 +174,10 @@ operations! {
     IfAtMost { a: Slot, b: Slot, target: Pc },
     IfEqual { a: Slot, b: Slot, target: Pc },
     IfUnequal { a: Slot, b: Slot, target: Pc },
-    IfBelow { a: Slot, n: i32, target: Pc },
-    IfAtLeast { a: Slot, n: i32, target: Pc },
-    IfEqualSmall { a: Slot, n: i32, target: Pc },
-    IfUnequalSmall { a: Slot, n: i32, target: Pc },
+    IfBelow { a: Slot, n: Small, target: Pc },
+    IfAtLeast { a: Slot, n: Small, target: Pc },
+    IfEqualSmall { a: Slot, n: Small, target: Pc },
+    IfUnequalSmall { a: Slot, n: Small, target: Pc },
     IfEq { a: Slot, b: Slot, target: Pc },
     IfNotEq { a: Slot, b: Slot, target: Pc },
     IfIs { a: Slot, value: Value, target: Pc },
@@ -165,6 +191,8 @@ operations! {
     GuardInteger { a: Slot },
     GuardKind { a: Slot, kinds: Kinds },
     GuardHolds { a: Slot, pred: Pred },
+    /// The same for an elt-pred, whose element predicate holds outright of the `accepted` kinds.
+    GuardElements { a: Slot, accepted: u32, pred: Pred },
     /// Checks the `count` slots after `base` against the predicate in `base`, as a `let` does.
     CheckValues { base: Slot, count: u16 },
 
@@ -198,11 +226,6 @@ operations! {
     Stale {},
 }
 
-/// A count that fits beside the tag.
-pub type Few = u8;
-
-operand_types! { number: Few => Operand::Number(i64::from(*number)), }
-
 impl Op {
     pub fn target(&mut self) -> Option<&mut Pc> {
         self.operands().into_iter().find_map(|(_, operand)| match operand {
@@ -226,6 +249,15 @@ impl Op {
                     | Op::Jump { .. }
                     | Op::Exit {}
             )
+    }
+
+    /// The one word that this PRIM at `pc` leads to, unless it branches or stops.
+    pub fn successor(mut self, pc: Pc) -> Option<Pc> {
+        match self {
+            Op::Jump { target } | Op::CallSelf { target, .. } => Some(target),
+            _ if self.is_final() => self.target().copied(),
+            _ => Some(pc.following()),
+        }
     }
 
     /// The branch that is taken exactly when this one is not.
@@ -273,7 +305,7 @@ impl Op {
 #[cfg(test)]
 mod tests {
     #[test]
-    fn a_word_of_code_is_sixteen_bytes() {
+    fn a_prim_is_sixteen_bytes() {
         assert_eq!(size_of::<super::Op>(), 16);
     }
 }

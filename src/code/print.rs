@@ -28,7 +28,7 @@ impl Op {
         for (field, operand) in self.operands() {
             let shown = match operand {
                 Operand::Slot(slot) => format!("s{}", slot.0),
-                Operand::Target(target) => target.0.to_string(),
+                Operand::Target(target) => target.index().to_string(),
                 Operand::Constant(value) => describe_constant(rt, value),
                 Operand::Function(function) => {
                     rt.heap.symbol_name(function.source(&rt.heap).name).unwrap_or("lambda").into()

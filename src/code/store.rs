@@ -16,8 +16,26 @@ struct Piece {
     frame: usize,
 }
 
-pub struct Store {
-    words: Vec<Op>,
+/// How the machine runs a word.
+pub trait Routine: Copy {
+    /// `successor` is the PRIM that `op` leads to, if the two may be run as one.
+    fn for_word(op: Op, successor: Option<Op>) -> Self;
+}
+
+#[derive(Clone, Copy)]
+pub struct Word<R> {
+    pub routine: R,
+    pub op: Op,
+}
+
+impl<R: Routine> Word<R> {
+    fn alone(op: Op) -> Word<R> {
+        Word { routine: R::for_word(op, None), op }
+    }
+}
+
+pub struct Store<R> {
+    words: Vec<Word<R>>,
     owners: Vec<Value>,
     pieces: Vec<Piece>,
     /// Runs of free words, the lowest last.
@@ -25,10 +43,11 @@ pub struct Store {
     widest_frame: usize,
 }
 
-impl Store {
-    pub fn new() -> Store {
+impl<R: Routine> Store<R> {
+    pub fn new() -> Store<R> {
+        const { assert!(size_of::<Word<R>>() == Pc::WORD as usize) };
         Store {
-            words: vec![Op::Stale {}],
+            words: vec![Word::alone(Op::Stale {})],
             owners: vec![Value::UNDEFINED],
             pieces: Vec::new(),
             gaps: Vec::new(),
@@ -36,8 +55,13 @@ impl Store {
         }
     }
 
-    pub fn words(&self) -> &[Op] {
+    pub fn words(&self) -> &[Word<R>] {
         &self.words
+    }
+
+    #[inline]
+    pub fn op(&self, pc: Pc) -> Op {
+        self.words[pc.index()].op
     }
 
     #[inline]
@@ -56,13 +80,16 @@ impl Store {
         let frame = verify(&layout.words, captures);
         let words = self.find_room(layout.words.len());
         for (place, mut op) in words.clone().zip(layout.words.iter().copied()) {
+            let successor =
+                op.successor(Pc::NONE.plus(place - words.start)).map(|next| layout.words[next.index()]);
             if let Some(target) = op.target() {
-                target.0 += words.start as u32;
+                *target = target.plus(words.start);
             }
-            (self.words[place], self.owners[place]) = (op, owner);
+            (self.words[place], self.owners[place]) =
+                (Word { routine: R::for_word(op, successor), op }, owner);
         }
         self.widest_frame = self.widest_frame.max(frame);
-        let start = Pc(words.start as u32);
+        let start = Pc::NONE.plus(words.start);
         self.pieces.push(Piece { owner, words, frame });
         start
     }
@@ -80,17 +107,17 @@ impl Store {
     }
 
     fn resize(&mut self, length: usize) {
-        self.words.resize(length, Op::Stale {});
+        self.words.resize(length, Word::alone(Op::Stale {}));
         self.owners.resize(length, Value::UNDEFINED);
     }
 
     pub fn make_stale(&mut self, start: Pc, length: usize) {
-        self.words[start.index()..][..length].fill(Op::Stale {});
+        self.words[start.index()..][..length].fill(Word::alone(Op::Stale {}));
     }
 
     /// Sends whatever comes to `from` on to `target`, whose owner `from`'s must keep alive.
     pub fn redirect(&mut self, from: Pc, target: Pc) {
-        self.words[from.index()] = Op::Jump { target };
+        self.words[from.index()] = Word::alone(Op::Jump { target });
     }
 
     /// Runs after tracing.

@@ -133,7 +133,7 @@ impl Unit {
     }
 
     pub fn site(&self, pc: Pc) -> &Site {
-        &self.sites[self.word_sites[(pc.0 - self.start.0) as usize].0 as usize]
+        &self.sites[self.word_sites[pc.index() - self.start.index()].0 as usize]
     }
 
     /// The functions that return with the `Return` at `pc`, innermost first.

@@ -26,8 +26,8 @@ impl Tag {
     pub const RECORD: Tag = Tag::of(Kind::Record);
     pub const CLOSURE: Tag = Tag::of(Kind::Closure);
     pub const PRIMOP: Tag = Tag::of(Kind::Primop);
-    /// The empty list, plain or a marked copy.
-    pub const EMPTY: Tag = Tag::numbered(48);
+    /// The empty list, plain or a marked copy. Its number is one bit away from a pair's.
+    pub const EMPTY: Tag = Tag::numbered(Kind::List as u8 | 32);
     pub const MARKED_INTEGER: Tag = Tag::numbered(49);
     pub const MARKED_FLOAT: Tag = Tag::numbered(50);
     /// A closure made by `curry`, `compose` and the like, which has no code of its own.
@@ -203,6 +203,11 @@ impl Value {
     #[inline]
     pub fn is_empty_list(self) -> bool {
         self.has_tag(Tag::EMPTY)
+    }
+
+    #[inline]
+    pub fn is_list(self) -> bool {
+        self.0 as u8 & !(Tag::PAIR.0 ^ Tag::EMPTY.0) == Tag::PAIR.0
     }
 
     /// Whether a variable that holds this has no value: it is unbound, or names syntax.

@@ -28,8 +28,7 @@ impl Vm {
         if !self.must_collect() {
             return Ok(());
         }
-        let (op, unit, widest) =
-            (self.code.words()[from.index()], self.unit_at(to), self.code.widest_frame());
+        let (op, unit, widest) = (self.code.op(from), self.unit_at(to), self.code.widest_frame());
         let slots = match self.unit_at(from).site(from).after {
             Some(head) if op.is_loop() => {
                 let live = unit.live_slots(head);

@@ -20,7 +20,7 @@ impl Vm {
         let compiled = compile_function(&mut self.rt, function, self.options.optimize)?;
         let entry = compiled.entry;
         let (unit, start) = self.install(compiled);
-        function.set_code(&mut self.rt.heap, unit, start, Pc(start.0 + entry));
+        function.set_code(&mut self.rt.heap, unit, start, start.plus(entry));
         Ok(())
     }
 

@@ -118,17 +118,15 @@ impl Vm {
         let meter = &self.rt.meter;
         let slice = if self.options.collect_always { 1 } else { SLICE };
         let fuel = pause_at.min(meter.max_steps).saturating_sub(meter.steps).clamp(1, slice) as i64;
-        let (stop, steps) = if self.options.trace.is_some() {
+        let is_traced = self.options.trace.is_some();
+        if is_traced {
             self.log_step(pc)?;
-            self.execute::<true>(pc, fuel)
-        } else {
-            self.execute::<false>(pc, fuel)
-        };
+        }
+        let (stop, steps) = self.execute(pc, fuel, is_traced);
         if let Stop::Poll { from: pc, .. } | Stop::At(pc) | Stop::Primop(pc, _) | Stop::Stepped(pc) = stop
             && let Err(limit) = self.rt.meter.charge(steps)
         {
-            self.call_site =
-                if self.code.words()[pc.index()] == (Op::Stale {}) { self.call_site } else { pc };
+            self.call_site = if self.code.op(pc) == (Op::Stale {}) { self.call_site } else { pc };
             return Err(limit);
         }
         match stop {
@@ -138,7 +136,7 @@ impl Vm {
             Stop::Primop(pc, outcome) => {
                 self.call_site = pc;
                 let value = outcome?;
-                if let Op::Call { base, .. } | Op::CallPrimop { base, .. } = self.code.words()[pc.index()] {
+                if let Op::Call { base, .. } | Op::CallPrimop { base, .. } = self.code.op(pc) {
                     self.descend(pc, base);
                 }
                 Ok(Request::Return(value))
@@ -148,7 +146,7 @@ impl Vm {
 
     /// Does in full the PRIM that the loop stopped at.
     fn finish_op(&mut self, pc: Pc) -> Fallible<Request> {
-        match self.code.words()[pc.index()] {
+        match self.code.op(pc) {
             Op::Call { base, callee, count } => {
                 let callee = self.slot(callee);
                 self.call_from(pc, base, callee, count)

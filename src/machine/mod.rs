@@ -11,7 +11,6 @@ mod continuation;
 mod driver;
 mod enforce;
 mod execute;
-mod fast;
 mod place;
 mod stack;
 mod task;
@@ -34,7 +33,7 @@ use stack::Stack;
 pub struct Vm {
     pub rt: Runtime,
     pub options: Options,
-    code: Store,
+    code: Store<execute::Routine>,
     /// The running thread's.
     stack: Stack,
     /// The latest call, which a tail call leaves nowhere else.

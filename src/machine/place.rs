@@ -54,7 +54,7 @@ impl Vm {
 
     /// Logs the PRIM at `pc`, with the running frame's live slots and the top of K.
     pub(super) fn log_step(&mut self, pc: Pc) -> Fallible<()> {
-        let (op, unit) = (self.code.words()[pc.index()], self.unit_at(pc));
+        let (op, unit) = (self.code.op(pc), self.unit_at(pc));
         let name = |function: crate::code::Function| {
             self.rt.heap.symbol_name(function.source(&self.rt.heap).name).unwrap_or("lambda")
         };
@@ -68,14 +68,16 @@ impl Vm {
         let slots: Vec<String> = slots.map(|&value| describe_constant(&self.rt, value)).collect();
         let mut line = format!(
             "{:>5} {:<12} {:<44} [{}]  K:",
-            pc.0,
+            pc.index(),
             name(unit.function()),
             op.describe(&self.rt),
             slots.join(" ")
         );
         for &frame in self.stack.frames.iter().rev().take(FRAMES_LOGGED) {
             let _ = match frame {
-                Frame::Return { pc, .. } => write!(line, " {}@{}", name(self.unit_at(pc).function()), pc.0),
+                Frame::Return { pc, .. } => {
+                    write!(line, " {}@{}", name(self.unit_at(pc).function()), pc.index())
+                }
                 Frame::Check { pred, .. } => write!(line, " check:{}", self.rt.brief(pred, 24)),
                 Frame::Task { .. } => write!(line, " task"),
                 Frame::Test => write!(line, " test"),

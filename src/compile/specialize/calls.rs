@@ -108,7 +108,9 @@ impl Specializer<'_> {
         closure: Place,
         result: Option<Pred>,
     ) {
-        if self.should_inline(call.id, function, closure, call.base) {
+        // Unrolling a recursion once turns each base case into a test at its caller.
+        let unrolls = call.id == 0 && call.next != Next::Return && function == self.activations[0].function;
+        if self.should_inline(call.id, function, call.base, unrolls) {
             let caller = Caller::Inlined { activation: call.id, cont: call.at, next: call.next };
             return self.inline(path, function, closure, call.args, call.base, caller);
         }
@@ -121,8 +123,8 @@ impl Specializer<'_> {
         &mut self,
         id: ActivationId,
         function: Function,
-        closure: Place,
         base: Slot,
+        unrolls: bool,
     ) -> bool {
         let Ok(cps) = self.rt.cps(function.lambda(&self.rt.heap)) else { return false };
         let callers = std::iter::successors(Some(&self.activations[id]), |inner| match inner.caller {
@@ -133,10 +135,10 @@ impl Specializer<'_> {
             && self.inlined_terms < MOST_INLINED
             && base.index() + cps.frame < MAX_FRAME
             && self.passed_checks.len() < DEEPEST_INLINING
-            && (closure.constant().is_some() || !cps.needs_itself)
             && callers.clone().count() < DEEPEST_INLINING
-            && callers.clone().all(|caller| caller.function != function)
-            && !self.calls_itself(function, &cps)
+            && (unrolls
+                || callers.clone().all(|caller| caller.function != function)
+                    && !self.calls_itself(function, &cps))
     }
 
     fn calls_itself(&self, function: Function, cps: &Cps) -> bool {

@@ -251,7 +251,7 @@ impl Specializer<'_> {
         if let Term::Opaque { function: Some(closure), .. } = *pred.term(&self.rt.heap)
             && let Some(function) = Function::of(&self.rt.heap, closure)
             && let Some(preds) = self.parameter_preds(function, 1)
-            && self.should_inline(self.site().activation, function, Place::Constant(closure), spare)
+            && self.should_inline(self.site().activation, function, spare, false)
             && self.may_assume_predicates()
         {
             let admitted = self.rt.admitted_kinds(pred);
@@ -264,7 +264,14 @@ impl Specializer<'_> {
             return self.join(held);
         }
         let a = self.slot_of(&mut path, value, spare);
-        self.emit(&mut path, Op::GuardHolds { a, pred });
+        let accepted = match *pred.term(&self.rt.heap) {
+            Term::Elt(element) => self.rt.accepted_kinds(element).0 as u32,
+            _ => 0,
+        };
+        self.emit(
+            &mut path,
+            if accepted == 0 { Op::GuardHolds { a, pred } } else { Op::GuardElements { a, accepted, pred } },
+        );
         Some(path)
     }
 }

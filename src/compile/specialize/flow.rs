@@ -58,9 +58,14 @@ impl Specializer<'_> {
             Term::Captured { index, next } => {
                 let place = match self.place(id, Atom::Var(Var::ITSELF)) {
                     Place::Constant(closure) => Place::Constant(self.rt.heap.field(closure, index.into())),
-                    Place::Slot(_) => {
+                    Place::Slot(closure) => {
                         let to = self.result_slot(id, next, free);
-                        self.produce(&mut path, Op::Captured { to, index }, to, Fact::ANY)
+                        let op = if closure == Slot(0) {
+                            Op::Captured { to, index }
+                        } else {
+                            Op::CapturedBy { to, closure, index }
+                        };
+                        self.produce(&mut path, op, to, Fact::ANY)
                     }
                 };
                 self.pass(id, next, path, place);

@@ -32,7 +32,7 @@ pub struct Compiled {
     pub unit: Unit,
     pub assumptions: FxHashSet<Assumption>,
     /// The offset of the entry for checked arguments. The code starts with the checking entry.
-    pub entry: u32,
+    pub entry: usize,
 }
 
 pub fn compile_function(rt: &mut Runtime, function: Function, optimize: bool) -> Fallible<Compiled> {

@@ -2,15 +2,24 @@
 
 use super::calls::Call;
 use super::{Path, Specializer};
-use crate::code::{Op, Pc, Slot};
+use crate::code::{Op, Pc, Slot, Small};
 use crate::compile::facts::Fact;
 use crate::compile::unit::Place;
 use crate::heap::{Kind, Kinds, Value};
 
 const INTEGER: Kinds = Kinds::of(Kind::Integer);
 
-fn small(place: Place) -> Option<i32> {
-    place.constant()?.as_fixnum()?.try_into().ok()
+/// A constant fixnum, after a change that may refuse it.
+fn small(place: Place, change: fn(i64) -> Option<i64>) -> Option<Small> {
+    Small::new(change(place.constant()?.as_fixnum()?)?)
+}
+
+fn positive(n: i64) -> Option<i64> {
+    (n > 0).then_some(n)
+}
+
+fn successor(n: i64) -> Option<i64> {
+    Some(n + 1)
 }
 
 type Binary = fn(Slot, Slot, Slot) -> Op;
@@ -39,11 +48,13 @@ fn binary(name: &str) -> Option<(Binary, Kind, bool)> {
 /// The PRIM for a primop on one slot and a small constant.
 fn with_constant(name: &str, to: Slot, a: Place, b: Place) -> Option<Op> {
     Some(match (name, a, b) {
-        ("+", Place::Slot(a), n) | ("+", n, Place::Slot(a)) => Op::AddSmall { to, a, n: small(n)? },
-        ("-", Place::Slot(a), n) => Op::AddSmall { to, a, n: small(n)?.checked_neg()? },
-        ("*", Place::Slot(a), n) | ("*", n, Place::Slot(a)) => Op::MultiplySmall { to, a, n: small(n)? },
-        ("quotient", Place::Slot(a), n) => Op::QuotientSmall { to, a, n: small(n).filter(|&n| n > 0)? },
-        ("mod", Place::Slot(a), n) => Op::ModuloSmall { to, a, n: small(n).filter(|&n| n > 0)? },
+        ("+", Place::Slot(a), n) | ("+", n, Place::Slot(a)) => Op::AddSmall { to, a, n: small(n, Some)? },
+        ("-", Place::Slot(a), n) => Op::AddSmall { to, a, n: small(n, i64::checked_neg)? },
+        ("*", Place::Slot(a), n) | ("*", n, Place::Slot(a)) => {
+            Op::MultiplySmall { to, a, n: small(n, Some)? }
+        }
+        ("quotient", Place::Slot(a), n) => Op::QuotientSmall { to, a, n: small(n, positive)? },
+        ("mod", Place::Slot(a), n) => Op::ModuloSmall { to, a, n: small(n, positive)? },
         _ => return None,
     })
 }
@@ -88,12 +99,12 @@ impl Specializer<'_> {
         let against_constant = || {
             Some(match (relation, a, b) {
                 ("=", Place::Slot(a), n) | ("=", n, Place::Slot(a)) => {
-                    Op::IfEqualSmall { a, n: small(n)?, target }
+                    Op::IfEqualSmall { a, n: small(n, Some)?, target }
                 }
-                ("<", Place::Slot(a), n) => Op::IfBelow { a, n: small(n)?, target },
-                ("<=", Place::Slot(a), n) => Op::IfBelow { a, n: small(n)?.checked_add(1)?, target },
-                ("<", n, Place::Slot(a)) => Op::IfAtLeast { a, n: small(n)?.checked_add(1)?, target },
-                ("<=", n, Place::Slot(a)) => Op::IfAtLeast { a, n: small(n)?, target },
+                ("<", Place::Slot(a), n) => Op::IfBelow { a, n: small(n, Some)?, target },
+                ("<=", Place::Slot(a), n) => Op::IfBelow { a, n: small(n, successor)?, target },
+                ("<", n, Place::Slot(a)) => Op::IfAtLeast { a, n: small(n, successor)?, target },
+                ("<=", n, Place::Slot(a)) => Op::IfAtLeast { a, n: small(n, Some)?, target },
                 _ => return None,
             })
         };

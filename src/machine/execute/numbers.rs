@@ -4,6 +4,7 @@
 
 use std::cmp::Ordering;
 
+use crate::code::Small;
 use crate::heap::Value;
 
 #[inline(always)]
@@ -21,6 +22,11 @@ fn words(a: Value, b: Value) -> Option<(i64, i64)> {
 pub fn integers(a: Value, b: Value, operation: impl Fn(i64, i64) -> Option<i64>) -> Option<Value> {
     let (a, b) = words(a, b)?;
     operation(a, b).map(Value::from_doubled)
+}
+
+#[inline(always)]
+pub fn with_small(a: Value, n: Small, operation: impl Fn(i64, i64) -> Option<i64>) -> Option<Value> {
+    operation(word(a)?, n.word()).map(Value::from_doubled)
 }
 
 #[inline(always)]

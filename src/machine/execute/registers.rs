@@ -1,0 +1,206 @@
+//! The machine's registers, and every raw access that PRIMs make through them.
+//!
+//! Each method is sound only under the module's invariants, for operands of the PRIM at `ip`.
+
+use super::{Cpu, Ip, Pause};
+use crate::code::{Function, Pc, Slot};
+use crate::heap::arena::header;
+use crate::heap::{Tag, Value};
+use crate::machine::stack::Frame;
+use crate::runtime::Runtime;
+
+pub(super) struct Registers<'a, 'vm> {
+    pub cpu: &'a mut Cpu<'vm>,
+    pub ip: Ip,
+    /// The running frame's slot 0.
+    pub fp: *mut Value,
+    /// The top frame of K.
+    pub kp: *mut Frame,
+}
+
+/// How a PRIM ended, unless by going on to the one word that it always leads to.
+pub(super) enum Turn {
+    /// `ip` is somewhere else.
+    Jumped,
+    /// A slower routine must do this PRIM. Kept apart, it costs the common case no registers.
+    Slower,
+    /// The driver must.
+    Stop,
+    /// The relay must end, for the reason in `pause`.
+    Pause,
+}
+
+pub(super) type Flow<T = ()> = Result<T, Turn>;
+
+/// Leaves the PRIM to the driver unless this is the common case.
+#[inline(always)]
+pub(super) fn common<T>(case: Option<T>) -> Flow<T> {
+    case.ok_or(Turn::Stop)
+}
+
+#[inline(always)]
+pub(super) fn require(is_common: bool) -> Flow {
+    common(is_common.then_some(()))
+}
+
+impl Registers<'_, '_> {
+    #[inline(always)]
+    pub fn pause<T>(&mut self, reason: Pause) -> Flow<T> {
+        self.cpu.pause = reason;
+        Err(Turn::Pause)
+    }
+
+    #[inline(always)]
+    unsafe fn slot(&self, slot: Slot) -> *mut Value {
+        #[cfg(debug_assertions)]
+        assert!(slot.index() < self.cpu.widest_frame && self.fp <= self.cpu.last_fp);
+        self.fp.add(slot.index())
+    }
+
+    #[inline(always)]
+    pub unsafe fn get(&self, slot: Slot) -> Value {
+        *self.slot(slot)
+    }
+
+    #[inline(always)]
+    pub unsafe fn set(&mut self, slot: Slot, value: Value) {
+        *self.slot(slot) = value;
+    }
+
+    /// The `count` slots after `base`. They must not be written while this is held.
+    #[inline(always)]
+    pub unsafe fn after<'s>(&self, base: Slot, count: u16) -> &'s [Value] {
+        std::slice::from_raw_parts(self.slot(base.plus(count.into())).sub(count.into()).add(1), count.into())
+    }
+
+    #[inline(always)]
+    pub unsafe fn next(&mut self) -> Flow {
+        self.ip = self.ip.add(1);
+        Ok(())
+    }
+
+    /// Ends a PRIM that gives a value.
+    #[inline(always)]
+    pub unsafe fn give(&mut self, to: Slot, value: Option<Value>) -> Flow {
+        self.set(to, common(value)?);
+        self.next()
+    }
+
+    #[inline(always)]
+    pub unsafe fn go_to(&mut self, pc: Pc) {
+        self.ip = self.cpu.code.byte_add(pc.0 as usize);
+    }
+
+    #[inline(always)]
+    pub unsafe fn branch(&mut self, target: Pc, is_taken: Option<bool>) -> Flow {
+        if !common(is_taken)? {
+            return self.next();
+        }
+        // Keeps this a branch, which can be predicted, and not a conditional move.
+        std::hint::black_box(());
+        self.go_to(target);
+        Err(Turn::Jumped)
+    }
+
+    /// Goes to an entry or the head of a loop, and counts a step.
+    #[inline(always)]
+    pub unsafe fn step_to(&mut self, target: Pc, has_room: impl Fn(&Self) -> bool) -> Flow {
+        let from = self.ip;
+        self.go_to(target);
+        self.cpu.fuel -= 1;
+        if self.cpu.fuel <= 0 || !has_room(self) { self.pause(Pause::Poll(from)) } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    pub unsafe fn push(&mut self, frame: Frame) {
+        debug_assert!(self.kp <= self.cpu.last_kp);
+        self.kp = self.kp.add(1);
+        self.kp.write(frame);
+    }
+
+    #[inline(always)]
+    pub unsafe fn call(&mut self, base: Slot, entry: Pc) -> Flow {
+        self.push(Frame::Return { pc: self.cpu.pc_of(self.ip.add(1)), below: base.0.into() });
+        self.fp = self.fp.add(base.index());
+        self.step_to(entry, |r| r.fp <= r.cpu.last_fp && r.kp <= r.cpu.last_kp)
+    }
+
+    /// Returns to the frame `top` of K, if that is a return point.
+    #[inline(always)]
+    pub unsafe fn return_to(&mut self, top: *mut Frame, value: Value) -> Option<Turn> {
+        let Frame::Return { pc, below } = *top else { return None };
+        self.set(Slot(0), value);
+        (self.kp, self.fp) = (top.sub(1), self.fp.sub(below as usize));
+        self.go_to(pc);
+        Some(Turn::Jumped)
+    }
+
+    /// `which` is `Function::ENTRY` or `Function::CHECKING_ENTRY`.
+    #[inline(always)]
+    pub unsafe fn entry(&self, function: Function, which: usize) -> Flow<Pc> {
+        let entry = Pc((self.field(function.into(), which).bits() >> 1) as u32);
+        require(entry != Pc::NONE).map(|()| entry)
+    }
+
+    /// Puts a closure in `base` for a call, and gives the entry.
+    #[inline(always)]
+    pub unsafe fn prepare_call(&mut self, base: Slot, closure: Value, count: u16, which: usize) -> Flow<Pc> {
+        require(closure.has_tag(Tag::CLOSURE))?;
+        let function = Function::at(self.extra(closure));
+        require(self.field(function.into(), Function::ARITY) == Value::count(count.into()))?;
+        let entry = self.entry(function, which)?;
+        self.set(base, closure);
+        self.cpu.call_site = self.ip;
+        Ok(entry)
+    }
+
+    #[inline(always)]
+    pub fn with_runtime<T>(&mut self, work: impl FnOnce(&mut Runtime) -> T) -> T {
+        let result = work(self.cpu.rt);
+        self.cpu.reload();
+        result
+    }
+
+    #[inline(always)]
+    unsafe fn word(&self, place: usize) -> *mut Value {
+        let words = &self.cpu.rt.heap.arena.words;
+        debug_assert!(place < words.len() && self.cpu.arena.cast_const() == words.as_ptr());
+        self.cpu.arena.add(place)
+    }
+
+    #[inline(always)]
+    pub unsafe fn field(&self, block: Value, index: usize) -> Value {
+        debug_assert!(index < block.field_count());
+        *self.word(block.place() + 1 + index)
+    }
+
+    #[inline(always)]
+    pub unsafe fn set_field(&self, block: Value, index: usize, value: Value) {
+        debug_assert!(index < block.field_count());
+        *self.word(block.place() + 1 + index) = value;
+    }
+
+    #[inline(always)]
+    pub unsafe fn extra(&self, block: Value) -> u32 {
+        ((*self.word(block.place())).bits() >> 32) as u32
+    }
+
+    /// Makes a block of the first `count` of `fields`. Writing them all is quicker than choosing.
+    #[inline(always)]
+    pub unsafe fn allocate(&mut self, tag: Tag, extra: u32, fields: &[Value], count: usize) -> Flow<Value> {
+        let arena = &mut self.cpu.rt.heap.arena;
+        let (place, size) = (arena.cursor, 1 + fields.len());
+        if place + size > arena.end {
+            return self.pause(Pause::Gap(size as u32));
+        }
+        debug_assert!(count <= fields.len());
+        arena.cursor = place + 1 + count;
+        self.word(place + fields.len());
+        let block = self.word(place);
+        *block = header(0, extra);
+        for (index, &field) in fields.iter().enumerate() {
+            *block.add(1 + index) = field;
+        }
+        Ok(Value::block(tag, place as u32, count))
+    }
+}
