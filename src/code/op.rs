@@ -152,6 +152,7 @@ operations! {
     FloatSubtract { to: Slot, a: Slot, b: Slot },
     FloatMultiply { to: Slot, a: Slot, b: Slot },
     FloatDivide { to: Slot, a: Slot, b: Slot },
+    ToFloat { to: Slot, a: Slot },
 
     Car { to: Slot, a: Slot },
     Cdr { to: Slot, a: Slot },
@@ -164,7 +165,7 @@ operations! {
     VectorSet { vector: Slot, index: Slot, a: Slot },
     VectorLength { to: Slot, a: Slot },
     RecordRef { to: Slot, a: Slot, b: Slot },
-    Mark { to: Slot, a: Slot, pred: Pred },
+    RecordField { to: Slot, a: Slot, name: Value },
     /// Closes over the first `count` of four slots.
     Close { to: Slot, function: Function, count: u8, a: Slot, b: Slot, c: Slot, d: Slot },
     /// Closes over the `count` slots after `base`.

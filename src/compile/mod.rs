@@ -15,7 +15,7 @@ mod template;
 mod unit;
 
 pub use assumptions::{Assumption, Assumptions};
-pub use cps::{ContId, Term};
+pub use cps::Term;
 pub use print::Stage;
 pub use specialize::{Compiled, compile_function, compile_rest};
 pub use unit::{Exit, Point, Unit};

@@ -27,8 +27,8 @@ impl Runtime {
                         .graph(&title, (0..cps.conts.len()).map(|id| self.cps_line(&cps, ContId(id as u32))))
                 }),
                 Stage::Seq => compile_function(self, function, optimize).map(|compiled| {
-                    let entry = if compiled.entry > 0 {
-                        format!(" (checked calls enter at {})", compiled.entry)
+                    let entry = if compiled.unit.entry > 0 {
+                        format!(" (checked calls enter at {})", compiled.unit.entry)
                     } else {
                         String::new()
                     };

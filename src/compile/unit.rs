@@ -95,7 +95,10 @@ pub struct Site {
 }
 
 pub struct Unit {
+    /// In a whole function, this is the entry that checks the arguments.
     pub start: Pc,
+    /// How many words later its entry for checked arguments is.
+    pub entry: usize,
     /// The site of each word.
     pub word_sites: Vec<SiteId>,
     pub sites: Vec<Site>,
@@ -130,6 +133,10 @@ pub fn tail_chain(activations: &[Activation], id: ActivationId) -> impl Iterator
 impl Unit {
     pub fn function(&self) -> Function {
         self.activations[0].function
+    }
+
+    pub fn parameters(&self) -> usize {
+        self.activations[0].cps.params(ContId::ENTRY).len() - 1
     }
 
     pub fn site(&self, pc: Pc) -> &Site {

@@ -89,12 +89,6 @@ impl Heap {
         self.pacing.live_bytes
     }
 
-    /// For when what was live may have been dropped wholesale, so that no allocation is refused on
-    /// its account before the next collection has measured the heap again.
-    pub fn forget_live_bytes(&mut self) {
-        self.pacing.live_bytes = 0;
-    }
-
     /// How many collections there have been. A cache that traces nothing is good for one count.
     #[inline]
     pub fn collections(&self) -> u64 {

@@ -88,12 +88,7 @@ impl Vm {
             function = self.rt.function(function.lambda(&self.rt.heap), None);
         }
         let which = if is_checked { Function::ENTRY } else { Function::CHECKING_ENTRY };
-        loop {
-            match function.entry(&self.rt.heap, which) {
-                Some(entry) => return Ok(Request::Resume(entry)),
-                None => self.compile(function)?,
-            }
-        }
+        self.entry(function, which).map(Request::Resume)
     }
 
     fn apply_primop(&mut self, primop: Value, args: &[Value], is_checked: bool) -> Fallible<Request> {
@@ -106,7 +101,7 @@ impl Vm {
         }
         match Primops::declaration(primop).map(|primitive| primitive.body) {
             Some(Body::Plain(body)) => body(&mut self.rt, args).map(Request::Return),
-            Some(Body::Control(body)) => body(self, args),
+            Some(Body::Control(body) | Body::Shortcut(_, body)) => body(self, args),
             None => {
                 let (value, result) = self.rt.call_host(primop, args)?;
                 let name = self.rt.name_of(primop).unwrap_or_default().to_owned();

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Vm;
 use super::stack::{Frame, VACANT};
-use crate::code::{Op, Pc, Slot};
+use crate::code::{Pc, Slot};
 use crate::heap::Value;
 use crate::runtime::Fallible;
 
@@ -23,22 +23,23 @@ impl Vm {
         if self.must_collect() { self.collect(slots, Pc::NONE) } else { Ok(()) }
     }
 
-    /// The same, just after the call or the turn of a loop at `from`.
-    pub(super) fn safe_point_in_code(&mut self, from: Pc, to: Pc) -> Fallible<()> {
+    /// The same, at the head of a loop or at an entry: see `Request::Arrive`.
+    #[inline]
+    pub(super) fn safe_point_in_code(&mut self, pc: Pc, turned_at: Pc) -> Fallible<()> {
         if !self.must_collect() {
             return Ok(());
         }
-        let (op, unit, widest) = (self.code.op(from), self.unit_at(to), self.code.widest_frame());
-        let slots = match self.unit_at(from).site(from).after {
-            Some(head) if op.is_loop() => {
-                let live = unit.live_slots(head);
-                live.inspect(|live| vacate(self.stack.slots(widest), live))
-                    .map_or(widest, |live| live.last().map_or(0, |last| last.index() + 1))
+        let (unit, widest) = (self.unit_at(pc), self.code.widest_frame());
+        let head = if turned_at == Pc::NONE { None } else { unit.site(turned_at).after };
+        let slots = match head.map(|head| unit.live_slots(head)) {
+            None => 1 + unit.parameters(),
+            Some(None) => widest,
+            Some(Some(live)) => {
+                vacate(self.stack.slots(widest), &live);
+                live.last().map_or(0, |last| last.index() + 1)
             }
-            _ if matches!(op, Op::Descend { .. }) => widest,
-            _ => unit.activations[0].cps.params(crate::compile::ContId::ENTRY).len(),
         };
-        self.collect(slots, to).inspect_err(|_| self.call_site = from)
+        self.collect(slots, pc).inspect_err(|_| self.call_site = pc)
     }
 
     #[cold]

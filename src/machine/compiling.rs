@@ -16,15 +16,25 @@ impl Vm {
         self.rt.heap.get(self.code.owner(pc))
     }
 
-    pub(super) fn compile(&mut self, function: Function) -> Fallible<()> {
+    /// One of a function's entries. It is compiled first if need be.
+    pub(super) fn entry(&mut self, function: Function, which: usize) -> Fallible<Pc> {
+        loop {
+            match function.entry(&self.rt.heap, which) {
+                Some(entry) => return Ok(entry),
+                None => self.compile(function)?,
+            }
+        }
+    }
+
+    fn compile(&mut self, function: Function) -> Fallible<()> {
         let compiled = compile_function(&mut self.rt, function, self.options.optimize)?;
-        let entry = compiled.entry;
+        let entry = compiled.unit.entry;
         let (unit, start) = self.install(compiled);
         function.set_code(&mut self.rt.heap, unit, start, start.plus(entry));
         Ok(())
     }
 
-    fn install(&mut self, Compiled { layout, unit, assumptions, .. }: Compiled) -> (Value, Pc) {
+    fn install(&mut self, Compiled { layout, unit, assumptions }: Compiled) -> (Value, Pc) {
         let captures = unit.function().source(&self.rt.heap).captures.len();
         let unit = self.rt.heap.manage(Tag::INTERNAL, unit);
         let start = self.code.add(&layout, unit, captures);
@@ -55,6 +65,19 @@ impl Vm {
         self.redirect(pc, point.expect("control re-enters a unit only where it can resume"))
     }
 
+    /// Takes up a run whose code was undone while it was paused at `pc`.
+    pub(super) fn arrive_anew(&mut self, pc: Pc, turned_at: Pc) -> Fallible<Request> {
+        let unit = self.unit_at(pc);
+        if turned_at != Pc::NONE {
+            let head = unit.site(turned_at).after.expect("a turn knows its loop's head");
+            return Ok(Request::Resume(self.take_over(pc, head).1));
+        }
+        if pc != unit.start.plus(unit.entry) {
+            return Ok(Request::Call(unit.parameters()));
+        }
+        self.entry(unit.function(), Function::ENTRY).map(Request::Resume)
+    }
+
     /// Makes the return point `pc` safe to come to with any value, whatever its callee promised.
     pub(super) fn distrust_result(&mut self, pc: Pc) {
         self.undo(self.code.owner(pc));
@@ -63,9 +86,7 @@ impl Vm {
     pub(super) fn exit(&mut self, pc: Pc) -> Fallible<Request> {
         let unit = self.unit_at(pc);
         match unit.site(pc).exit {
-            Exit::CheckArguments => {
-                self.check_arguments(unit.function().source(&self.rt.heap).required as usize)
-            }
+            Exit::CheckArguments => self.check_arguments(unit.parameters()),
             Exit::Continue(point) => Ok(Request::Resume(self.redirect(pc, point))),
             Exit::Generalize(point) => {
                 let template =

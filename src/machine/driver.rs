@@ -38,7 +38,8 @@ impl Vm {
                 Ok(Request::Abort(failure)) => {
                     return Err(self.give_up(Box::new(self.rt.heap.get::<Failure>(failure).clone())));
                 }
-                Ok(_) if self.rt.meter.steps >= pause_at => {
+                // The host may change a binding meanwhile, and a bare `Resume` could not be renewed.
+                Ok(request) if self.rt.meter.steps >= pause_at && !matches!(request, Request::Resume(_)) => {
                     self.paused = Some(next);
                     return Ok(Progress::Paused);
                 }
@@ -54,7 +55,6 @@ impl Vm {
 
     fn give_up(&mut self, failure: Box<Failure>) -> Box<Failure> {
         self.rt.meter.clear_interrupt();
-        self.rt.heap.forget_live_bytes();
         self.abandon();
         failure
     }
@@ -69,6 +69,13 @@ impl Vm {
         self.deepest_k = self.deepest_k.max(self.stack.frames.len());
         match request {
             Request::Resume(pc) => self.resume(pc, pause_at),
+            Request::Arrive { to, turned_at } if self.code.op(to) == (Op::Stale {}) => {
+                self.arrive_anew(to, turned_at)
+            }
+            Request::Arrive { to, turned_at } => {
+                self.safe_point_in_code(to, turned_at)?;
+                self.resume(to, pause_at)
+            }
             Request::Return(value) => {
                 self.stack.slots(1)[0] = value;
                 self.safe_point(1)?;
@@ -105,6 +112,7 @@ impl Vm {
                 }
                 Frame::Halt => self.end_thread(Ok(value)),
                 Frame::Test
+                | Frame::Place { .. }
                 | Frame::Handler { .. }
                 | Frame::Mark { .. }
                 | Frame::Repair { .. }
@@ -132,7 +140,13 @@ impl Vm {
         match stop {
             Stop::At(pc) => self.finish_op(pc),
             Stop::Stepped(pc) => Ok(Request::Resume(pc)),
-            Stop::Poll { from, to } => self.safe_point_in_code(from, to).map(|()| Request::Resume(to)),
+            Stop::Poll { from, to } => Ok(match self.code.op(from) {
+                Op::Descend { .. } => Request::Resume(to),
+                op if op.is_loop() && self.unit_at(from).site(from).after.is_some() => {
+                    Request::Arrive { to, turned_at: from }
+                }
+                _ => Request::Arrive { to, turned_at: Pc::NONE },
+            }),
             Stop::Primop(pc, outcome) => {
                 self.call_site = pc;
                 let value = outcome?;
@@ -157,7 +171,7 @@ impl Vm {
                 Ok(Request::Call(count.into()))
             }
             Op::CallKnown { function, .. } | Op::TailCallKnown { function } => {
-                self.compile(function)?;
+                self.entry(function, Function::ENTRY)?;
                 Ok(Request::Resume(pc))
             }
             Op::CheckValues { base, count } => {

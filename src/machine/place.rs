@@ -39,6 +39,11 @@ impl Vm {
             .filter(|call| self.is_users(call.span))
     }
 
+    /// Keeps the place of the present call on K, for a failure in the built-in code that serves it.
+    pub fn keep_place(&mut self) {
+        self.stack.push(Frame::Place { site: self.call_site });
+    }
+
     /// The place of the user's call that is being served.
     pub fn call_span(&self) -> Option<Span> {
         self.calls().next().map(|call| call.span)
@@ -58,7 +63,7 @@ impl Vm {
         let name = |function: crate::code::Function| {
             self.rt.heap.symbol_name(function.source(&self.rt.heap).name).unwrap_or("lambda")
         };
-        let params = unit.activations[0].cps.params(crate::compile::ContId::ENTRY).len();
+        let params = 1 + unit.parameters();
         let slots = self
             .stack
             .values
@@ -79,7 +84,7 @@ impl Vm {
                     write!(line, " {}@{}", name(self.unit_at(pc).function()), pc.index())
                 }
                 Frame::Check { pred, .. } => write!(line, " check:{}", self.rt.brief(pred, 24)),
-                Frame::Task { .. } => write!(line, " task"),
+                Frame::Task { .. } | Frame::Place { .. } => write!(line, " task"),
                 Frame::Test => write!(line, " test"),
                 Frame::Handler { .. } | Frame::Mark { .. } if self.handler_of(frame).is_some() => {
                     write!(line, " handler")

@@ -24,6 +24,10 @@ pub enum Frame {
         site: Pc,
         task: Value,
     },
+    /// A primitive that was called at `site` is running its body in DPVML.
+    Place {
+        site: Pc,
+    },
     /// A value-pred's function is running: a `predicate` failure stops here.
     Test,
     /// A `with-failure`, with its handler.
@@ -58,7 +62,7 @@ impl Frame {
     pub fn site(self) -> Option<Pc> {
         match self {
             Frame::Return { pc, .. } => Some(pc.preceding()),
-            Frame::Task { site, .. } => Some(site),
+            Frame::Task { site, .. } | Frame::Place { site } => Some(site),
             _ => None,
         }
     }

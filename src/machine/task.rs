@@ -24,6 +24,8 @@ pub enum Request {
     CallChecked(usize),
     /// Run the code from here, in the running frame.
     Resume(Pc),
+    /// The same, at the head of a loop that has just turned, or else (`Pc::NONE`) at an entry.
+    Arrive { to: Pc, turned_at: Pc },
     /// End the run with this value.
     Finish(Value),
     /// End the run with this failure.

@@ -255,7 +255,7 @@ impl Translator<'_> {
         self.special(Keyword::Quote, &[name], name.1)
     }
 
-    fn runtime(&mut self, name: &str) -> Value {
+    fn runtime(&mut self, name: &'static str) -> Value {
         self.rt.library_value(&RUNTIME, name).expect("the runtime is loaded before anything is translated")
     }
 }

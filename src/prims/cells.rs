@@ -12,11 +12,17 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <pred> <top>) <cell>)",
         doc: "A cell that holds `x`, and whose content must always satisfy `pred`.",
         effect: Effect::Impure,
-        body: Body::Control(|vm, args| {
-            vm.enforce_then(Pred::known(args[0]), args[1], CONTENT, &args[..1], |vm, pred, content| {
-                Ok(Request::Return(new_cell(&mut vm.rt, content, Pred::known(pred[0]))))
-            })
-        }),
+        body: Body::Shortcut(
+            |rt, args| {
+                rt.quick_check(Pred::known(args[0]), args[1])?
+                    .then(|| new_cell(rt, args[1], Pred::known(args[0])))
+            },
+            |vm, args| {
+                vm.enforce_then(Pred::known(args[0]), args[1], CONTENT, &args[..1], |vm, pred, content| {
+                    Ok(Request::Return(new_cell(&mut vm.rt, content, Pred::known(pred[0]))))
+                })
+            },
+        ),
     },
     Primitive {
         usage: "(deref-cell cell)",
@@ -30,7 +36,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <cell> <top>) <top>)",
         doc: "Checks `x`, stores it, and gives it.",
         effect: Effect::Impure,
-        body: Body::Control(|vm, args| store(vm, args[0], args[1], CONTENT)),
+        body: Body::Shortcut(store_at_once, |vm, args| store(vm, args[0], args[1], CONTENT)),
     },
     Primitive {
         usage: "(cell-pred cell)",
@@ -46,6 +52,11 @@ const CONTENT: Subject = Subject::Value("the value for a cell");
 pub fn new_cell(rt: &mut Runtime, content: Value, pred: Pred) -> Value {
     let accepted = rt.accepted_kinds(pred);
     rt.heap.new_cell(content, pred.value(), accepted)
+}
+
+pub fn store_at_once(rt: &mut Runtime, args: &[Value]) -> Option<Value> {
+    let passes = rt.quick_check(Pred::known(rt.heap.field(args[0], CELL_PRED)), args[1])?;
+    passes.then(|| rt.heap.set_field(args[0], CELL_CONTENT, args[1])).and(Some(args[1]))
 }
 
 pub fn store(vm: &mut Vm, cell: Value, content: Value, subject: Subject) -> Fallible<Request> {

@@ -12,22 +12,30 @@ pub struct Library {
     pub text: &'static str,
 }
 
-/// The top scope of each library that has been loaded to its end.
 #[derive(Default)]
-pub struct Libraries(FxHashMap<&'static str, Value>);
+pub struct Libraries {
+    /// The top scope of each library that has been loaded to its end.
+    scopes: FxHashMap<&'static str, Value>,
+    /// What has been looked up in them, by the address of the name, which is quick to hash.
+    found: FxHashMap<(usize, usize, usize), Value>,
+}
 
 impl Libraries {
     pub fn trace(&self, tracer: &mut Tracer) {
-        tracer.values(self.0.values());
+        tracer.values(self.scopes.values().chain(self.found.values()));
     }
 }
 
 impl Runtime {
     /// What a library defines as `name`, if the library has been loaded.
-    pub fn library_value(&mut self, library: &Library, name: &str) -> Option<Value> {
-        let (scope, name) = (*self.libraries.0.get(library.name)?, self.heap.intern(name));
+    pub fn library_value(&mut self, library: &Library, name: &'static str) -> Option<Value> {
+        let key = (library.text.as_ptr().addr(), name.as_ptr().addr(), name.len());
+        if let Some(&value) = self.libraries.found.get(&key) {
+            return Some(value);
+        }
+        let (scope, name) = (*self.libraries.scopes.get(library.name)?, self.heap.intern(name));
         let binding = self.top_binding(scope, name);
-        Some(self.heap.field(binding, CELL_CONTENT))
+        Some(*self.libraries.found.entry(key).or_insert(self.heap.field(binding, CELL_CONTENT)))
     }
 }
 
@@ -61,7 +69,7 @@ struct Loading {
 
 impl Task for Loading {
     fn resume(self: Box<Self>, vm: &mut Vm, _: Value) -> Fallible<Request> {
-        vm.rt.libraries.0.insert(self.library.name, self.scope);
+        vm.rt.libraries.scopes.insert(self.library.name, self.scope);
         vm.call_library(self.library, self.function, &self.args)
     }
 

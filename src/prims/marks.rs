@@ -12,7 +12,10 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <pred> <top>) <boolean>)",
         doc: "Whether the value satisfies the predicate.",
         effect: Effect::Impure,
-        body: Body::Control(|vm, args| vm.check(Pred::known(args[0]), args[1])),
+        body: Body::Shortcut(
+            |rt, args| rt.quick_check(Pred::known(args[0]), args[1]).map(Value::boolean),
+            |vm, args| vm.check(Pred::known(args[0]), args[1]),
+        ),
     },
     Primitive {
         usage: "(any-pred? pred list)",
@@ -27,7 +30,10 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "Marks the value as satisfying the predicate, without checking, and gives it. \
               A plain number or empty list is copied first.",
         effect: Effect::Impure,
-        body: Body::Control(|vm, args| vm.mark(Pred::known(args[0]), args[1]).map(Request::Return)),
+        body: Body::Shortcut(
+            |rt, args| rt.quick_mark(Pred::known(args[0]), args[1]),
+            |vm, args| vm.mark(Pred::known(args[0]), args[1]).map(Request::Return),
+        ),
     },
     Primitive {
         usage: "(value-preds value)",

@@ -65,10 +65,9 @@ pub const PRIMITIVES: &[Primitive] = &[
 ];
 
 impl Vm {
-    /// Calls the prelude's function `name`, loading the prelude first if need be. It leaves a task
-    /// on K, so that a failure inside is reported at the user's call.
+    /// Calls the prelude's function `name`, loading the prelude first if need be.
     pub fn call_prelude(&mut self, name: &'static str, args: &[Value]) -> Fallible<Request> {
-        self.then_with(&[], |_, _, result| Ok(Request::Return(result)));
+        self.keep_place();
         self.call_library(&PRELUDE, name, args)
     }
 }

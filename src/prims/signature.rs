@@ -1,6 +1,5 @@
 //! Checking a primop's arguments. Its args-pred is boiled down to masks of kinds, once.
 
-use super::table::PlainBody;
 use super::{Body, Primops};
 use crate::heap::{Kinds, Value};
 use crate::machine::Arity;
@@ -9,7 +8,8 @@ use crate::runtime::{Fallible, Runtime};
 
 pub(super) struct Signature {
     pub fun_pred: Pred,
-    plain: Option<PlainBody>,
+    /// A host function has none.
+    body: Option<Body>,
     /// One for each count of arguments that is allowed, fewest first.
     shapes: Vec<Shape>,
 }
@@ -29,17 +29,14 @@ impl Shape {
 
     #[inline]
     fn accepts(&self, args: &[Value]) -> bool {
-        let rest = self.rest.unwrap_or(Kinds::NONE);
-        args.len() >= self.required.len()
-            && args
-                .iter()
-                .enumerate()
-                .all(|(index, arg)| arg.is_in(self.required.get(index).copied().unwrap_or(rest)))
+        let Some((required, rest)) = args.split_at_checked(self.required.len()) else { return false };
+        required.iter().zip(&self.required).all(|(arg, &kinds)| arg.is_in(kinds))
+            && rest.iter().all(|arg| self.rest.is_some_and(|kinds| arg.is_in(kinds)))
     }
 }
 
 impl Signature {
-    pub fn new(rt: &mut Runtime, fun_pred: Pred, plain: Option<PlainBody>) -> Signature {
+    pub fn new(rt: &mut Runtime, fun_pred: Pred, body: Option<Body>) -> Signature {
         let (args, _) = fun_pred.fun_parts(&rt.heap).expect("a signature is a fun-pred");
         let alternatives = match args.term(&rt.heap) {
             Term::Or(parts) => parts.to_vec(),
@@ -54,7 +51,13 @@ impl Signature {
         let mut shapes =
             alternatives.into_iter().map(shape).collect::<Option<Vec<_>>>().unwrap_or_else(whole_list);
         shapes.sort_by_key(|shape| shape.required.len());
-        Signature { fun_pred, plain, shapes }
+        Signature { fun_pred, body, shapes }
+    }
+
+    /// No arguments have no kinds to go by, and a host's args-pred may still refuse them.
+    #[inline]
+    fn accepts_by_kind(&self, args: &[Value]) -> bool {
+        !args.is_empty() && self.shapes.iter().any(|shape| shape.accepts(args))
     }
 }
 
@@ -72,8 +75,7 @@ impl Runtime {
     fn read_signature(&mut self, primop: Value, index: usize) {
         let primitive = Primops::declaration(primop).expect("a host's signature is read at once");
         let fun_pred = self.parse_signature(primitive.signature);
-        let plain = if let Body::Plain(body) = primitive.body { Some(body) } else { None };
-        self.primops.signatures[index] = Some(Signature::new(self, fun_pred, plain));
+        self.primops.signatures[index] = Some(Signature::new(self, fun_pred, Some(primitive.body)));
     }
 
     pub fn primop_fun_pred(&mut self, primop: Value) -> Pred {
@@ -106,15 +108,24 @@ impl Runtime {
     /// Whether the arguments pass, as far as that shows without running DPVML.
     #[inline]
     pub fn primop_accepts(&mut self, primop: Value, args: &[Value]) -> bool {
-        !args.is_empty() && self.signature(primop).shapes.iter().any(|shape| shape.accepts(args))
-            || self
-                .primop_args_pred(primop, args.len())
-                .is_some_and(|pred| self.quickly_passes_list(pred, args))
+        self.signature(primop).accepts_by_kind(args) || self.primop_accepts_after_all(primop, args)
+    }
+
+    #[inline(never)]
+    fn primop_accepts_after_all(&mut self, primop: Value, args: &[Value]) -> bool {
+        self.primop_args_pred(primop, args.len()).is_some_and(|pred| self.quickly_passes_list(pred, args))
     }
 
     /// Calls a primop, if it needs nothing of the machine for these arguments.
+    #[inline]
     pub fn call_plain(&mut self, primop: Value, args: &[Value]) -> Option<Fallible<Value>> {
-        let body = self.signature(primop).plain?;
-        self.primop_accepts(primop, args).then(|| body(self, args))
+        let signature = self.signature(primop);
+        let (body, is_accepted) = (signature.body?, signature.accepts_by_kind(args));
+        match body {
+            Body::Control(_) => None,
+            _ if !is_accepted && !self.primop_accepts_after_all(primop, args) => None,
+            Body::Plain(body) => Some(body(self, args)),
+            Body::Shortcut(shortcut, _) => shortcut(self, args).map(Ok),
+        }
     }
 }

@@ -34,7 +34,9 @@ pub enum Effect {
     Impure,
 }
 
-pub type PlainBody = fn(&mut Runtime, &[Value]) -> Fallible<Value>;
+type PlainBody = fn(&mut Runtime, &[Value]) -> Fallible<Value>;
+type ShortcutBody = fn(&mut Runtime, &[Value]) -> Option<Value>;
+type ControlBody = fn(&mut Vm, &[Value]) -> Fallible<Request>;
 pub type HostFunction = Arc<dyn Fn(&mut Runtime, &[Value]) -> Fallible<Value> + Send + Sync>;
 
 #[derive(Clone, Copy)]
@@ -42,7 +44,9 @@ pub enum Body {
     /// Gives a value. These run without leaving the machine's loop.
     Plain(PlainBody),
     /// Works on K, or needs DPVML run.
-    Control(fn(&mut Vm, &[Value]) -> Fallible<Request>),
+    Control(ControlBody),
+    /// The same, with a shortcut that runs in the loop and does either all of the work or none.
+    Shortcut(ShortcutBody, ControlBody),
 }
 
 impl Primitive {

@@ -1,6 +1,6 @@
 //! What binding, assignment and `lambda` come to in the core language.
 
-use super::cells::{new_cell, store};
+use super::cells::{new_cell, store, store_at_once};
 use super::{Body, Effect, Primitive};
 use crate::code::Function;
 use crate::heap::{CELL_CONTENT, CELL_PRED, Kind, Kinds, Value};
@@ -71,7 +71,9 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <cell> <top> <symbol>) <top>)",
         doc: "Assigns a local variable.",
         effect: Effect::Impure,
-        body: Body::Control(|vm, args| store(vm, args[0], args[1], Subject::Variable { name: args[2] })),
+        body: Body::Shortcut(store_at_once, |vm, args| {
+            store(vm, args[0], args[1], Subject::Variable { name: args[2] })
+        }),
     },
     Primitive {
         usage: "(%set-global! binding x name)",

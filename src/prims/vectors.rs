@@ -58,7 +58,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <vector> <top>) <top>)",
         doc: "Checks `x`, adds it at the end, and gives it.",
         effect: Effect::Impure,
-        body: Body::Control(|vm, args| check_then(vm, &args[..1], args[1], push)),
+        body: Body::Shortcut(push_at_once, |vm, args| check_then(vm, &args[..1], args[1], push)),
     },
     Primitive {
         usage: "(vector-pop! vector)",
@@ -146,6 +146,13 @@ fn store(vm: &mut Vm, saved: &[Value], value: Value) -> Fallible<Request> {
     let position = position(&vm.rt, saved[0], saved[1])?;
     items_mut(&mut vm.rt.heap, saved[0])[position] = value;
     Ok(Request::Return(value))
+}
+
+fn push_at_once(rt: &mut Runtime, args: &[Value]) -> Option<Value> {
+    let Vector { items, accepted, .. } = rt.heap.vector_mut(args[0])?;
+    (args[1].is_in(*accepted) && items.len() < items.capacity())
+        .then(|| items.push(args[1]))
+        .and(Some(args[1]))
 }
 
 fn push(vm: &mut Vm, saved: &[Value], value: Value) -> Fallible<Request> {

@@ -43,9 +43,10 @@ impl Runtime {
         }
     }
 
-    /// Fails unless `bytes` more could fit the memory limit. Call it before a large allocation.
+    /// Fails if `bytes` at once could never fit the memory limit. Call it before a large allocation.
+    /// What else is live only a collection can tell, and one follows if the limit is near.
     pub fn reserve(&self, bytes: usize) -> Fallible<()> {
-        self.meter.admit(self.heap.live_bytes().saturating_add(bytes))
+        self.meter.admit(bytes)
     }
 
     pub fn trace(&self, tracer: &mut Tracer) {

@@ -131,7 +131,9 @@ impl Specializer<'_> {
             Caller::Inlined { activation, .. } => Some(&self.activations[activation]),
             _ => None,
         });
-        cps.conts.len() <= LARGEST_INLINED
+        // A paused run must be able to take over at any loop, and inside a check it could not.
+        !(cps.has_loop && self.is_in_check())
+            && cps.conts.len() <= LARGEST_INLINED
             && self.inlined_terms < MOST_INLINED
             && base.index() + cps.frame < MAX_FRAME
             && self.passed_checks.len() < DEEPEST_INLINING

@@ -251,6 +251,7 @@ impl Specializer<'_> {
         if let Term::Opaque { function: Some(closure), .. } = *pred.term(&self.rt.heap)
             && let Some(function) = Function::of(&self.rt.heap, closure)
             && let Some(preds) = self.parameter_preds(function, 1)
+            && self.rt.cps(function.lambda(&self.rt.heap)).is_ok_and(|cps| !cps.has_loop)
             && self.should_inline(self.site().activation, function, spare, false)
             && self.may_assume_predicates()
         {

@@ -45,7 +45,9 @@ impl Specializer<'_> {
             };
         }
         match primitive.body {
-            Body::Plain(_) if !self.is_in_check() => self.call_plain(call, path, primop, name),
+            Body::Plain(_) | Body::Shortcut(..) if !self.is_in_check() => {
+                self.call_plain(call, path, primop, name)
+            }
             _ => self.transfer(call, path, Target::Unknown(Place::Constant(primop)), None),
         }
     }
@@ -82,6 +84,9 @@ impl Specializer<'_> {
             base,
             fact,
         );
+        if let ("as", &[Place::Constant(mark), _]) = (name, call.args) {
+            Pred::new(mark).into_iter().for_each(|mark| self.assume(&mut path, result, mark));
+        }
         self.pass(call.id, call.next, path, result);
     }
 
@@ -158,6 +163,12 @@ impl Specializer<'_> {
             ("record-ref", [_, _]) => {
                 (Op::RecordRef { to, a: slot(0), b: slot(1) }, Kind::Record, Kinds::ALL)
             }
+            ("record-field", &[_, Place::Constant(name)]) if name.kind() == Kind::Symbol => {
+                (Op::RecordField { to, a: slot(0), name }, Kind::Record, Kinds::ALL)
+            }
+            ("integer->float", [_]) => {
+                (Op::ToFloat { to, a: slot(0) }, Kind::Integer, Kinds::of(Kind::Float))
+            }
             ("%box", &[content, pred]) => {
                 return Some(self.new_cell(call, path, content, Pred::new(pred.constant()?)?));
             }
@@ -216,18 +227,6 @@ impl Specializer<'_> {
             | ("%set-box!", &[_, value, _]) => (Op::CellSet { cell: slot(0), a: slot(1) }, value),
             ("vector-set!", &[_, _, value]) => {
                 (Op::VectorSet { vector: slot(0), index: slot(1), a: slot(2) }, value)
-            }
-            ("as", &[Place::Constant(pred), value]) => {
-                let (pred, a) = (Pred::new(pred)?, slot(1));
-                let (to, fact) = (self.result_slot(call.id, call.next, call.base), self.fact(path, value));
-                let marked = self.produce(
-                    path,
-                    Op::Mark { to, a, pred },
-                    to,
-                    Fact { own: Shape { pred: None, ..fact.own }, ..fact },
-                );
-                self.assume(path, marked, pred);
-                return Some(marked);
             }
             _ => return None,
         };

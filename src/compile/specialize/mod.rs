@@ -31,8 +31,6 @@ pub struct Compiled {
     pub layout: Layout,
     pub unit: Unit,
     pub assumptions: FxHashSet<Assumption>,
-    /// The offset of the entry for checked arguments. The code starts with the checking entry.
-    pub entry: usize,
 }
 
 pub fn compile_function(rt: &mut Runtime, function: Function, optimize: bool) -> Fallible<Compiled> {
@@ -154,6 +152,7 @@ impl<'a> Specializer<'a> {
         kept.extend(self.activations.iter().map(|activation| Value::from(activation.function)));
         let unit = Unit {
             start: Pc::NONE,
+            entry: self.entry.map_or(0, |label| layout.offset(label)),
             lineage_words: lineage + layout.sites.len(),
             word_sites: layout.sites.clone(),
             sites: self.sites,
@@ -162,12 +161,7 @@ impl<'a> Specializer<'a> {
             kept,
             is_stale: false,
         };
-        Compiled {
-            entry: self.entry.map_or(0, |label| layout.offset(label)),
-            layout,
-            unit,
-            assumptions: self.assumptions,
-        }
+        Compiled { layout, unit, assumptions: self.assumptions }
     }
 
     /// Inside an inlined value-pred, only what can be done again without harm may be done at all,

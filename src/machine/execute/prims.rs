@@ -82,9 +82,10 @@ prims! { r;
     FloatSubtract { to, a, b } => r.give(to, floats(r.get(a), r.get(b), |a, b| a - b)),
     FloatMultiply { to, a, b } => r.give(to, floats(r.get(a), r.get(b), |a, b| a * b)),
     FloatDivide { to, a, b } => r.give(to, floats(r.get(a), r.get(b), |a, b| a / b)),
+    ToFloat { to, a } => r.give(to, r.get(a).as_fixnum().and_then(|n| Value::flonum(n as f64))),
 
-    Car { to, a } => r.give(to, r.get(a).is_pair().then(|| r.field(r.get(a), 0))),
-    Cdr { to, a } => r.give(to, r.get(a).is_pair().then(|| r.field(r.get(a), 1))),
+    Car { to, a } => r.give(to, r.pair_field(r.get(a), 0)),
+    Cdr { to, a } => r.give(to, r.pair_field(r.get(a), 1)),
     Cons { to, a, b } => {
         require(r.get(b).is_list())?;
         r.make(to, Tag::PAIR, 0, &[r.get(a), r.get(b)], 2)
@@ -118,10 +119,17 @@ prims! { r;
         require(record.has_tag(Tag::RECORD) && index < record.field_count().saturating_sub(1))?;
         r.give(to, Some(r.field(record, index + 1)))
     },
-    Mark { to, a, pred } => {
-        let value = r.get(a);
-        let marked = r.with_runtime(|rt| rt.quick_mark(pred, value));
-        r.give(to, marked)
+    RecordField { to, a, name } => {
+        let record = r.get(a);
+        require(record.has_tag(Tag::RECORD))?;
+        let mut names = r.field(record, 0);
+        for index in 1..record.field_count().min(SHORT_LIST) {
+            names = common(r.pair_field(names, 1))?;
+            if common(r.pair_field(names, 0))? == name {
+                return r.give(to, Some(r.field(record, index)));
+            }
+        }
+        Err(Turn::Stop)
     },
     Close { to, function, count, a, b, c, d } => {
         r.make(to, Tag::CLOSURE, function.place(), &[r.get(a), r.get(b), r.get(c), r.get(d)], usize::from(count).min(4))
@@ -274,6 +282,11 @@ impl Registers<'_, '_> {
     unsafe fn make(&mut self, to: Slot, tag: Tag, extra: u32, fields: &[Value], count: usize) -> Flow {
         let block = self.allocate(tag, extra, fields, count)?;
         self.give(to, Some(block))
+    }
+
+    #[inline(always)]
+    unsafe fn pair_field(&self, pair: Value, index: usize) -> Option<Value> {
+        pair.is_pair().then(|| self.field(pair, index))
     }
 
     #[inline(always)]

@@ -86,14 +86,15 @@ fn fused(first: Op, second: Op) -> Option<Routine> {
     fn followed_by<First: Prim>(second: Op) -> Option<Routine> {
         choose!(second, Second in [
             Quote Move Move2 Captured Captured2 CapturedBy Add AddSmall Subtract Multiply MultiplySmall ModuloSmall
-            FloatAdd FloatMultiply Car Cdr Cons CellRef CellSet VectorRef
+            FloatAdd FloatSubtract FloatMultiply Car Cdr Cons CellRef CellSet VectorRef VectorSet
             IfLess IfAtMost IfEqual IfUnequal IfBelow IfAtLeast IfUnequalSmall IfIs IfIsNot IfNotEmpty
             Call CallKnown CallSelf Return Loop MoveLoop Move2Loop
         ] => Some(Routine::of::<(First, Second)>()))
     }
     choose!(first, First in [
         Quote Move Move2 Move3 Captured Captured2 CapturedBy Add AddSmall Subtract Multiply MultiplySmall ModuloSmall
-        FloatAdd FloatSubtract FloatMultiply Car Cdr Cons CellRef CellSet VectorRef GuardInteger
+        FloatAdd FloatSubtract FloatMultiply Car Cdr Cons CellRef CellSet VectorRef VectorSet
+        RecordField GuardInteger
         IfLess IfAtMost IfEqual IfUnequal IfBelow IfAtLeast IfUnequalSmall IfIs IfIsNot IfNotEmpty
         CallSelf Jump Loop MoveLoop Move2Loop
     ] => followed_by::<First>(second))
