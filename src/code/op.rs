@@ -199,6 +199,7 @@ operations! {
 
     /// Applies any value to the `count` slots after `base`.
     Call { base: Slot, callee: Slot, count: u16 },
+    CallGeneric { base: Slot, generic: Value, count: u16 },
     CallPrimop { base: Slot, primop: Value, count: u16 },
     /// Calls a function whose arguments have passed its args-pred.
     CallKnown { base: Slot, function: Function },
@@ -289,6 +290,7 @@ impl Op {
     pub fn slots_needed(mut self) -> usize {
         let run = match self {
             Op::Call { base, count, .. }
+            | Op::CallGeneric { base, count, .. }
             | Op::CallPrimop { base, count, .. }
             | Op::CheckValues { base, count }
             | Op::CloseMany { base, count, .. } => base.index() + usize::from(count),

@@ -30,19 +30,24 @@ pub(super) struct Tables {
 }
 
 impl Tables {
+    #[cold]
+    fn of_immediate(&self, value: Value) -> MarkSet {
+        self.immediates.get(&value).copied().unwrap_or(MarkSet::EMPTY)
+    }
+
     pub fn trace(&self, tracer: &mut Tracer) {
         tracer.values(self.immediates.values().map(|set| set.block()));
     }
 }
 
 impl Heap {
-    #[inline]
+    #[inline(always)]
     pub fn mark_set(&self, value: Value) -> MarkSet {
         match value.storage() {
             Storage::Arena => MarkSet(self.arena.words[value.place()].0 as u32),
             Storage::Object => MarkSet(self.objects.get(value).marks),
             Storage::Immediate if self.marks.immediates.is_empty() => MarkSet::EMPTY,
-            Storage::Immediate => self.marks.immediates.get(&value).copied().unwrap_or(MarkSet::EMPTY),
+            Storage::Immediate => self.marks.of_immediate(value),
         }
     }
 

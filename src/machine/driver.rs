@@ -165,7 +165,8 @@ impl Vm {
                 let callee = self.slot(callee);
                 self.call_from(pc, base, callee, count)
             }
-            Op::CallPrimop { base, primop, count } => self.call_from(pc, base, primop, count),
+            Op::CallPrimop { base, primop: callee, count }
+            | Op::CallGeneric { base, generic: callee, count } => self.call_from(pc, base, callee, count),
             Op::TailCall { count } => {
                 self.call_site = pc;
                 Ok(Request::Call(count.into()))

@@ -193,6 +193,12 @@ impl Specializer<'_> {
             ..self.site()
         });
         match target {
+            Target::Unknown(Place::Constant(generic))
+                if waits.is_empty() && generic.kind() == Kind::Generic =>
+            {
+                self.lay_out(&mut path, base, None, call.args);
+                self.emit(&mut path, Op::CallGeneric { base, generic, count: call.args.len() as u16 });
+            }
             Target::Unknown(callee) if waits.is_empty() => {
                 let callee = self.slot_of(&mut path, callee, base);
                 self.lay_out(&mut path, base, None, call.args);

@@ -191,6 +191,10 @@ prims! { r;
         let entry = r.prepare_call(base, r.get(callee), count, Function::CHECKING_ENTRY)?;
         r.call(base, entry)
     },
+    CallGeneric { base, generic, count } => {
+        let entry = r.prepare_method(base, generic, count)?;
+        r.call(base, entry)
+    },
     CallPrimop { base, primop, count } => r.call_primop(base, primop, count),
     CallKnown { base, function } => r.call(base, r.entry(function, Function::ENTRY)?),
     CallSelf { base, target } => r.call(base, target),
@@ -316,8 +320,9 @@ impl Registers<'_, '_> {
     unsafe fn prepare_method(&mut self, base: Slot, generic: Value, count: u16) -> Flow<Pc> {
         require(generic.has_tag(Tag::of(Kind::Generic)))?;
         let args = self.after(base, count);
-        let method = common(self.with_runtime(|rt| rt.cached_method(generic, args)))?;
-        self.prepare_call(base, method, count, Function::ENTRY)
+        let method = self.cpu.rt.cached_method(generic, args);
+        self.cpu.reload();
+        self.prepare_call(base, common(method)?, count, Function::ENTRY)
     }
 
     #[inline(always)]

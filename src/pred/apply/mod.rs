@@ -13,6 +13,7 @@ mod walk;
 
 pub(super) use verdict::{Profile, Verdict};
 
+use super::cache::Recent;
 use super::{Pred, dispatch};
 use crate::heap::{Heap, Tracer, Value};
 use crate::machine::{Request, Vm};
@@ -22,6 +23,8 @@ use walk::Walk;
 /// The answers that are kept. None of them keeps a value alive.
 #[derive(Default)]
 pub(super) struct Tables {
+    /// The verdicts that are a plain yes or no, by predicate and profile.
+    answers: Recent<2, bool>,
     verdicts: verdict::Verdicts,
     memory: memory::Memory,
     marking: marking::Marking,
@@ -34,6 +37,7 @@ impl Tables {
     }
 
     pub fn forget_dead(&mut self, heap: &mut Heap) {
+        self.answers.clear();
         self.verdicts.forget_dead(heap);
         self.memory.forget_dead(heap);
         self.marking.forget_dead(heap);
@@ -42,6 +46,7 @@ impl Tables {
 
     /// Called when a declaration is added, or a variable that a pure function reads changes.
     pub fn forget_answers(&mut self) {
+        self.answers.clear();
         self.verdicts = verdict::Verdicts::default();
         self.memory.forget();
         self.marking.forget();
@@ -52,19 +57,25 @@ impl Tables {
 impl Runtime {
     /// The answer of `check-pred`, if it can be had without running DPVML. It charges its work to
     /// the meter, and gives `None` past a limit. The machine's loop calls this: it is hot.
-    #[inline]
+    #[inline(always)]
     pub fn quick_check(&mut self, pred: Pred, value: Value) -> Option<bool> {
-        match self.cached_verdict(pred, value) {
-            Some(Verdict::Yes) => Some(true),
-            Some(Verdict::No) => Some(false),
-            Some(Verdict::Test(_)) => None,
-            verdict => self.quick_check_further(pred, value, verdict),
-        }
+        let key = [pred.value().bits(), Profile::of(value, &self.heap).word()];
+        self.preds
+            .application
+            .answers
+            .get(key)
+            .copied()
+            .or_else(|| self.quick_check_further(pred, value, key))
     }
 
     #[inline(never)]
-    fn quick_check_further(&mut self, pred: Pred, value: Value, verdict: Option<Verdict>) -> Option<bool> {
-        let verdict = match verdict {
+    fn quick_check_further(&mut self, pred: Pred, value: Value, key: [u64; 2]) -> Option<bool> {
+        let verdict = match self.cached_verdict(pred, value) {
+            Some(plain @ (Verdict::Yes | Verdict::No)) => {
+                self.preds.application.answers.insert(key, plain == Verdict::Yes);
+                plain
+            }
+            Some(Verdict::Test(_)) => return None,
             Some(Verdict::Ask(asked)) => self.settle(asked, value).ok()??,
             Some(verdict) => verdict,
             None => self.verdict(pred, value).ok()?,

@@ -19,9 +19,14 @@ impl Profile {
     /// The profile of no value.
     pub const ABSENT: Profile = Profile(u8::MAX as u64);
 
-    #[inline]
+    #[inline(always)]
     pub fn of(value: Value, heap: &Heap) -> Profile {
         Profile(u64::from(heap.mark_set(value).0) << 8 | value.kind() as u64)
+    }
+
+    #[inline(always)]
+    pub fn word(self) -> u64 {
+        self.0
     }
 
     fn marks(self) -> MarkSet {

@@ -90,9 +90,16 @@ impl Runtime {
 
     /// The method for these arguments, if the cache settles it. The arguments fit its arity and
     /// satisfy its args-pred. The machine's loop calls this: it is hot.
-    #[inline]
+    #[inline(always)]
     pub fn cached_method(&mut self, generic: Value, args: &[Value]) -> Option<Value> {
-        self.cached_choice(Family { generic, after: None }, args)
+        let recent = self.preds.application.routes.recent_method(generic, args, &self.heap);
+        recent.or_else(|| self.less_recent_method(Family { generic, after: None }, args))
+    }
+
+    #[inline(never)]
+    fn less_recent_method(&mut self, family: Family, args: &[Value]) -> Option<Value> {
+        self.preds.application.routes.note_recent(family, args, &self.heap);
+        self.cached_choice(family, args)
     }
 
     fn methods_of(&self, generic: Value) -> &[Method] {

@@ -14,7 +14,7 @@ use super::selection::Contest;
 use super::shortlist::Candidate;
 use crate::heap::{Heap, Value};
 use crate::pred::apply::Profile;
-use crate::pred::cache::Cache;
+use crate::pred::cache::{Cache, Recent};
 use crate::runtime::{Fallible, Runtime};
 
 /// Calls with more arguments are not cached. This also bounds the depth of a route.
@@ -45,21 +45,60 @@ struct Fork {
     otherwise: Route,
 }
 
+/// A route that is a method, or one narrow fork to methods, laid flat. `None` is a way that ends
+/// otherwise, or has not been explored.
+#[derive(Clone, Copy, Default)]
+struct Shortcut {
+    position: u8,
+    count: u8,
+    named: [(u64, Option<Value>); 4],
+    otherwise: Option<Value>,
+}
+
+impl Route {
+    fn method(&self) -> Option<Value> {
+        if let Route::End(Destination::Method(method)) = self { Some(*method) } else { None }
+    }
+
+    fn shortcut(&self) -> Option<Shortcut> {
+        let mut shortcut = Shortcut { otherwise: self.method(), ..Shortcut::default() };
+        if let Route::Fork(fork) = self {
+            let named = shortcut.named.get_mut(..fork.named.len())?;
+            named
+                .iter_mut()
+                .zip(&fork.named)
+                .for_each(|(way, (value, route))| *way = (value.bits(), route.method()));
+            (shortcut.position, shortcut.count) = (fork.position as u8, fork.named.len() as u8);
+            shortcut.otherwise = fork.otherwise.method();
+        }
+        Some(shortcut)
+    }
+}
+
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct LongKey(Family, SmallVec<[Profile; 4]>);
 
 #[derive(Default)]
 pub struct Routes {
-    /// Ordinary calls with up to two arguments, by generic.
+    recent: Recent<3, Shortcut>,
+    /// Ordinary calls with one or two arguments, by generic.
     short: Cache<(Value, Profile, Profile), Route>,
     long: Cache<LongKey, Route>,
     stored_candidates: usize,
 }
 
-#[inline]
+#[inline(always)]
 fn short_key(family: Family, args: &[Value], heap: &Heap) -> Option<(Value, Profile, Profile)> {
-    let profile = |position| args.get(position).map_or(Profile::ABSENT, |&arg| Profile::of(arg, heap));
-    (family.after.is_none() && args.len() <= 2).then(|| (family.generic, profile(0), profile(1)))
+    match (family.after, args) {
+        (None, &[a]) => Some((family.generic, Profile::of(a, heap), Profile::ABSENT)),
+        (None, &[a, b]) => Some((family.generic, Profile::of(a, heap), Profile::of(b, heap))),
+        _ => None,
+    }
+}
+
+#[inline(always)]
+fn recent_key((generic, a, b): (Value, Profile, Profile)) -> [u64; 3] {
+    [generic.bits(), a.word(), b.word()]
 }
 
 fn long_key(family: Family, args: &[Value], heap: &Heap) -> LongKey {
@@ -68,21 +107,46 @@ fn long_key(family: Family, args: &[Value], heap: &Heap) -> LongKey {
 
 impl Routes {
     pub fn forget(&mut self) {
-        *self = Routes::default();
+        self.recent.clear();
+        (self.short, self.long, self.stored_candidates) = Default::default();
     }
 
     pub(super) fn forget_generic(&mut self, generic: Value) {
+        self.recent.clear();
         self.short.retain(|key| key.0 != generic);
         self.long.retain(|key| key.0.generic != generic);
     }
 
     /// All that a route holds is kept alive by its generic.
     pub fn forget_dead(&mut self, heap: &Heap) {
+        self.recent.clear();
         self.short.retain(|&(generic, a, b)| heap.is_live(generic) && a.is_live(heap) && b.is_live(heap));
         self.long.retain(|LongKey(family, profiles)| {
             family.after.into_iter().chain([family.generic]).all(|value| heap.is_live(value))
                 && profiles.iter().all(|profile| profile.is_live(heap))
         });
+    }
+
+    #[inline(always)]
+    pub(super) fn recent_method(&self, generic: Value, args: &[Value], heap: &Heap) -> Option<Value> {
+        let shortcut =
+            self.recent.get(recent_key(short_key(Family { generic, after: None }, args, heap)?))?;
+        if shortcut.count > 0 {
+            let value = args.get(usize::from(shortcut.position))?.bits();
+            if let Some(&(_, method)) =
+                shortcut.named.iter().take(shortcut.count.into()).find(|way| way.0 == value)
+            {
+                return method;
+            }
+        }
+        shortcut.otherwise
+    }
+
+    /// Lays the route for these arguments flat for `recent_method`, if it is simple enough.
+    pub(super) fn note_recent(&mut self, family: Family, args: &[Value], heap: &Heap) -> Option<()> {
+        let key = short_key(family, args, heap)?;
+        self.recent.insert(recent_key(key), self.short.get(&key)?.shortcut()?);
+        Some(())
     }
 
     #[inline]
