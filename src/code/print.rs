@@ -60,10 +60,10 @@ fn describe_kinds(kinds: Kinds) -> String {
     }
 }
 
-/// One node to print, with its links by number. A link's name may be empty.
+/// One node to print, with its links by number. A link is dashed if it is not to the `next`.
 pub struct Line {
     pub text: String,
-    pub links: Vec<(&'static str, usize)>,
+    pub links: Vec<(bool, usize)>,
 }
 
 /// Prints any number of titled graphs as one document.
@@ -76,7 +76,7 @@ pub struct GraphPrinter {
 impl GraphPrinter {
     pub fn new(format: Format) -> GraphPrinter {
         let head = "digraph dpvm {\n  node [shape=box, style=rounded, fontname=monospace, fontsize=10, height=0.3];\n  \
-                    edge [fontname=monospace, fontsize=9];\n  fontname=monospace; ranksep=0.25;\n";
+                    fontname=monospace; ranksep=0.25;\n";
         GraphPrinter {
             format,
             out: if format == Format::Dot { head.into() } else { String::new() },
@@ -86,8 +86,8 @@ impl GraphPrinter {
 
     pub fn layout(&mut self, rt: &Runtime, title: &str, layout: &Layout) {
         let line = |(index, mut op): (usize, Op)| {
-            let next = (!op.is_final()).then_some(("", index + 1));
-            let branch = op.target().map(|target| ("target", target.index()));
+            let next = (!op.is_final()).then_some((false, index + 1));
+            let branch = op.target().map(|target| (true, target.index()));
             Line { text: op.describe(rt), links: next.into_iter().chain(branch).collect() }
         };
         self.graph(title, layout.words.iter().copied().enumerate().map(line));
@@ -107,12 +107,8 @@ impl GraphPrinter {
         let _ = writeln!(out, "  subgraph cluster_{graph} {{\n    label=\"{}\";", quoted(title));
         for (index, line) in lines.enumerate() {
             let _ = writeln!(out, "    n{graph}_{index} [label=\"{index}: {}\"];", quoted(&line.text));
-            for (name, to) in line.links {
-                let style = if name.is_empty() {
-                    String::new()
-                } else {
-                    format!(" [style=dashed, label=\" {name}\"]")
-                };
+            for (is_dashed, to) in line.links {
+                let style = if is_dashed { " [style=dashed]" } else { "" };
                 let _ = writeln!(out, "    n{graph}_{index} -> n{graph}_{to}{style};");
             }
         }

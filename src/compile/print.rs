@@ -49,10 +49,12 @@ impl Runtime {
         printer.finish()
     }
 
-    fn title(&self, function: Function) -> String {
+    fn title(&mut self, function: Function) -> String {
+        let unnamed =
+            if self.template(function.lambda(&self.heap)).runs_once { "top-level form" } else { "lambda" };
         let lambda = function.source(&self.heap);
         let place = lambda.span.map(|span| format!(" at {}", span.location(&self.heap))).unwrap_or_default();
-        format!("{}{place}", self.heap.symbol_name(lambda.name).unwrap_or("lambda"))
+        format!("{}{place}", self.heap.symbol_name(lambda.name).unwrap_or(unnamed))
     }
 
     fn cps_line(&self, cps: &Cps, id: ContId) -> Line {
@@ -78,11 +80,11 @@ impl Runtime {
         };
         let (mut words, mut links): (Vec<String>, _) =
             (std::iter::once(head).chain(cont.term.atoms().map(atom)).collect(), Vec::new());
-        for (next, name) in successors.into_iter().zip(["", "else"]) {
+        for (next, is_dashed) in successors.into_iter().zip([false, true]) {
             words.push(match next {
                 Next::Return => "return".into(),
                 Next::Cont(ContId(number)) => {
-                    links.push((name, number as usize));
+                    links.push((is_dashed, number as usize));
                     format!("k{number}")
                 }
             });

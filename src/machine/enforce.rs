@@ -1,11 +1,11 @@
 //! Checks that must pass: of arguments, results and other values. This is where a failed check is
-//! offered for repair, and where result checks wait on K.
+//! offered for repair.
 
-use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
 use super::call::Arguments;
 use super::stack::Frame;
+use super::waiting::waiting_checks;
 use super::{Request, Sequel, Task, Vm};
 use crate::code::{Function, Pc};
 use crate::compile::Term;
@@ -13,9 +13,6 @@ use crate::heap::{Kind, Kinds, Tracer, Value};
 use crate::pred::Pred;
 use crate::runtime::{Failure, FailureKind, Fallible, Runtime, Subject};
 use crate::syntax::Span;
-
-/// How far down a run of waiting checks a new one looks for its twin, short of a full sweep.
-const NEARBY_CHECKS: usize = 8;
 
 /// One predicate that one of the values must pass.
 #[derive(Clone, Copy)]
@@ -274,29 +271,6 @@ impl Vm {
         }
     }
 
-    /// Leaves a function's result-pred waiting on K, in front of the others there.
-    pub(super) fn wait(&mut self, function: Function) {
-        let Some((_, pred)) = function.preds(&self.rt.heap).filter(|&(_, pred)| pred != self.rt.preds.top)
-        else {
-            return;
-        };
-        let frames = &mut self.stack.frames;
-        let twin = waiting_checks(frames).take(NEARBY_CHECKS).position(|(_, waiting)| waiting == pred);
-        if let Some(depth) = twin {
-            frames.remove(frames.len() - 1 - depth);
-        } else if frames.len() + 2 >= frames.capacity() {
-            // Sweeping only when K is full, and then making room, keeps the cost per check constant.
-            let mut seen = FxHashSet::from_iter([pred]);
-            let run: Vec<(Function, Pred)> = waiting_checks(frames).collect();
-            frames.truncate(frames.len() - run.len());
-            let kept: Vec<(Function, Pred)> =
-                run.into_iter().filter(|&(_, pred)| seen.insert(pred)).collect();
-            frames.reserve(2 * kept.len() + NEARBY_CHECKS);
-            frames.extend(kept.into_iter().rev().map(|(function, pred)| Frame::Check { function, pred }));
-        }
-        frames.push(Frame::Check { function, pred });
-    }
-
     /// Passes `value` through the checks on top of K. It has passed those of `passed` already.
     pub(super) fn check_result(&mut self, value: Value, passed: &[Function]) -> Fallible<Request> {
         let waiting = waiting_checks(&self.stack.frames);
@@ -335,12 +309,4 @@ impl Vm {
         }
         None
     }
-}
-
-/// The run of checks on top of K, innermost first.
-fn waiting_checks(frames: &[Frame]) -> impl Iterator<Item = (Function, Pred)> + Clone {
-    frames.iter().rev().map_while(|&frame| match frame {
-        Frame::Check { function, pred } => Some((function, pred)),
-        _ => None,
-    })
 }

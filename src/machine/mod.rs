@@ -16,6 +16,7 @@ mod stack;
 mod task;
 mod thread;
 mod unwind;
+mod waiting;
 
 use std::io::Write;
 

@@ -146,7 +146,6 @@ impl Vm {
         let (running, joined) = (self.threads.running, self.thread(thread));
         joined.is_joined = true;
         if let (true, Some(outcome)) = (joined.has_ended, joined.outcome) {
-            self.threads.failed.pop_if(|last| *last == thread);
             return self.go_on_with(outcome);
         }
         joined.joiners.push(running);
@@ -237,10 +236,19 @@ impl Vm {
         let joiners = std::mem::take(&mut ended.joiners);
         match outcome {
             Err(failure) if running == self.threads.main => return Ok(Request::Abort(failure)),
-            Err(_) if joiners.is_empty() => self.threads.failed.push(running),
+            Err(_) if joiners.is_empty() => self.note_failed(running),
             _ => joiners.into_iter().for_each(|joiner| self.wake(joiner, outcome)),
         }
         self.switch()
+    }
+
+    fn note_failed(&mut self, thread: Value) {
+        let (failed, heap) = (&mut self.threads.failed, &self.rt.heap);
+        if failed.len() == failed.capacity() {
+            failed.retain(|&thread| !heap.get::<Thread>(thread).is_joined);
+            failed.reserve(failed.len());
+        }
+        failed.push(thread);
     }
 
     /// Goes on with the next thread. K is empty.

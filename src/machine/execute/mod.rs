@@ -62,6 +62,7 @@ struct Cpu<'a> {
     arena: *mut Value,
     fuel: i64,
     last_fp: *mut Value,
+    first_kp: *mut Frame,
     last_kp: *mut Frame,
     call_site: Ip,
     /// `ip`, `fp` and `kp`, between relays.
@@ -90,6 +91,7 @@ impl Vm {
                 code,
                 fuel,
                 last_fp: values.add(stack.values.len() - widest_frame),
+                first_kp: frames,
                 last_kp: frames.add(stack.frames.capacity() - 2),
                 call_site: code.byte_add(self.call_site.0 as usize),
                 saved: (

@@ -8,6 +8,7 @@ use super::{Pause, Routine};
 use crate::code::{Function, Op, Pc, Slot};
 use crate::heap::{CELL_CONTENT, CELL_PRED, Kind, Kinds, Tag, Value};
 use crate::machine::stack::Frame;
+use crate::machine::waiting::bring_forward;
 use crate::pred::Pred;
 
 /// A short list is quicker to walk than to look up among those that have passed.
@@ -209,7 +210,8 @@ prims! { r;
     TailCallKnown { function } => r.step_to(r.entry(function, Function::ENTRY)?, |_| true),
     Wait { function, pred } => {
         match *r.kp {
-            Frame::Check { pred: waiting, .. } => require(waiting == pred).map(|()| r.kp = r.kp.sub(1))?,
+            Frame::Check { pred: waiting, .. } if waiting == pred => r.kp = r.kp.sub(1),
+            Frame::Check { .. } => return Err(Turn::Slower),
             _ => require(r.kp < r.cpu.last_kp)?,
         }
         r.push(Frame::Check { function, pred });
@@ -252,6 +254,13 @@ prims! { r;
     TailCallOther = TailCall { count } => {
         let entry = r.prepare_method(Slot(0), r.get(Slot(0)), count)?;
         r.step_to(entry, |_| true)
+    },
+    WaitAmongOthers = Wait { function, pred } => {
+        if !bring_forward(r.frames(), function, pred) {
+            require(r.kp < r.cpu.last_kp)?;
+            r.push(Frame::Check { function, pred });
+        }
+        r.next()
     },
     CheckedReturn = Return { a } => {
         let (mut top, value) = (r.kp, r.get(a));

@@ -112,6 +112,11 @@ impl Registers<'_, '_> {
     }
 
     #[inline(always)]
+    pub unsafe fn frames(&mut self) -> &mut [Frame] {
+        std::slice::from_raw_parts_mut(self.cpu.first_kp, self.kp.offset_from_unsigned(self.cpu.first_kp) + 1)
+    }
+
+    #[inline(always)]
     pub unsafe fn push(&mut self, frame: Frame) {
         debug_assert!(self.kp <= self.cpu.last_kp);
         self.kp = self.kp.add(1);
