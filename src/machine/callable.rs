@@ -16,6 +16,12 @@ pub struct Arity {
     pub has_rest: bool,
 }
 
+impl Arity {
+    pub fn accepts(self, count: usize) -> bool {
+        count == self.required || count > self.required && self.has_rest
+    }
+}
+
 pub enum Combination {
     /// Calls the callee with `before`, then its own arguments, then `after`.
     Partial { before: Vec<Value>, after: Vec<Value> },

@@ -136,8 +136,7 @@ impl Function {
 
 impl Signature {
     fn new(rt: &mut Runtime, name: &str, callable: Value, file: &str) -> Signature {
-        let fun_pred = rt.fun_pred_of(callable);
-        let (args_pred, result_pred) = fun_pred.fun_parts(&rt.heap).expect("a callable has a fun-pred");
+        let (args_pred, result_pred) = rt.preds_of(callable);
         let lambda = rt.lambda_of(callable);
         let place = match lambda.and_then(|lambda| lambda.span) {
             Some(span) => (rt.heap.get::<Source>(span.source).name == file).then_some(span.start),

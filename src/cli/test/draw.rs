@@ -187,14 +187,14 @@ impl<'a> Drawer<'a> {
             let code = "(let ((result {})) (lambda args (-> <top> (eq-pred result)) result))";
             return Ok(Example::Template(code.into(), vec![usual]));
         };
-        let head = format!("(lambda args (-> <top> {spelt})");
+        let mut body = usual;
         if self.sample(proptest::bool::ANY)
-            && let Ok(special @ Example::Call(..)) = self.unfiltered(args, Kinds::of(Kind::List), depth + 1)
+            && let Ok(special) = self.unfiltered(args, Kinds::of(Kind::List), depth + 1)
         {
-            let parts = vec![special, self.draw(result, Kinds::ALL, depth + 1)?, usual];
-            return Ok(Example::Template(head + " (if (equal? args {}) {} {}))", parts));
+            let test = Example::Template("(equal? args {})".into(), vec![special]);
+            body = Example::call("if", vec![test, self.draw(result, Kinds::ALL, depth + 1)?, body]);
         }
-        Ok(Example::Template(head + " {})", vec![usual]))
+        Ok(Example::Template(format!("(lambda args (-> <top> {spelt}) {{}})"), vec![body]))
     }
 
     /// An expression for that very value.

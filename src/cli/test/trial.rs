@@ -14,7 +14,7 @@ use crate::runtime::FailureKind;
 /// How many more draws may come to nothing than have made a case.
 const SPARE_MISSES: u32 = 30;
 /// Shrinking stops when it has taken the steps of this many calls that ran to the limit.
-const SHRINKING_EFFORT: u64 = 300;
+const SHRINKING_EFFORT: u64 = 120;
 /// The least call that is over the step limit gets this many times the steps. If it was only slow,
 /// that is plenty, as a slightly smaller call was within the limit.
 const PATIENCE: u64 = 20;
@@ -60,17 +60,20 @@ impl<'a> Trial<'a> {
     pub fn run(mut self, cases: u32) -> Finding {
         let steps = self.drawer.sandbox.steps;
         let (mut count, mut misses) = (0, 0);
-        let (mut elusive, mut least_slow) = (None, None);
+        let (mut elusive, mut least_slow) = (None, None::<String>);
         while count < cases && misses <= SPARE_MISSES + count {
             misses += 1;
             let Ok(arguments) = self.drawer.arguments(self.signature).map_err(|pred| elusive = Some(pred))
             else {
                 continue;
             };
+            // Shrinking at the step limit is costly, so it is not repeated for a call no simpler.
+            let is_no_simpler =
+                least_slow.as_ref().is_some_and(|slow| slow.len() <= self.call(&arguments).len());
             match self.attempt(&arguments, steps) {
                 Attempt::Unfit => {}
                 Attempt::Passed => (count, misses) = (count + 1, misses - 1),
-                Attempt::Failed(fault) if fault.kind == FailureKind::Limit && least_slow.is_some() => {}
+                Attempt::Failed(fault) if fault.kind == FailureKind::Limit && is_no_simpler => {}
                 Attempt::Failed(fault) => {
                     let (arguments, fault) = self.shrink(arguments, fault);
                     let call = self.call(&arguments);

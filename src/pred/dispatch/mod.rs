@@ -51,15 +51,9 @@ impl Managed for Generic {
     }
 }
 
-impl Arity {
-    pub fn accepts(self, count: usize) -> bool {
-        count == self.required || count > self.required && self.has_rest
-    }
-}
-
 impl Method {
     fn new(rt: &mut Runtime, callable: Value) -> Method {
-        let (args_pred, _) = rt.fun_pred_of(callable).fun_parts(&rt.heap).expect("a callable has a fun-pred");
+        let (args_pred, _) = rt.preds_of(callable);
         Method { callable, arity: rt.arity_of(callable), args_pred }
     }
 

@@ -3,7 +3,7 @@
 
 mod script;
 
-use std::cell::Cell;
+use std::cell::RefCell;
 
 use arbitrary::Unstructured;
 use proptest::collection::vec;
@@ -20,13 +20,14 @@ fn no_check_is_stale() {
         .no_shrink()
         .prop_map(|bytes| Unstructured::new(&bytes).arbitrary::<Operation>().expect("any bytes will do"));
     let mut runner = TestRunner::new(seeded(300));
-    let judged = Cell::new(0);
+    let declined = RefCell::new(Vec::new());
     let result = runner.run(&vec(operation, 1..20), |operations| {
         let program = script::program(&operations);
         let verdict = compare(&program).map_err(|how| TestCaseError::fail(format!("{program}\n{how}")))?;
-        judged.set(judged.get() + u32::from(verdict.is_ok()));
+        declined.borrow_mut().extend(verdict.err());
         Ok(())
     });
     result.unwrap_or_else(|failure| panic!("{failure}"));
-    assert!(judged.get() >= runner.config().cases * 3 / 4, "the reference judged only {judged:?}");
+    let declined = declined.into_inner();
+    assert!(declined.len() as u32 <= runner.config().cases / 4, "the reference declined many: {declined:?}");
 }

@@ -109,10 +109,10 @@ impl Display for Operation {
             ),
             Operation::Check(pred, item) => write!(f, "(print \"~a~%\" (check-pred {pred} {item}))"),
             Operation::Mark(claim, item) => {
-                write!(f, "(print \"~a~%\" (try (lambda () (as {claim} {item}) #t)))")
+                write!(f, "(print \"~a~%\" (try (lambda () (and (as {claim} {item}) #t))))")
             }
             Operation::MarkTheList(claim) => {
-                write!(f, "(print \"~a~%\" (try (lambda () (as {claim} items) #t)))")
+                write!(f, "(print \"~a~%\" (try (lambda () (and (as {claim} items) #t))))")
             }
             // A kind may only join a plain predicate: anything else is likely to be refused.
             Operation::Declare(kind @ (Atom::Integer | Atom::List), _) => {
