@@ -92,6 +92,8 @@ fn change() -> impl Strategy<Value = String> {
         2 => (class(), value()).prop_map(|(class, value)| format!("(as {class} {value})")),
         2 => (class(), class()).prop_map(|(p, q)| format!("(add-implies! {p} (list {q}))")),
         1 => (0..5).prop_map(|n| format!("(define limit {n})")),
+        // Enough garbage to bring on a collection.
+        1 => Just("(range 0 100000)".to_owned()),
         1 => Just("(set-cell! switch (not (deref-cell switch)))".to_owned()),
     ]
 }
@@ -100,9 +102,9 @@ fn change() -> impl Strategy<Value = String> {
 fn cached_dispatch_agrees_with_plain_dispatch() {
     let mut runner = TestRunner::new(seeded(150));
     let found = Cell::new(0);
-    let scripts = (hierarchy(), vec(change(), 1..40), proptest::bool::weighted(0.1), any::<bool>());
-    let result = runner.run(&scripts, |(hierarchy, changes, collect_always, optimize)| {
-        let mut machine = Machine::builder().collect_always(collect_always).optimize(optimize).build();
+    let scripts = (hierarchy(), vec(change(), 1..40), any::<bool>());
+    let result = runner.run(&scripts, |(hierarchy, changes, optimize)| {
+        let mut machine = Machine::builder().optimize(optimize).build();
         machine.eval::<()>(format!("{MODEL}{hierarchy}"))?;
         for (number, change) in changes.iter().enumerate() {
             let change = change.replace('#', &number.to_string());

@@ -56,12 +56,14 @@ impl Example {
         }
     }
 
-    /// A part may also give way to zero, or to one of its own operands.
+    /// A part may also give way to an integer, or to one of its own operands.
     fn shrinks_as_a_part(&self) -> Vec<Example> {
-        let mut all = Vec::from_iter((!matches!(self, Example::Integer(_))).then_some(Example::Integer(0)));
-        if let Example::Call(_, operands) = self {
-            all.extend_from_slice(operands);
-        }
+        let mut all = match self {
+            Example::Integer(_) => Vec::new(),
+            Example::Float(x) => vec![Example::Integer(*x as i128)],
+            Example::Call(_, operands) => [&[Example::Integer(0)], &operands[..]].concat(),
+            _ => vec![Example::Integer(0)],
+        };
         all.extend(self.shrinks());
         all
     }
