@@ -58,7 +58,9 @@ impl Vm {
         self.rt.trace(&mut tracer);
         tracer.code(running.0);
         tracer.code(self.call_site.0);
-        while self.rt.heap.trace(&mut tracer) {
+        while self.rt.heap.trace(&mut tracer)
+            || self.rt.syntax.trace_definitions(&mut self.rt.heap, &mut tracer)
+        {
             let code = tracer.take_code();
             tracer.values(code.into_iter().map(|place| self.code.owner(Pc(place))));
         }

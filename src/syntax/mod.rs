@@ -68,6 +68,11 @@ impl Syntax {
         self.top_scopes.forget_dead(heap, tracer);
         self.spans.forget_dead(heap, tracer);
     }
+
+    /// A part of tracing, to be repeated until it gives the tracer nothing more.
+    pub fn trace_definitions(&self, heap: &mut Heap, tracer: &mut Tracer) -> bool {
+        self.top_scopes.trace_definitions(heap, tracer)
+    }
 }
 
 /// Runs one level of a walk over code, on a new piece of stack if this one is nearly full.

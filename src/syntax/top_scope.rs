@@ -49,19 +49,15 @@ impl TopScopes {
         TopScopes { main, all: vec![main] }
     }
 
+    /// Hands the tracer the new definitions of the scopes that it has reached, if there are any.
+    pub fn trace_definitions(&self, heap: &mut Heap, tracer: &mut Tracer) -> bool {
+        self.all
+            .iter()
+            .fold(false, |found, &scope| heap.is_live(scope) && keep_defined(heap, tracer, scope) || found)
+    }
+
     pub fn forget_dead(&mut self, heap: &mut Heap, tracer: &mut Tracer) {
-        // What one scope's new values keep alive may include another scope.
-        let mut unreached = std::mem::take(&mut self.all);
-        loop {
-            let before = self.all.len();
-            self.all.extend(unreached.extract_if(.., |scope| heap.is_live(*scope)));
-            if self.all.len() == before {
-                break;
-            }
-            for &scope in &self.all[before..] {
-                keep_defined(heap, tracer, scope);
-            }
-        }
+        self.all.retain(|scope| heap.is_live(scope));
         for &scope in &self.all {
             let mut awaited = std::mem::take(&mut heap.get_mut::<TopScope>(scope).awaited);
             awaited.retain(|_, binding| heap.is_live(*binding));
@@ -73,15 +69,15 @@ impl TopScopes {
     }
 }
 
-/// Makes the awaited bindings that have been given a value permanent, and traces them.
-fn keep_defined(heap: &mut Heap, tracer: &mut Tracer, scope: Value) {
+/// Makes the awaited bindings that have been given a value permanent, and says if there were any.
+fn keep_defined(heap: &mut Heap, tracer: &mut Tracer, scope: Value) -> bool {
     let mut awaited = std::mem::take(&mut heap.get_mut::<TopScope>(scope).awaited);
     let defined: Vec<_> = awaited.extract_if(|_, binding| !is_empty(heap, *binding)).collect();
     tracer.values(defined.iter().flat_map(|(name, binding)| [name, binding]));
     let scope = heap.get_mut::<TopScope>(scope);
-    scope.bindings.extend(defined);
+    scope.bindings.extend(defined.iter().copied());
     scope.awaited = awaited;
-    heap.trace(tracer);
+    !defined.is_empty()
 }
 
 fn is_empty(heap: &Heap, binding: Value) -> bool {
