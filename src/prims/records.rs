@@ -59,9 +59,13 @@ fn make_record(rt: &mut Runtime, shape: Value, fields: Value) -> Fallible<Value>
 fn field_named(rt: &mut Runtime, record: Value, name: Value) -> Fallible<Value> {
     let block = rt.heap.fields(record);
     rt.meter.charge(block.len() / 8)?;
-    let found = rt.heap.items(block[0]).zip(block).skip(1).find(|&(label, _)| label == name);
-    found.map(|(_, &field)| field).ok_or_else(|| {
-        let text = format!("{} has no field `{}`", rt.brief(record, 60), rt.brief(name, 60));
-        Failure::new(FailureKind::Range, text).about(name)
-    })
+    let labels = rt.heap.pair(block[0]).map_or(Value::NIL, |(_, labels)| labels);
+    let found = rt.heap.items(labels).zip(&block[1..]).find(|&(label, _)| label == name);
+    found.map(|(_, &field)| field).ok_or_else(|| no_such_field(rt, record, name))
+}
+
+#[cold]
+fn no_such_field(rt: &Runtime, record: Value, name: Value) -> Box<Failure> {
+    let text = format!("{} has no field `{}`", rt.brief(record, 60), rt.brief(name, 60));
+    Failure::new(FailureKind::Range, text).about(name)
 }
