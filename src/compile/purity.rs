@@ -6,7 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::code::Function;
-use crate::heap::{CELL_CONTENT, Heap, Value};
+use crate::heap::{CELL_CONTENT, Heap, Kind, Value};
 use crate::prims::{Effect, Primops};
 use crate::runtime::Runtime;
 use crate::syntax::core::{Form, Lambda, NodeId};
@@ -135,6 +135,10 @@ impl Search<'_> {
                     Some((_, Effect::PureGiven(index))) => {
                         operands.get(index).is_some_and(|&given| self.may_call(origin(&locals, given)))
                     }
+                    // A comparison reads a vector only when both sides have one.
+                    Some(("equal?" | "member" | "assoc", _)) => operands.iter().any(|&side| {
+                        matches!(origin(&locals, side), Origin::Constant(value) if holds_no_vector(heap, value))
+                    }),
                     Some(("check-pred", _)) => is_plain_check(operands.first().copied()),
                     _ => self.may_call(callee),
                 }
@@ -147,6 +151,18 @@ impl Search<'_> {
 fn is_shape_constructor(origin: Origin) -> bool {
     let names = ["fun-pred", "list-pred", "list*-pred", "elt-pred", "and-pred", "or-pred", "not-pred"];
     names.iter().any(|name| origin == Origin::Constant(Primops::named(name)))
+}
+
+fn holds_no_vector(heap: &Heap, value: Value) -> bool {
+    let mut parts = vec![value];
+    for _ in 0..MOST_NODES {
+        let Some(part) = parts.pop() else { return true };
+        if matches!(part.kind(), Kind::Vector | Kind::Dict) {
+            return false;
+        }
+        parts.extend(heap.pair(part).into_iter().flat_map(<[Value; 2]>::from));
+    }
+    false
 }
 
 /// Whether `value` is a predicate made of kinds and list shapes alone.

@@ -30,10 +30,10 @@ impl Runtime {
 
     fn print_after(&mut self, text: String, value: Value, style: Style) -> Fallible<String> {
         let mut printer = Printer::new(text, value, style, usize::MAX);
-        while let Some(steps) = printer.next_cost(&self.heap) {
+        while let Some((steps, bytes)) = printer.next_cost(&self.heap) {
             self.meter.charge(steps)?;
+            self.reserve(bytes)?;
             printer.advance(self);
-            self.reserve(printer.bytes())?;
         }
         Ok(printer.text)
     }

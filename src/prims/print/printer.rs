@@ -2,9 +2,12 @@
 //!
 //! Every cycle runs through a cell or a vector. One that is met again while it is open prints as
 //! `#<cycle>`. If a cycle was met inside it, it does so from then on, for a graph has too many paths
-//! to follow each of them. Data that is merely shared prints in full wherever it stands.
+//! to follow each of them. Data that is merely shared prints in full wherever it stands. In a long
+//! text it is copied from where it first stood, so data with 2^60 paths soon meets the memory limit.
 
-use rustc_hash::FxHashSet;
+use std::ops::Range;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 use super::Style;
@@ -15,6 +18,10 @@ use crate::prims::dicts::Dict;
 use crate::prims::integers::words;
 use crate::prims::strings::BYTES_PER_STEP;
 use crate::runtime::{Failure, Runtime};
+
+/// A text is long from this many bytes on, and a part of it is worth copying from this many.
+const LONG_TEXT: usize = 1 << 16;
+const LONG_PART: usize = 1 << 8;
 
 #[derive(Clone, Copy)]
 enum Item {
@@ -30,6 +37,8 @@ enum Item {
     VectorRest(Value, usize),
     /// The end of a cell or a vector, and how many cycles had been met at its start.
     Close(Value, usize),
+    /// The end of a value in a long text, where it started, and how many cycles had been met there.
+    Wrote(Value, usize, usize),
 }
 
 pub struct Printer {
@@ -40,6 +49,7 @@ pub struct Printer {
     pending: SmallVec<[Item; 8]>,
     open: FxHashSet<Value>,
     cycles: usize,
+    written: FxHashMap<Value, Range<usize>>,
 }
 
 impl Printer {
@@ -53,24 +63,25 @@ impl Printer {
             pending,
             open: FxHashSet::default(),
             cycles: 0,
+            written: FxHashMap::default(),
         }
     }
 
-    /// The memory that it has taken.
-    pub fn bytes(&self) -> usize {
-        self.text.len() + self.pending.len() * size_of::<Item>()
-    }
-
-    /// The steps that the next item will take, unless all is written.
+    /// The steps that the next item will take, and the bytes in use after it; unless all is written.
     #[inline]
-    pub fn next_cost(&self, heap: &Heap) -> Option<usize> {
-        let (Item::Value(value) | Item::Label(value)) = *self.pending.last()? else { return Some(0) };
-        Some(match value.kind() {
-            Kind::Integer => 1 + words(heap, value).pow(2) / 32,
-            Kind::String => 1 + heap.string(value).map_or(0, str::len) / BYTES_PER_STEP,
-            Kind::Symbol => 1 + heap.symbol_name(value).map_or(0, str::len) / BYTES_PER_STEP,
-            _ => 1,
-        })
+    pub fn next_cost(&self, heap: &Heap) -> Option<(usize, usize)> {
+        let in_use = self.text.len() + (self.pending.len() + self.written.capacity()) * size_of::<Item>();
+        let (Item::Value(value) | Item::Label(value)) = *self.pending.last()? else {
+            return Some((0, in_use));
+        };
+        let (work, length) = match self.written.get(&value) {
+            Some(earlier) => (0, earlier.len()),
+            None if value.kind() == Kind::Integer => {
+                (words(heap, value).pow(2) / 32, 20 * words(heap, value))
+            }
+            None => (0, heap.string(value).or(heap.symbol_name(value)).map_or(0, str::len)),
+        };
+        Some((1 + work + length / BYTES_PER_STEP, in_use + length))
     }
 
     /// Writes the next item, and tells whether there was one.
@@ -79,7 +90,19 @@ impl Printer {
         let heap = &rt.heap;
         match item {
             Item::Text(text) => self.text.push_str(text),
-            Item::Value(value) => self.value(rt, value),
+            Item::Value(value) if self.text.len() < LONG_TEXT => self.value(rt, value),
+            Item::Value(value) => match self.written.get(&value) {
+                Some(earlier) => self.text.extend_from_within(earlier.clone()),
+                None => {
+                    self.pending.push(Item::Wrote(value, self.text.len(), self.cycles));
+                    self.value(rt, value);
+                }
+            },
+            Item::Wrote(value, start, cycles) => {
+                if cycles == self.cycles && self.text.len() - start >= LONG_PART {
+                    self.written.insert(value, start..self.text.len());
+                }
+            }
             Item::Label(label) => match heap.string(label) {
                 Some(name) => self.text.push_str(self.clipped(name)),
                 None => self.value(rt, label),
