@@ -1,5 +1,6 @@
 //! End-to-end tests of the `dpvm` command.
 
+mod check;
 mod doc;
 mod graph;
 mod repl;

@@ -2,16 +2,14 @@
 
 use super::known::{Demand, Known, Signature};
 use super::walk::{Checker, Frame};
+use crate::cli::survey::calls::built_in_name;
 use crate::heap::{CELL_PRED, Kind, Kinds, Value};
 use crate::machine::wrong_count;
 use crate::pred::Pred;
 use crate::prims::{Effect, Primops};
 use crate::runtime::{Failure, FailureKind, Subject};
 use crate::syntax::core::NodeId;
-use crate::syntax::{BEGIN_HELP, Source, Span};
-
-/// The functions of the MiniMMOOL runtime that have no effect.
-const HARMLESS: &[&str] = &["class-pred", "make"];
+use crate::syntax::{BEGIN_HELP, Span};
 
 impl Checker<'_> {
     pub(super) fn call(
@@ -52,6 +50,11 @@ impl Checker<'_> {
     fn built_in(&mut self, primop: &str, args: &[Known], span: Option<Span>) -> Option<Known> {
         Some(match (primop, args) {
             ("list", _) => self.list_of(args),
+            ("new-cell", &[pred, value]) => {
+                let subject = Subject::Value("the value for a cell");
+                self.demand(Demand { pred: pred.as_pred()?, subject, declared: None }, value, span);
+                return None;
+            }
             ("%predicate", &[known]) => match self.predicate(known, Kinds::PRED, span) {
                 Some(_) => known,
                 None => self.unknown(),
@@ -126,9 +129,7 @@ impl Checker<'_> {
     fn fold(&mut self, callee: Value, args: &[Known], span: Option<Span>) -> Option<Value> {
         let rt = self.survey.rt();
         let is_foldable = Primops::declaration(callee).is_some_and(|it| it.effect == Effect::Foldable);
-        let source = rt.lambda_of(callee).and_then(|lambda| lambda.span).map(|span| span.source);
-        let is_harmless = source.is_some_and(|source| rt.heap.get::<Source>(source).is_built_in)
-            && rt.name_of(callee).is_some_and(|name| HARMLESS.contains(&name));
+        let is_harmless = matches!(built_in_name(rt, callee), Some("class-pred" | "make"));
         if !is_foldable && !is_harmless {
             return None;
         }

@@ -3,12 +3,14 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::cli::survey::{Survey, calls};
-use crate::heap::{CELL_CONTENT, Heap, Value};
+use crate::heap::{CELL_CONTENT, Value};
 use crate::prims::Primops;
+use crate::runtime::Runtime;
 use crate::syntax::core::{Form, Lambda, NodeId};
 
 /// The built-ins that can bind names which no form spells out.
-const BINDERS: &[&str] = &["eval", "bind-in-scope", "import", "load-dpvml-file"];
+const BINDERS: &[&str] =
+    &["eval", "bind-in-scope", "import", "load-dpvml-file", "add-method-to-name", "make-class"];
 /// The built-ins that gave the survey something other than what they will give the program.
 const INPUTS: &[&str] = &["read-line", "read-file", "command-line", "current-milliseconds"];
 
@@ -32,48 +34,48 @@ pub struct Census {
 
 impl Census {
     pub fn of(survey: &Survey) -> Census {
-        let heap = &survey.session.machine.vm.rt.heap;
+        let rt = &survey.session.machine.vm.rt;
         let mut census = Census { may_lack_names: survey.may_lack_names, ..Census::default() };
         for form in &survey.forms {
             let (mut pending, mut used) = (vec![(form.lambda, form.value.is_some())], Vec::new());
             while let Some((lambda, has_run)) = pending.pop() {
-                let lambda: &Lambda = heap.get(lambda);
+                let lambda: &Lambda = rt.heap.get(lambda);
                 for node in calls::node_ids(lambda) {
                     match lambda.node(node).form {
                         Form::Closure { lambda, .. } => pending.push((lambda, false)),
                         Form::Global { binding, .. } => used.push(binding),
                         _ => {}
                     }
-                    census.count(heap, lambda, node, has_run);
+                    census.count(rt, lambda, node, has_run);
                 }
             }
             census.used.extend(used);
         }
         let is_unsettled = |(&binding, &count): (&Value, &usize)| {
-            count > 1 || heap.field(binding, CELL_CONTENT) == survey.stand_in
+            count > 1 || rt.heap.field(binding, CELL_CONTENT) == survey.stand_in
         };
         census.has_unsettled_bindings =
             !census.assigned.is_empty() || census.definitions.iter().any(is_unsettled);
         census
     }
 
-    fn count(&mut self, heap: &Heap, lambda: &Lambda, node: NodeId, has_run: bool) {
-        let mention = calls::built_in(heap, lambda, node);
+    fn count(&mut self, rt: &Runtime, lambda: &Lambda, node: NodeId, has_run: bool) {
+        let mention = calls::built_in(rt, lambda, node);
         self.mentioned.extend(mention);
         self.latent.extend(mention.filter(|_| !has_run));
-        let Some((primop, operands)) = calls::built_in_call(heap, lambda, node) else { return };
+        let Some((primop, operands)) = calls::built_in_call(rt, lambda, node) else { return };
         let mut constants = operands.iter().filter_map(|&operand| lambda.constant(operand));
         match primop {
             "%set-global!" => self.assigned.extend(constants.next()),
             "%new-scope" => self.reified.extend(constants.by_ref()),
             _ => {}
         }
-        let Some(binding) = calls::defined_binding(heap, lambda, node) else { return };
+        let Some(binding) = calls::defined_binding(rt, lambda, node) else { return };
         if primop == "%define-method" && !self.generics.insert(binding) {
             return;
         }
         // Earlier code may have run with the built-in that this replaces.
-        let name = constants.next_back().and_then(|name| heap.symbol_name(name));
+        let name = constants.next_back().and_then(|name| rt.heap.symbol_name(name));
         let replaces = self.used.contains(&binding) && name.and_then(Primops::find).is_some();
         *self.definitions.entry(binding).or_default() += 1 + usize::from(replaces);
     }
@@ -111,7 +113,7 @@ impl Census {
 
     /// Whether each generic function already has every method that it will ever have.
     pub fn methods_are_final(&self) -> bool {
-        let changers = ["%define-method", "add-method!", "eval"];
+        let changers = ["%define-method", "add-method!", "add-method-to-name", "make-class", "eval"];
         !self.may_lack_names
             && !self.mentioned.contains("remove-method!")
             && !changers.iter().any(|changer| self.latent.contains(changer))

@@ -259,7 +259,7 @@ impl Checker<'_> {
         }
         let (defined, has_run) = (self.globals.get(&binding).copied(), content != self.survey.stand_in);
         // Other data may owe their value to what the survey skipped or withheld.
-        let is_sure = content.is_in(Kinds::PRED | Kinds::CALLABLE)
+        let is_sure = content.is_in(Kinds::PRED | Kinds::CALLABLE | Kinds::of(Kind::Record))
             || defined.is_some_and(|known| known.value.is_some());
         match defined {
             _ if !self.census.is_constant(binding) || content.is_absent() => self.unknown(),

@@ -25,6 +25,7 @@ const DECLARATIONS: &[&str] = &[
     "%export",
     "add-implies!",
     "add-method!",
+    "add-method-to-name",
     "bind-in-scope",
     "import",
     "load-dpvml-file",
@@ -54,7 +55,7 @@ pub struct Form {
     /// Its `core::Lambda`.
     pub lambda: Value,
     pub top_scope: Value,
-    /// Its value, if it was run to its end.
+    /// Its value or the stand-in, unless it was skipped or may have failed through no fault of its own.
     pub value: Option<Value>,
     /// It belongs to a file that the program imports or loads.
     is_followed: bool,
@@ -182,6 +183,8 @@ impl Survey {
         }
         for &(form, span) in forms {
             match self.expand(form, span, position) {
+                // A macro has dropped the form with `shift`.
+                Ok(other) if self.rt().heap.try_get::<Lambda>(other).is_none() => {}
                 Ok(lambda) => {
                     let value = self.carry_out(lambda, top_scope);
                     self.forms.push(Form {
@@ -240,10 +243,10 @@ impl Survey {
         let thunk = self.vm().close(lambda);
         self.hold(thunk);
         let rt = self.rt();
-        let (heap, code) = (&rt.heap, rt.heap.get::<Lambda>(lambda));
+        let code = rt.heap.get::<Lambda>(lambda);
         let defined: Vec<_> =
-            calls::node_ids(code).filter_map(|node| calls::defined_binding(heap, code, node)).collect();
-        let mut called = calls::node_ids(code).filter_map(|node| calls::built_in_call(heap, code, node));
+            calls::node_ids(code).filter_map(|node| calls::defined_binding(rt, code, node)).collect();
+        let mut called = calls::node_ids(code).filter_map(|node| calls::built_in_call(rt, code, node));
         let declares = called.any(|(name, _)| DECLARATIONS.contains(&name));
         let file = file_named_by(rt, code);
         if defined.is_empty() && !declares {
@@ -267,7 +270,8 @@ impl Survey {
             self.find(&failure);
         }
         defined.into_iter().for_each(|binding| self.stand_in_for(binding));
-        None
+        // An unbound name is a mistake to report, and no excuse for others.
+        (failure.kind == FailureKind::Unbound).then_some(self.stand_in)
     }
 
     /// Surveys a file that is loaded into a top scope, or else imported.
@@ -294,7 +298,7 @@ impl Survey {
 
 /// For a form that just imports or loads a literal path, which of the two it does, and the file.
 fn file_named_by(rt: &Runtime, form: &Lambda) -> Option<(&'static str, PathBuf)> {
-    let (how @ ("import" | "load-dpvml-file"), [path, ..]) = calls::built_in_call(&rt.heap, form, form.body)?
+    let (how @ ("import" | "load-dpvml-file"), [path, ..]) = calls::built_in_call(rt, form, form.body)?
     else {
         return None;
     };
