@@ -11,7 +11,7 @@ use crate::runtime::Runtime;
 pub struct Exp {
     pub(super) form: Form,
     /// Its sub-expressions, in the order written.
-    pub parts: Box<[Value]>,
+    pub parts: Arc<[Value]>,
     pub(super) datum: Value,
     pub(super) span: Option<Span>,
 }
@@ -147,7 +147,7 @@ impl Exp {
 impl Managed for Exp {
     fn trace(&self, tracer: &mut Tracer) {
         self.form.trace(tracer);
-        tracer.values(&self.parts);
+        tracer.values(&*self.parts);
         tracer.value(self.datum);
         tracer.values(self.span.map(|span| span.source));
     }

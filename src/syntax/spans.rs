@@ -1,7 +1,10 @@
 //! Where data were written.
 //!
-//! Data are plain lists, so their spans lie in weak tables beside the heap, keyed by pair. Code
-//! that passes through a macro keeps its pairs, and so still points at the user's source.
+//! Data are plain lists, so their spans lie in a weak table beside the heap, keyed by pair. Code
+//! that passes through a macro keeps its pairs, and so still points at the user's source. The table
+//! is in pages of neighbouring pairs, since a form's pairs are made together and read together.
+
+use std::num::NonZeroU32;
 
 use rustc_hash::FxHashMap;
 
@@ -9,25 +12,67 @@ use super::Span;
 use crate::heap::{Heap, Tracer, Value};
 use crate::runtime::Runtime;
 
+const PAIR_WORDS: usize = 3;
+const PAGE_PAIRS: usize = 16;
+
+/// The start and the end of a span, which is never empty.
+type Extent = (u32, NonZeroU32);
+
+#[derive(Clone, Copy)]
+struct Entry {
+    pair: Value,
+    source: Value,
+    /// That of the list which starts with this pair.
+    list: Option<Extent>,
+    /// That of its car. An atom cannot have an entry of its own, as it may stand in many places.
+    atom: Option<Extent>,
+}
+
+const VACANT: Entry = Entry { pair: Value::NIL, source: Value::NIL, list: None, atom: None };
+
 #[derive(Default)]
-pub(super) struct Spans {
-    /// The span of each list, by its first pair.
-    lists: FxHashMap<Value, Span>,
-    /// The span of each atom, by the pair that holds it, since an atom may stand in many places.
-    atoms: FxHashMap<Value, Span>,
+pub(super) struct Spans(FxHashMap<usize, Box<[Entry; PAGE_PAIRS]>>);
+
+/// A pair's page, and its index there.
+fn position(pair: Value) -> (usize, usize) {
+    let number = pair.place() / PAIR_WORDS;
+    (number / PAGE_PAIRS, number % PAGE_PAIRS)
 }
 
 impl Spans {
-    pub fn forget_dead(&mut self, heap: &mut Heap, tracer: &mut Tracer) {
-        for table in [&mut self.lists, &mut self.atoms] {
-            table.retain(|&pair, _| heap.is_live(pair));
-            // Every collection walks the whole of a table, so one that has emptied must shrink.
-            table.shrink_to(table.len() * 2);
-            for span in table.values() {
-                tracer.value(span.source);
-                heap.trace(tracer);
-            }
+    fn get(&self, pair: Value, part: impl Fn(&Entry) -> Option<Extent>) -> Option<Span> {
+        let (page, index) = position(pair);
+        let entry = Some(&self.0.get(&page)?[index]).filter(|entry| entry.pair == pair)?;
+        part(entry).map(|(start, end)| Span { source: entry.source, start, end: end.get() })
+    }
+
+    /// Records a span for a part of a pair, unless that has one.
+    fn add(&mut self, pair: Value, part: impl Fn(&mut Entry) -> &mut Option<Extent>, span: Span) {
+        let (page, index) = position(pair);
+        let entry = &mut self.0.entry(page).or_insert_with(|| Box::new([VACANT; PAGE_PAIRS]))[index];
+        if entry.pair != pair {
+            *entry = Entry { pair, source: span.source, ..VACANT };
         }
+        if entry.source == span.source && part(entry).is_none() {
+            *part(entry) = NonZeroU32::new(span.end).map(|end| (span.start, end));
+        }
+    }
+
+    pub fn forget_dead(&mut self, heap: &mut Heap, tracer: &mut Tracer) {
+        let mut traced = VACANT.source;
+        self.0.retain(|_, page| {
+            for entry in page.iter_mut().filter(|entry| entry.pair.is_pair()) {
+                if !heap.is_live(entry.pair) {
+                    *entry = VACANT;
+                } else if std::mem::replace(&mut traced, entry.source) != entry.source {
+                    tracer.value(entry.source);
+                }
+            }
+            page.iter().any(|entry| entry.pair.is_pair())
+        });
+        // Every collection walks the whole table, so one that has emptied must shrink.
+        self.0.shrink_to(self.0.len() * 2);
+        heap.trace(tracer);
     }
 }
 
@@ -40,31 +85,30 @@ impl Runtime {
         for &(item, span) in items.iter().rev() {
             list = self.heap.cons(item, list);
             match span {
-                Some(span) if item.is_pair() => drop(spans.lists.entry(item).or_insert(span)),
-                Some(span) => drop(spans.atoms.insert(list, span)),
+                Some(span) if item.is_pair() => spans.add(item, |entry| &mut entry.list, span),
+                Some(span) => spans.add(list, |entry| &mut entry.atom, span),
                 None => {}
             }
         }
         if let Some(span) = span.filter(|_| list.is_pair()) {
-            spans.lists.insert(list, span);
+            spans.add(list, |entry| &mut entry.list, span);
         }
-        self.heap.note_growth(items.len() * size_of::<(Value, Span)>());
+        self.heap.note_growth(items.len() * size_of::<Entry>());
         list
     }
 
     /// Where a list was written, if it was.
     pub fn list_span(&self, list: Value) -> Option<Span> {
-        self.syntax.spans.lists.get(&list).copied()
+        self.syntax.spans.get(list, |entry| entry.list)
     }
 
     /// The elements of a list, each with its span if it has one.
     pub fn spanned_items(&self, mut list: Value) -> impl Iterator<Item = (Value, Option<Span>)> {
         std::iter::from_fn(move || {
             let (item, rest) = self.heap.pair(list)?;
-            let span = if item.is_pair() {
-                self.list_span(item)
-            } else {
-                self.syntax.spans.atoms.get(&list).copied()
+            let span = match item.is_pair() {
+                true => self.list_span(item),
+                false => self.syntax.spans.get(list, |entry| entry.atom),
             };
             list = rest;
             Some((item, span))

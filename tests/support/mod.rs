@@ -4,7 +4,7 @@ mod case;
 mod process;
 
 pub use case::{Case, PROGRAM, check_all};
-pub use process::{Folder, Ran, PATIENCE, assert_holds, dpvm, wait};
+pub use process::{Folder, PATIENCE, Ran, assert_holds, dpvm, wait};
 
 use std::path::{Path, PathBuf};
 

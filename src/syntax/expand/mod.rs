@@ -10,6 +10,8 @@ mod code;
 mod forms;
 mod quasiquote;
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
 use super::exp::{Exp, Form, Names};
@@ -175,16 +177,16 @@ impl Expander {
     }
 
     fn build(&mut self, rt: &mut Runtime, code: Code, form: Form, count: usize) {
-        let parts: Box<[Value]> = self.finished.drain(self.finished.len() - count..).collect();
-        let exp = match form {
-            Form::Template if quasiquote::is_constant(&rt.heap, code.datum, &parts) => Exp {
-                form: Form::Literal(code.datum),
-                parts: [].into(),
-                datum: code.written,
-                span: code.span,
-            },
-            form => Exp { form, parts, datum: code.written, span: code.span },
+        let start = self.finished.len() - count;
+        let (form, parts) = match (form, &self.finished[start..]) {
+            (Form::Template, parts) if quasiquote::is_constant(&rt.heap, code.datum, parts) => {
+                (Form::Literal(code.datum), Arc::default())
+            }
+            (form, []) => (form, Arc::default()),
+            (form, parts) => (form, parts.into()),
         };
+        let exp = Exp { form, parts, datum: code.written, span: code.span };
+        self.finished.truncate(start);
         self.finished.push(exp.into_value(&mut rt.heap));
     }
 

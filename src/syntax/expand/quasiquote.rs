@@ -25,10 +25,14 @@ impl Expander {
         let inner_level = match (self.head_meaning(rt, code)?, &items[1..]) {
             (Some(Meaning::Keyword(Keyword::Quasiquote)), [_]) => level + 1,
             (Some(Meaning::Keyword(keyword @ (Keyword::Unquote | Keyword::UnquoteSplicing))), operands) => {
-                match (keyword, operands) {
+                match operands {
                     _ if level > 1 => level - 1,
-                    (Keyword::Unquote, [_]) => return Ok(self.plan(operands, Role::Expression)),
-                    (_, [_]) => return Ok(self.plan_form(code, Form::Splice, operands)),
+                    [_] => {
+                        self.plan(operands, Role::Expression);
+                        let is_splice = keyword == Keyword::UnquoteSplicing;
+                        self.jobs.extend(is_splice.then_some(Job::Build(code, Form::Splice, 1)));
+                        return Ok(());
+                    }
                     _ => return Err(keyword.malformed("it takes 1 operand", code.span)),
                 }
             }
