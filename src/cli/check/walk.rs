@@ -228,9 +228,14 @@ impl Checker<'_> {
             Some(real) => self.exactly(real),
             None => {
                 let arity = Arity { required: required as usize, has_rest };
-                let fun_pred = fun_pred.map(|(pred, _)| pred);
-                let signature = Some(Signature { callee: name, arity, fun_pred, declared: pred_span });
+                let top = rt.preds.top;
+                let left_out = pred.is_none().then(|| {
+                    let args = rt.list_pred(&vec![top; arity.required], has_rest.then_some(top));
+                    rt.fun_pred(args, top)
+                });
                 let closure = rt.kind_pred(Kinds::of(Kind::Closure));
+                let fun_pred = fun_pred.map(|(pred, _)| pred).or(left_out).map(|pred| self.survey.hold(pred));
+                let signature = Some(Signature { callee: name, arity, fun_pred, declared: pred_span });
                 Known { signature, ..self.satisfying(closure) }
             }
         };
