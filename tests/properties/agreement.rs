@@ -18,8 +18,7 @@ pub fn compare(program: &str) -> Result<Result<Outcome, Declined>, String> {
         Ok(outcome) => ("reference", outcome.clone()),
         Err(Declined::DelimitedControl) => {
             let unoptimised = run(program, Machine::builder().optimize(false).max_steps(MAX_STEPS_UNVOUCHED));
-            if matches!(&unoptimised.ending, Ending::Failure { kind, .. } if kind == FailureKind::Limit.name())
-            {
+            if sort_of_ending(&unoptimised) == FailureKind::Limit.name() {
                 return Ok(Err(Declined::TooLong));
             }
             ("unoptimised", unoptimised)
@@ -35,19 +34,30 @@ pub fn compare(program: &str) -> Result<Result<Outcome, Declined>, String> {
     for (mode, builder) in modes {
         let outcome = run(program, builder);
         if outcome != expected {
-            return Err(format!("{witness} and {mode} differ:\n{expected:?}\n{outcome:?}"));
+            let [wanted, got] = [&expected, &outcome].map(sort_of_ending);
+            return Err(format!(
+                "{witness} ({wanted}) and {mode} ({got}) differ:\n{expected:?}\n{outcome:?}"
+            ));
         }
     }
     Ok(verdict)
 }
 
-/// Shrinks a program on which two ways differ, keeping to the same two, and says how they differ.
+/// Shrinks a program on which two ways differ, and says how they differ. It keeps to the same two and
+/// the same sorts of ending, lest it slip to a program that is merely malformed.
 pub fn smallest_disagreement(program: &str) -> String {
     let parties =
         |program: &str| compare(program).err().and_then(|account| account.lines().next().map(String::from));
     let found = parties(program);
     let small = shrink(program, |candidate| parties(candidate) == found);
     format!("{small}\n\n{}", compare(&small).err().unwrap_or_default())
+}
+
+fn sort_of_ending(outcome: &Outcome) -> &str {
+    match &outcome.ending {
+        Ending::Value(_) => "a value",
+        Ending::Failure { kind, .. } => kind,
+    }
 }
 
 fn run(program: &str, builder: Builder) -> Outcome {

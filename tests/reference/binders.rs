@@ -54,7 +54,7 @@ impl Evaluator {
                 let closure = self.lambda(parameters.list()?, rest, place, env)?;
                 self.close(closure)
             }
-            ("pred", [parameter, body @ ..]) => {
+            ("pred", [parameter, body @ ..]) if !body.is_empty() => {
                 let unconstrained =
                     self.closure(vec![parameter.name()?], None, &operands[..1], place, env)?;
                 let function = self.close(Closure { body: body.to_vec(), ..unconstrained });
@@ -193,10 +193,7 @@ impl Evaluator {
     ) -> Eval<(Pred, Value)> {
         if let [_, parameters @ ..] = &*target.parts {
             let closure = self.lambda(parameters, rest, place, env)?;
-            let pred = match rest {
-                [_] => Pred::Top,
-                _ => Pred::Fun((closure.args_pred.clone(), closure.result_pred.clone()).into()),
-            };
+            let pred = if pred_and_body(rest)?.0.is_some() { closure.fun_pred() } else { Pred::Top };
             return Ok((pred, self.close(closure)));
         }
         let (pred, body) = pred_and_body(rest)?;

@@ -34,6 +34,10 @@ impl Arity {
 }
 
 impl Closure {
+    pub fn fun_pred(&self) -> Pred {
+        Pred::Fun((self.args_pred.clone(), self.result_pred.clone()).into())
+    }
+
     pub fn arity(&self) -> Arity {
         Arity { required: self.parameters.len(), takes_more: self.rest.is_some() }
     }

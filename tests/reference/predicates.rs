@@ -253,6 +253,5 @@ impl Evaluator {
 }
 
 fn fun_pred(value: &Value) -> Option<Pred> {
-    let Data::Closure(closure) = &value.data else { return None };
-    Some(Pred::Fun((closure.args_pred.clone(), closure.result_pred.clone()).into()))
+    if let Data::Closure(closure) = &value.data { Some(closure.fun_pred()) } else { None }
 }
