@@ -7,6 +7,7 @@
 //! | `{i} {b} {f} {s} {l} {c} {v} {g} {a}` | an expression of that type |
 //! | `{t}`, `{t!}` | one of the type that is wanted; the same, but likely to fail |
 //! | `{:i}`, `{:t}` ... | a predicate that such a value is likely to satisfy |
+//! | `{same}` | the program's favourite predicate of integers |
 //! | `{x:i}`, `{x=i}` | nothing, but the rest of its list may use `x`; with `:`, assign it too |
 //! | `{e}`, `{change}` | an effect; one that changes what compiled code may have assumed |
 //! | `{call}`, `{assign}`, `{redefine}` | a call or a change of something that the program defined |
@@ -147,6 +148,8 @@ pub fn named(table: &str) -> Templates {
             "(set! limit {i})",
             "(as {list-mark} {l})",
             "(as <c> {s})",
+            "(as {mark} kept-number)",
+            "(let ((u {l})) (or (null? u) (as {mark} (car u))))",
             "{method}",
         ],
         "repeatable" => &[
@@ -222,6 +225,18 @@ pub fn named(table: &str) -> Templates {
         "pair-pred" => {
             &["(elt-pred {:i})", "<list>", "(list*-pred {:i} {:i})", "(pred u (<= (length u) limit))"]
         }
+        "favourite-pred" => &[
+            "<fitting>",
+            "<small>",
+            "<low>",
+            "<unmarked>",
+            "(not-pred <c>)",
+            "(not-pred <a>)",
+            "(and-pred <integer> <fitting>)",
+            "(and-pred <integer> <small> (not-pred <b>))",
+            "(or-pred <a> <fitting>)",
+            "(or-pred <string> <small>)",
+        ],
         "int-pred" => Type::Integer.grammar().narrow,
         "list-pred" => Type::List.grammar().narrow,
         "any-pred" => {
@@ -236,6 +251,7 @@ pub fn named(table: &str) -> Templates {
         "identity" => &["abs", "+", "*", "max"],
         "division" => &["mod", "quotient", "remainder"],
         "divisor" => &["2", "-1", "3", "-4", "8", "1", "{edge}"],
+        "shift" => &["1", "-1", "0", "3", "31", "61", "62", "64", "-63", "-70"],
         "comparison" => &["<", "=", ">", "<=", ">="],
         "n" => &["2", "3", "0", "1", "4", "5"],
         // Around the sizes at which a small integer might end.

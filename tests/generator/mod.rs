@@ -19,6 +19,7 @@ pub fn program(bytes: &[u8]) -> String {
     let mut generator = Generator::new(bytes);
     generator.is_delimited = generator.choose(8) == 7;
     generator.risk = generator.choose(3);
+    generator.favourite = generator.fill("{favourite-pred}", Type::Integer);
     let mut forms = Vec::new();
     for _ in 0..generator.choose(4) {
         forms.push(generator.new_global());
@@ -80,6 +81,7 @@ struct Function {
     result: Type,
 }
 
+#[derive(Default)]
 struct Generator<'bytes> {
     bytes: std::slice::Iter<'bytes, u8>,
     /// Globals first. A variable hides any earlier one of its name.
@@ -93,21 +95,13 @@ struct Generator<'bytes> {
     /// How likely faults and narrow predicates are.
     risk: usize,
     is_delimited: bool,
+    /// A predicate of integers that comes up all over, so that one check may seem to prove another.
+    favourite: String,
 }
 
 impl<'bytes> Generator<'bytes> {
     fn new(bytes: &'bytes [u8]) -> Self {
-        let (scope, functions) = (Vec::new(), Vec::new());
-        Generator {
-            bytes: bytes.iter(),
-            scope,
-            globals: 0,
-            functions,
-            size: 0,
-            depth: 0,
-            risk: 0,
-            is_delimited: false,
-        }
+        Generator { bytes: bytes.iter(), ..Generator::default() }
     }
 
     fn choose(&mut self, among: usize) -> usize {

@@ -115,6 +115,7 @@ impl Generator<'_> {
         }
         match (hole, type_of(hole)) {
             (_, Some(of)) => self.expression(of),
+            ("same", _) => self.favourite.clone(),
             ("call", _) => self.any_call(),
             ("assign", _) => self.assignment(),
             ("redefine", _) => self.redefinition(),

@@ -40,6 +40,12 @@ static NUMBERS: &[Primitive] = &[
     primitive("bit-and", "<integer> <integer>", |_, a, _| Ok((a[0].integer() & a[1].integer()).into())),
     primitive("bit-or", "<integer> <integer>", |_, a, _| Ok((a[0].integer() | a[1].integer()).into())),
     primitive("bit-xor", "<integer> <integer>", |_, a, _| Ok((a[0].integer() ^ a[1].integer()).into())),
+    primitive("bit-shift", "<integer> <integer>", |e, a, _| {
+        let count = a[1].integer().magnitude().to_u64().unwrap_or(MAX_BITS);
+        e.bound(count < MAX_BITS && count + a[0].integer().bits() <= MAX_BITS)?;
+        Ok(if a[1].integer().is_negative() { a[0].integer() >> count } else { a[0].integer() << count }
+            .into())
+    }),
     primitive("<", "<number> <number> . <number>", |_, a, _| ordered(a, Ordering::is_lt)),
     primitive(">", "<number> <number> . <number>", |_, a, _| ordered(a, Ordering::is_gt)),
     primitive("=", "<number> <number> . <number>", |_, a, _| ordered(a, Ordering::is_eq)),
@@ -71,6 +77,8 @@ static LISTS: &[Primitive] = &[
     primitive("car", "<list>", |_, a, at| Ok(pair(&a[0], at)?.0.clone())),
     primitive("cdr", "<list>", |_, a, at| Ok(pair(&a[0], at)?.1.clone())),
     primitive("cadr", "<list>", |_, a, at| Ok(pair(&pair(&a[0], at)?.1, at)?.0.clone())),
+    primitive("cddr", "<list>", |_, a, at| Ok(pair(&pair(&a[0], at)?.1, at)?.1.clone())),
+    primitive("caddr", "<list>", |_, a, at| Ok(pair(&pair(&pair(&a[0], at)?.1, at)?.1, at)?.0.clone())),
     primitive("length", "<list>", |_, a, _| Ok(a[0].elements().len().into())),
     primitive("list-ref", "<list> <integer>", |_, a, at| {
         let elements = a[0].elements();
