@@ -110,7 +110,10 @@ impl Value {
 
     /// The language's `eq?`.
     pub fn is(&self, other: &Value) -> bool {
-        self.identity == other.identity && (self.identity.is_some() || self.is_same_atom(other))
+        match (&self.data, &other.data) {
+            (Data::Failure(a), Data::Failure(b)) => Rc::ptr_eq(a, b),
+            _ => self.identity == other.identity && (self.identity.is_some() || self.is_same_atom(other)),
+        }
     }
 
     pub fn is_same_atom(&self, other: &Value) -> bool {
