@@ -83,6 +83,20 @@ fn a_paused_run_sees_a_new_definition() {
 }
 
 #[test]
+fn a_definition_may_be_made_at_every_pause() {
+    let program = "(define (add a b) (-> (list-pred <integer> <integer>) <integer>) (+ a (* b one)))
+                   (define (fib n) (-> (list-pred <integer>) <integer>) (if (< n 2) n (add (fib (- n 1)) (fib (- n 2)))))
+                   (let loop ((i 0) (sum 0)) (if (< i 10) (loop (+ i one) (fold add sum (list (fib i)))) sum))";
+    for steps in 1..40 {
+        let mut machine = Machine::builder().collect_always(steps % 5 == 0).build();
+        machine.start(program);
+        let slice = || machine.define("one", 1).and_then(|()| machine.resume::<i64>(steps)).unwrap();
+        let end = std::iter::repeat_with(slice).take(100_000).find(|progress| *progress != Progress::Paused);
+        assert_eq!(end, Some(Progress::Finished(88)), "in slices of {steps}");
+    }
+}
+
+#[test]
 fn another_thread_interrupts_a_run_past_any_handler() {
     let mut machine = Machine::new();
     let (interrupter, (sender, started)) = (machine.interrupter(), channel());
