@@ -19,6 +19,28 @@ fn every_example_prints_what_it_should() {
     }
 }
 
+fn with_pebble(program: &str) -> Folder {
+    let language = read_to_string(repository("spec/examples/pebble/language.dpvml")).unwrap();
+    Folder::new()
+        .with("language.dpvml", language)
+        .with("main.dpvml", format!("(import \"language.dpvml\")\n{program}"))
+}
+
+#[test]
+fn a_pebble_generator_runs_in_constant_space() {
+    let program = "(generator (from n) (while #t (yield n) (set! n (+ n 1))))
+                   (def (find) (for n in (from 0) (when (= n 200000) (return n))))
+                   (print (find))";
+    let ran = with_pebble(program).run(&["run", "--max-memory", "4M", "main.dpvml"]);
+    assert_eq!(ran.stdout, "200000", "{ran:?}");
+}
+
+#[test]
+fn a_failure_in_pebble_points_at_its_line() {
+    let ran = with_pebble("(def (f)\n  (while #t\n    (car 1)))\n(f)").run(&["run", "main.dpvml"]);
+    assert!(ran.stderr.contains("main.dpvml:4:5"), "{ran:?}");
+}
+
 #[test]
 fn the_tutorial_quotes_pebble_as_it_is() {
     let sources = ["spec/examples/pebble/language.dpvml", "spec/examples/pebble.dpvml"];
