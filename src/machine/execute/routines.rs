@@ -91,6 +91,10 @@ fn fused(first: Op, second: Op) -> Option<Routine> {
             Call CallKnown CallSelf Return Loop MoveLoop Move2Loop
         ] => Some(Routine::of::<(First, Second)>()))
     }
+    // Every pair is made in the same way, and the full thousand would double a debug build's time.
+    if cfg!(debug_assertions) {
+        return choose!(first, First in [AddSmall Cons IfNotEmpty CallSelf Loop] => followed_by::<First>(second));
+    }
     choose!(first, First in [
         Quote Move Move2 Move3 Captured Captured2 CapturedBy Add AddSmall Subtract Multiply MultiplySmall ModuloSmall
         FloatAdd FloatSubtract FloatMultiply Car Cdr Cons CellRef CellSet VectorRef VectorSet
