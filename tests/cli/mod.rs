@@ -3,6 +3,7 @@
 mod check;
 mod doc;
 mod graph;
+mod implies;
 mod repl;
 mod reports;
 mod run;

@@ -6,6 +6,7 @@ mod dispatch;
 mod operations;
 mod primitives;
 mod printing;
+mod implication;
 mod programs;
 mod shrink;
 
