@@ -1,8 +1,9 @@
 //! `add-implies!`. A declaration is made on trial, and taken back if it leaves a kind empty.
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::goal::{Goal, Sought, Verdict};
+use super::goal::{Goal, Sought};
 use crate::heap::{Kind, Kinds};
 use crate::machine::Vm;
 use crate::pred::{Pred, Term};
@@ -30,8 +31,7 @@ impl Runtime {
     fn declare(&mut self, pred: Pred, implied: &[Pred]) -> Fallible<bool> {
         let earlier = self.declared_implications(pred);
         let (earlier_count, earlier_kinds) = (earlier.len(), self.preds.implication.declared_kinds);
-        let mut known: rustc_hash::FxHashSet<Pred> =
-            earlier.iter().copied().chain([pred, self.preds.top]).collect();
+        let mut known: FxHashSet<Pred> = earlier.iter().copied().chain([pred, self.preds.top]).collect();
         let new: Vec<Pred> = implied.iter().copied().filter(|&other| known.insert(other)).collect();
         self.meter.charge(known.len())?;
         if new.is_empty() {
@@ -57,7 +57,7 @@ impl Runtime {
     fn emptied_kind(&mut self) -> Fallible<Option<Kind>> {
         for kind in self.preds.implication.declared_kinds.iter() {
             let goal = Goal { claims: SmallVec::new(), sought: Sought::Value(Kinds::of(kind)) };
-            if let Verdict::Impossible(_) = self.decide(goal)? {
+            if self.decide(goal)?.is_impossible() {
                 return Ok(Some(kind));
             }
         }

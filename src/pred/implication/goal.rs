@@ -82,13 +82,25 @@ pub enum Verdict {
     Possible(Witness),
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Witness {
     /// Some kinds that the value could have.
     pub kinds: Kinds,
     pub doubts: Doubts,
     /// Where the value or the elements are sketched, if they are.
     pub sketches: Option<Range<usize>>,
+}
+
+impl Verdict {
+    /// Takes a goal to be possible without looking.
+    pub fn assumed(goal: &Goal, doubts: Doubts) -> Verdict {
+        let kinds = if let Sought::Value(kinds) = goal.sought { kinds } else { Kinds::NONE };
+        Verdict::Possible(Witness { kinds, doubts, sketches: None })
+    }
+
+    pub fn is_impossible(&self) -> bool {
+        matches!(self, Verdict::Impossible(_))
+    }
 }
 
 /// What a witness takes for granted.
@@ -98,11 +110,14 @@ pub struct Doubts {
     pub is_unapplied: bool,
     /// That a goal which is still pending is possible.
     pub is_circular: bool,
+    /// That a goal which was given up is possible.
+    pub is_unfinished: bool,
 }
 
 impl Doubts {
     pub fn include(&mut self, other: Doubts) {
         self.is_unapplied |= other.is_unapplied;
         self.is_circular |= other.is_circular;
+        self.is_unfinished |= other.is_unfinished;
     }
 }

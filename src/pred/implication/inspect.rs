@@ -7,10 +7,10 @@
 use smallvec::SmallVec;
 
 use super::goal::{Claim, Goal, Sought, Verdict};
+use super::knowledge::Knowledge;
 use super::outline::FINITE_KINDS;
 use super::row::{Finding, Row, Topic};
 use super::sat::{Lit, premise};
-use super::search::Knowledge;
 use crate::heap::{Kind, Kinds, Value};
 use crate::pred::{Pred, Term};
 use crate::runtime::Runtime;
@@ -152,9 +152,7 @@ impl Inspection<'_> {
     fn implies(&mut self, p: Pred, q: Pred) -> Inspected<bool> {
         match self.rt.glance(p, q) {
             Some(answer) => Ok(answer),
-            None => {
-                Ok(matches!(self.verdict(Goal::counterexample(&self.rt.heap, p, q))?, Verdict::Impossible(_)))
-            }
+            None => Ok(self.verdict(Goal::counterexample(&self.rt.heap, p, q))?.is_impossible()),
         }
     }
 

@@ -14,8 +14,10 @@ mod declare;
 mod glance;
 mod goal;
 mod inspect;
+mod knowledge;
 mod lengths;
 mod lineage;
+mod memo;
 mod normalise;
 mod outline;
 mod question;
@@ -24,13 +26,13 @@ mod sat;
 mod search;
 mod sketch;
 
-use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 
 use super::Pred;
 use crate::heap::{Heap, Kinds};
 use crate::runtime::{Failure, FailureKind, Fallible, Runtime};
-use goal::{Claim, Goal, Sought, Verdict};
+use goal::{Claim, Doubts, Goal, Sought, Verdict};
+use knowledge::Knowledge;
 pub(super) use outline::Outline;
 use search::{Progress, Search};
 
@@ -40,21 +42,6 @@ const WORK_PER_STEP: usize = 16;
 const QUESTION_BUDGET: usize = 1 << 28;
 /// The work allowed for a question that only serves to simplify.
 const SIMPLIFYING_BUDGET: usize = 1 << 21;
-/// More verdicts than this are not worth sifting at every collection.
-const MOST_VERDICTS_KEPT: usize = 1 << 13;
-
-/// The work that may still be spent on simplifying.
-struct Budget(usize);
-
-impl Budget {
-    fn is_spent(&self) -> bool {
-        self.0 == 0
-    }
-
-    fn spend(&mut self, work: usize) {
-        self.0 = self.0.saturating_sub(work);
-    }
-}
 
 /// What is remembered between questions. It keeps no predicate alive.
 pub(super) struct Tables {
@@ -62,7 +49,7 @@ pub(super) struct Tables {
     era: u64,
     /// The kinds of which something has been declared.
     declared_kinds: Kinds,
-    verdicts: FxHashMap<Goal, Verdict>,
+    memo: memo::Memo,
     ancestries: lineage::Ancestries,
     open_questions: question::OpenQuestions,
     /// Work that does not yet add up to a step.
@@ -74,7 +61,7 @@ impl Tables {
         Tables {
             era: 1,
             declared_kinds: Kinds::NONE,
-            verdicts: FxHashMap::default(),
+            memo: memo::Memo::default(),
             ancestries: lineage::Ancestries::default(),
             open_questions: question::OpenQuestions::default(),
             odd_work: 0,
@@ -84,15 +71,12 @@ impl Tables {
     fn begin_era(&mut self, declared_kinds: Kinds) {
         self.era += 1;
         self.declared_kinds = declared_kinds;
-        self.verdicts = FxHashMap::default();
+        self.memo = memo::Memo::default();
         self.ancestries = lineage::Ancestries::default();
     }
 
     pub fn forget_dead(&mut self, heap: &Heap) {
-        if self.verdicts.len() > MOST_VERDICTS_KEPT {
-            self.verdicts = FxHashMap::default();
-        }
-        self.verdicts.retain(|goal, _| goal.claims.iter().all(|claim| heap.is_live(claim.pred)));
+        self.memo.forget_dead(heap);
         self.ancestries.forget_dead(heap);
         self.open_questions.forget_closed();
     }
@@ -113,7 +97,7 @@ impl Runtime {
 
     /// Whether `p` implies `q` for reasons that can never become false. Past its budget, `false`.
     pub fn surely_implies(&mut self, p: Pred, q: Pred) -> bool {
-        self.implies_within(p, q, &mut Budget(SIMPLIFYING_BUDGET))
+        self.try_implies(p, q).0
     }
 
     /// The answer of `pred-implies?`, if it takes no applying of predicates to values, and so holds
@@ -137,38 +121,38 @@ impl Runtime {
         side.searched.unwrap_or_else(|| self.search_kinds(pred, holds, side.at_least, side.at_most))
     }
 
-    /// Settles the kinds between the bounds. Those left when the budget is spent count as found.
+    /// Settles the kinds between the bounds. Those that are too hard to settle count as found.
     #[cold]
     fn search_kinds(&mut self, pred: Pred, holds: bool, mut found: Kinds, mut at_most: Kinds) -> Kinds {
         let claim = Claim::new(&self.heap, pred, holds);
-        let mut budget = Budget(SIMPLIFYING_BUDGET);
         while !at_most.is_within(found) {
             let goal = Goal { claims: smallvec![claim], sought: Sought::Value(at_most & !found) };
-            match self.try_to_decide(goal, &mut budget) {
-                Some(Verdict::Possible(witness)) => found = found | witness.kinds,
-                Some(Verdict::Impossible(_)) => at_most = found,
-                None => break,
+            match self.decide_hastily(goal).0 {
+                Verdict::Possible(witness) => found = found | witness.kinds,
+                Verdict::Impossible(_) => at_most = found,
             }
         }
         pred.node_mut(&mut self.heap).outline.side_mut(holds).searched = Some(at_most);
         at_most
     }
 
-    fn implies_within(&mut self, p: Pred, q: Pred, budget: &mut Budget) -> bool {
-        budget.spend(1);
+    /// The answer of `surely_implies`, and the work that it took.
+    fn try_implies(&mut self, p: Pred, q: Pred) -> (bool, usize) {
         self.count_work(1);
-        self.glance(p, q).unwrap_or_else(|| {
-            let goal = Goal::counterexample(&self.heap, p, q);
-            matches!(self.try_to_decide(goal, budget), Some(Verdict::Impossible(_)))
-        })
+        if let Some(answer) = self.glance(p, q) {
+            return (answer, 1);
+        }
+        let (verdict, work) = self.decide_hastily(Goal::counterexample(&self.heap, p, q));
+        (verdict.is_impossible(), 1 + work)
     }
 
     /// A lasting verdict, or a `limit` failure.
     fn decide(&mut self, goal: Goal) -> Fallible<Verdict> {
-        if let Some(verdict) = self.preds.implication.verdicts.get(&goal) {
-            return Ok(verdict.clone());
+        let knowledge = Knowledge::lasting();
+        if let Some(verdict) = knowledge.verdict(self, &goal) {
+            return Ok(verdict);
         }
-        let mut search = Search::lasting(self, goal);
+        let mut search = Search::new(self, goal, knowledge);
         loop {
             if let Progress::Done(verdict) = self.pursue(&mut search)? {
                 return Ok(verdict);
@@ -188,21 +172,22 @@ impl Runtime {
         Ok(self.advance(search))
     }
 
-    /// A lasting verdict, if one can be had within the budget and the limits of the run.
-    fn try_to_decide(&mut self, goal: Goal, budget: &mut Budget) -> Option<Verdict> {
-        if let Some(verdict) = self.preds.implication.verdicts.get(&goal) {
-            return Some(verdict.clone());
+    /// A lasting verdict, and the work that it took. Past the budget or the memory limit, the goal is
+    /// taken to be possible.
+    fn decide_hastily(&mut self, goal: Goal) -> (Verdict, usize) {
+        let knowledge = Knowledge::hasty();
+        if let Some(verdict) = knowledge.verdict(self, &goal) {
+            return (verdict, 0);
         }
-        let mut search = Search::lasting(self, goal);
-        let allowed = budget.0.min(SIMPLIFYING_BUDGET);
-        let mut verdict = None;
-        while verdict.is_none() && search.work < allowed && self.reserve(search.bytes()).is_ok() {
-            if let Progress::Done(found) = self.advance(&mut search) {
-                verdict = Some(found);
+        let assumed = Verdict::assumed(&goal, Doubts::default());
+        let mut search = Search::new(self, goal, knowledge);
+        while search.work < SIMPLIFYING_BUDGET && self.reserve(search.bytes()).is_ok() {
+            if let Progress::Done(verdict) = self.advance(&mut search) {
+                return (verdict, search.work);
             }
         }
-        budget.spend(search.work);
-        verdict
+        search.give_up(self);
+        (assumed, SIMPLIFYING_BUDGET)
     }
 
     fn advance(&mut self, search: &mut Search) -> Progress {
@@ -217,10 +202,5 @@ impl Runtime {
         let work = work + self.preds.implication.odd_work;
         self.meter.steps = self.meter.steps.saturating_add((work / WORK_PER_STEP) as u64);
         self.preds.implication.odd_work = work % WORK_PER_STEP;
-    }
-
-    fn remember_verdict(&mut self, goal: Goal, verdict: Verdict) {
-        self.heap.note_growth(goal.entry_bytes());
-        self.preds.implication.verdicts.insert(goal, verdict);
     }
 }

@@ -3,7 +3,6 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Budget;
 use super::goal::Claim;
 use crate::pred::{Pred, Term};
 use crate::runtime::Runtime;
@@ -42,7 +41,7 @@ struct Parts {
     /// bears on another, so an enumeration costs no comparisons.
     points: Vec<usize>,
     regions: Vec<usize>,
-    budget: Budget,
+    work: usize,
 }
 
 impl Parts {
@@ -63,13 +62,17 @@ impl Parts {
     fn admits(&mut self, rt: &mut Runtime, part: Pred, points: usize, regions: usize) -> bool {
         let mut covered = Vec::new();
         for &place in self.regions[..regions].iter().chain(&self.points[..points]) {
-            if self.budget.is_spent() {
+            if self.work > COMPARISON_BUDGET {
                 break;
             }
             let Some(rival) = self.kept[place] else { continue };
-            let mut covers = |wide, narrow| match self.connective {
-                Connective::And => rt.implies_within(wide, narrow, &mut self.budget),
-                Connective::Or => rt.implies_within(narrow, wide, &mut self.budget),
+            let mut covers = |wide, narrow| {
+                let (is_covered, work) = match self.connective {
+                    Connective::And => rt.try_implies(wide, narrow),
+                    Connective::Or => rt.try_implies(narrow, wide),
+                };
+                self.work += work;
+                is_covered
             };
             if covers(rival, part) {
                 return false;
@@ -125,9 +128,8 @@ impl Runtime {
 
     /// The operands, flattened, less each that another makes redundant.
     fn needed_parts(&mut self, connective: Connective, operands: &[Pred]) -> Vec<Pred> {
-        let budget = Budget(COMPARISON_BUDGET);
         let mut parts =
-            Parts { connective, kept: Vec::new(), points: Vec::new(), regions: Vec::new(), budget };
+            Parts { connective, kept: Vec::new(), points: Vec::new(), regions: Vec::new(), work: 0 };
         let mut seen = FxHashSet::default();
         for &operand in operands {
             let nested = connective.parts_of(operand.term(&self.heap));

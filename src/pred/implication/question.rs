@@ -8,6 +8,7 @@ use std::sync::{Arc, Weak};
 use rustc_hash::FxHashMap;
 
 use super::goal::{Goal, Verdict};
+use super::knowledge::Knowledge;
 use super::search::{Progress, Search};
 use crate::heap::{Tracer, Value};
 use crate::machine::{Request, Task, Vm};
@@ -80,7 +81,7 @@ impl Task for Question {
 
 impl Question {
     fn reply(&self, rt: &mut Runtime, verdict: &Verdict) -> Fallible<Value> {
-        let is_implied = matches!(verdict, Verdict::Impossible(_));
+        let is_implied = verdict.is_impossible();
         match &self.search.knowledge.sketches {
             None => Ok(Value::boolean(is_implied)),
             Some(_) if is_implied => Ok(Value::FALSE),
@@ -115,7 +116,9 @@ impl Vm {
         if is_listed && self.waiting_tasks::<Question>().any(|question| question.preds == preds) {
             return None;
         }
-        let search = Search::present(&self.rt, Goal::counterexample(&self.rt.heap, p, q), wants_words);
+        let goal = Goal::counterexample(&self.rt.heap, p, q);
+        let knowledge = Knowledge::present(&self.rt.heap, &goal, wants_words);
+        let search = Search::new(&self.rt, goal, knowledge);
         self.then(Question { preds, search, awaited: None, _ticket: ticket });
         Some(Request::Return(Value::UNDEFINED))
     }

@@ -5,10 +5,9 @@
 //! contradiction, so "impossible" is always final; but a "possible" that rests on it is dropped if
 //! the pending goal turns out to be impossible.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use super::goal::{Claim, Doubts, Goal, Sought, Verdict, Witness};
+use super::goal::{Doubts, Goal, Sought, Verdict, Witness};
 use super::inspect::{Inspection, Obstacle};
+use super::knowledge::Knowledge;
 use super::lengths::Lengths;
 use super::row::{Row, VARIABLE_WORK};
 use super::sat::{Event, Premises, premise};
@@ -23,37 +22,6 @@ const GOAL_WORK: usize = 32;
 const SLICE: usize = 1 << 14;
 /// Roughly what a row takes for one claim about one column.
 const CLAIM_BYTES: usize = 256;
-
-/// What a search has found out so far.
-#[derive(Clone, Default)]
-pub struct Knowledge {
-    /// Every claim that the question makes, if predicates may be applied to answer it.
-    asked: Option<FxHashSet<Claim>>,
-    /// The witnesses, if they are wanted.
-    pub sketches: Option<Vec<Sketch>>,
-    pub applied: FxHashMap<(Pred, Value), bool>,
-    verdicts: FxHashMap<Goal, Verdict>,
-}
-
-impl Knowledge {
-    pub fn may_apply(&self) -> bool {
-        self.asked.is_some()
-    }
-
-    /// Whether the question makes this claim. A search that applies nothing serves any question.
-    pub fn may_be_asked(&self, claim: &Claim) -> bool {
-        self.asked.as_ref().is_none_or(|asked| asked.contains(claim))
-    }
-
-    pub fn verdict(&self, rt: &Runtime, goal: &Goal) -> Option<Verdict> {
-        let is_enough = |verdict: &&Verdict| match verdict {
-            Verdict::Impossible(_) => true,
-            Verdict::Possible(_) if self.sketches.is_some() => false,
-            Verdict::Possible(witness) => !(witness.doubts.is_unapplied && self.may_apply()),
-        };
-        self.verdicts.get(goal).or_else(|| rt.preds.implication.verdicts.get(goal).filter(is_enough)).cloned()
-    }
-}
 
 #[derive(Clone)]
 struct Frame {
@@ -114,25 +82,14 @@ pub struct Search {
 }
 
 impl Search {
-    /// A search that applies no predicate, so that "impossible" stays true for ever.
-    pub fn lasting(rt: &Runtime, goal: Goal) -> Search {
-        Search::start(rt, goal, Knowledge::default())
-    }
-
-    /// A search that applies predicates to the values of eq-preds.
-    pub fn present(rt: &Runtime, goal: Goal, wants_sketches: bool) -> Search {
-        let asked = Claim::spread(&rt.heap, goal.claims.to_vec(), |_| true);
-        let work = asked.len();
-        let sketches = wants_sketches.then(Vec::new);
-        Search {
-            work,
-            ..Search::start(rt, goal, Knowledge { asked: Some(asked), sketches, ..Knowledge::default() })
-        }
-    }
-
-    fn start(rt: &Runtime, goal: Goal, knowledge: Knowledge) -> Search {
-        let mut search =
-            Search { knowledge, work: 0, stack: Vec::new(), circular: Vec::new(), verdict_bytes: 0 };
+    pub fn new(rt: &Runtime, goal: Goal, knowledge: Knowledge) -> Search {
+        let mut search = Search {
+            work: knowledge.asked_count(),
+            knowledge,
+            stack: Vec::new(),
+            circular: Vec::new(),
+            verdict_bytes: 0,
+        };
         search.open(rt, goal);
         search
     }
@@ -142,11 +99,17 @@ impl Search {
     }
 
     pub fn trace(&self, tracer: &mut Tracer) {
-        let Knowledge { sketches, applied, verdicts, .. } = &self.knowledge;
-        tracer.values(verdicts.keys().flat_map(|goal| &goal.claims).map(|claim| claim.pred));
-        tracer.values(applied.keys().flat_map(|&(pred, value)| [pred.value(), value]));
+        self.knowledge.trace(tracer);
         tracer.values(self.stack.iter().flat_map(|frame| &frame.row).flat_map(Row::preds));
-        sketches.iter().flatten().for_each(|sketch| sketch.trace(tracer));
+    }
+
+    /// Notes that the outer goals proved too much, so that hasty searches do not try them again.
+    pub fn give_up(mut self, rt: &mut Runtime) {
+        self.stack.truncate(self.stack.len().div_ceil(2));
+        for Frame { goal, .. } in self.stack.into_iter().rev() {
+            let verdict = Verdict::assumed(&goal, Doubts { is_unfinished: true, ..Doubts::default() });
+            rt.preds.implication.memo.insert(&mut rt.heap, goal, verdict);
+        }
     }
 
     /// Works for a while. Call it no more once it is done.
@@ -206,11 +169,9 @@ impl Search {
     }
 
     fn open(&mut self, rt: &Runtime, goal: Goal) {
-        let doubts = Doubts { is_circular: true, is_unapplied: false };
+        let verdict = Verdict::assumed(&goal, Doubts { is_circular: true, ..Doubts::default() });
         self.verdict_bytes += goal.entry_bytes();
-        self.knowledge
-            .verdicts
-            .insert(goal.clone(), Verdict::Possible(Witness { doubts, ..Witness::default() }));
+        self.knowledge.verdicts.insert(goal.clone(), verdict);
         let lengths = (goal.sought == Sought::Elements).then(|| Lengths::new(&rt.heap, &goal.claims));
         self.stack.push(Frame {
             goal,
@@ -226,7 +187,7 @@ impl Search {
     fn close(&mut self, rt: &mut Runtime, verdict: Verdict) -> Option<Progress> {
         let Frame { goal, earlier_circular, .. } = self.stack.pop()?;
         let is_circular = matches!(&verdict, Verdict::Possible(witness) if witness.doubts.is_circular);
-        if let Verdict::Impossible(_) = verdict {
+        if verdict.is_impossible() {
             for mistaken in self.circular.drain(earlier_circular..) {
                 self.knowledge.verdicts.remove(&mistaken);
             }
@@ -234,7 +195,7 @@ impl Search {
         if is_circular && !self.stack.is_empty() {
             self.circular.push(goal.clone());
         } else if !self.knowledge.may_apply() {
-            rt.remember_verdict(goal.clone(), verdict.clone());
+            rt.preds.implication.memo.insert(&mut rt.heap, goal.clone(), verdict.clone());
         }
         if self.stack.is_empty() {
             return Some(Progress::Done(verdict));
