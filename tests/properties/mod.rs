@@ -3,10 +3,10 @@
 
 mod agreement;
 mod dispatch;
+mod implication;
 mod operations;
 mod primitives;
 mod printing;
-mod implication;
 mod programs;
 mod shrink;
 

@@ -14,16 +14,21 @@ use crate::runtime::{Fallible, Runtime};
 /// The most predicates named in a row, and the most elements described in all.
 const MOST_NAMED: usize = 6;
 const MOST_ELEMENTS: usize = 40;
+/// The most parts that a real value is written with. Sharing can double them at every level.
+const LARGEST_VALUE: usize = 1 << 17;
 /// The width allowed to a predicate or a value inside a description.
 const WIDTH: usize = 60;
 
 impl Runtime {
     /// The text for the last of these sketches.
     pub(super) fn put_into_words(&mut self, sketches: &[Sketch]) -> Fallible<String> {
-        let mut values = Vec::new();
+        let (mut values, mut sizes) = (Vec::new(), Vec::new());
         for sketch in sketches {
             self.meter.charge(1 + sketch.has.len() + sketch.lacks.len())?;
-            values.push(self.realise(sketch, &values));
+            let elements = &sizes[sketch.elements.clone().unwrap_or_default()];
+            let size = elements.iter().copied().fold(1, usize::saturating_add);
+            sizes.push(size);
+            values.push(if size <= LARGEST_VALUE { self.realise(sketch, &values) } else { None });
         }
         match values.last() {
             Some(&Some(value)) => self.print(value, Style::Write),

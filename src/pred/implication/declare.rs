@@ -27,6 +27,12 @@ impl Runtime {
         &pred.node(&self.heap).declared
     }
 
+    /// What has been declared of every value of a kind.
+    pub(super) fn declared_of_kind(&self, kind: Kind) -> impl Iterator<Item = Pred> {
+        let named = self.preds.kinds.iter().filter(move |(kinds, _)| kinds.contains(kind));
+        named.flat_map(|(_, pred)| self.declared_implications(pred)).copied()
+    }
+
     /// Whether anything new was declared.
     fn declare(&mut self, pred: Pred, implied: &[Pred]) -> Fallible<bool> {
         let earlier = self.declared_implications(pred);

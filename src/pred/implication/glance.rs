@@ -15,6 +15,13 @@ impl Runtime {
         self.glance_within(p, q, &mut { GLANCE_PAIRS })
     }
 
+    /// A glance after finding out whether the class `p` has values, which is remembered for the next.
+    pub(super) fn second_glance(&mut self, p: Pred, q: Pred) -> Option<bool> {
+        self.outline(p).lineage.filter(|_| matches!(q.term(&self.heap), Term::Opaque { .. }))?;
+        self.admitted_kinds(p);
+        self.glance(p, q)
+    }
+
     fn glance_within(&mut self, p: Pred, q: Pred, pairs_left: &mut usize) -> Option<bool> {
         if p == q {
             return Some(true);
@@ -24,11 +31,14 @@ impl Runtime {
         if (given.yes.at_most & wanted.no.at_most).is_empty() {
             return Some(true);
         }
-        if given.yes.has_stranger && wanted.no.has_stranger
+        if given.yes.samples & wanted.no.samples != 0
             || !given.yes.at_least.is_within(wanted.yes.at_most)
             || !wanted.no.at_least.is_within(given.no.at_most)
         {
             return Some(false);
+        }
+        if let Term::Opaque { .. } = q.term(&self.heap) {
+            return self.inherits(p, q);
         }
         // The rules below find a counterexample among the values of `p`, so there must be some that
         // no declaration on their kind speaks for.
@@ -40,7 +50,6 @@ impl Runtime {
         let heap = &self.heap;
         let pairs: SmallVec<[(Pred, Pred); 4]> = match (p.term(heap), q.term(heap)) {
             (Term::Eq(_), Term::Eq(_)) => return Some(false),
-            (_, Term::Opaque { .. }) => return self.descends_from(p, q),
             (&Term::Not(p), &Term::Not(q)) => [(q, p)][..].into(),
             (&Term::Fun { args, result }, &Term::Fun { args: passed, result: expected }) => {
                 [(passed, args), (result, expected)][..].into()

@@ -92,8 +92,16 @@ pub struct Witness {
 }
 
 impl Verdict {
-    /// Takes a goal to be possible without looking.
-    pub fn assumed(goal: &Goal, doubts: Doubts) -> Verdict {
+    /// What is assumed of a goal while it is pending.
+    pub fn pending(goal: &Goal) -> Verdict {
+        Verdict::assumed(goal, Doubts { is_circular: true, ..Doubts::default() })
+    }
+
+    pub fn given_up(goal: &Goal) -> Verdict {
+        Verdict::assumed(goal, Doubts { is_unfinished: true, ..Doubts::default() })
+    }
+
+    fn assumed(goal: &Goal, doubts: Doubts) -> Verdict {
         let kinds = if let Sought::Value(kinds) = goal.sought { kinds } else { Kinds::NONE };
         Verdict::Possible(Witness { kinds, doubts, sketches: None })
     }

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::goal::{Claim, Goal, Sought, Verdict};
 use super::knowledge::Knowledge;
-use super::outline::FINITE_KINDS;
+use super::outline::finite_kinds;
 use super::row::{Finding, Row, Topic};
 use super::sat::{Lit, premise};
 use crate::heap::{Kind, Kinds, Value};
@@ -44,7 +44,7 @@ impl Inspection<'_> {
             structures.into_iter().partition(|(_, claim)| claim.pred.fun_parts(&self.rt.heap).is_some());
 
         // Some kinds need a closer look. If any other will do, there is no call to take it.
-        let mut special = self.rt.preds.implication.declared_kinds | FINITE_KINDS;
+        let mut special = self.rt.preds.implication.declared_kinds | finite_kinds();
         special = special | if shapes.is_empty() { Kinds::NONE } else { Kinds::of(Kind::List) };
         special = special | if funs.is_empty() { Kinds::NONE } else { Kinds::CALLABLE };
         let kinds = self.row.columns[self.column].kinds;
@@ -67,11 +67,13 @@ impl Inspection<'_> {
             return Ok(finding);
         }
         match committed {
-            Some((Kind::List, is_list)) => finding.elements = self.find_elements(is_list, &shapes, None)?,
-            Some((kind, is_callable)) if Kinds::CALLABLE.contains(kind) => {
-                self.compare_funs(is_callable, &funs)?
+            Some((Kind::List, is_list)) => {
+                self.compare_shapes(is_list, &shapes)?;
+                finding.elements = self.find_elements(is_list, &shapes, None)?;
             }
-            _ => {}
+            Some((kind, is_kind)) if Kinds::CALLABLE.contains(kind) => self.compare_funs(is_kind, &funs)?,
+            Some((kind, is_kind)) => self.leave_a_value(kind, is_kind)?,
+            None => {}
         }
         if let Some((is_value, value)) = identity {
             self.bear_out(is_value, value, shapes, funs)?;
@@ -108,6 +110,33 @@ impl Inspection<'_> {
             self.row.doubts.include(witness.doubts);
         }
         Ok(verdict)
+    }
+
+    /// Rejects a finite kind whose every value is ruled out.
+    fn leave_a_value(&mut self, kind: Kind, is_kind: Lit) -> Inspected {
+        let Some(values) = self.rt.values_of(kind) else { return Ok(()) };
+        let is_other = |value| !self.row.variable(self.column, Topic::Pred(self.rt.eq_pred(value)));
+        let exclusions: Vec<Lit> = values.into_iter().map(is_other).collect();
+        if exclusions.iter().all(|&lit| self.row.sat.is_true(lit)) {
+            return self.reject(exclusions.into_iter().chain([is_kind]));
+        }
+        Ok(())
+    }
+
+    /// Rejects a list for a clash among just a few of its shapes, which is quicker to find than one
+    /// among all those that a wide union has ruled out.
+    fn compare_shapes(&mut self, is_list: Lit, shapes: &[(Lit, Claim)]) -> Inspected {
+        let (had, lacked): (Literals, Literals) = shapes.iter().copied().partition(|(_, claim)| claim.holds);
+        match had[..] {
+            [] => Ok(()),
+            [(has, own)] => {
+                match lacked.iter().find(|(_, other)| self.rt.glance(own.pred, other.pred) == Some(true)) {
+                    Some(&(lacks, _)) => self.reject([has, lacks]),
+                    None => Ok(()),
+                }
+            }
+            _ => self.find_elements(is_list, &had, None).map(drop),
+        }
     }
 
     /// Finds a list that meets the claims about shapes, and has the shape `actual` too if that is

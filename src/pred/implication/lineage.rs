@@ -6,17 +6,19 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::heap::Heap;
+use crate::heap::{Heap, Kind};
 use crate::pred::{Pred, Term};
 use crate::runtime::Runtime;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Lineage {
-    /// More than that of any ancestor. Kinds are not counted as ancestors, and have height 0.
+    /// More than that of any ancestor. What needs no marks has height 0, and is no ancestor.
     height: u32,
     /// The only parent, and an ancestor further up the same chain. At a chain's end, itself.
     parent: Pred,
     jump: Pred,
+    /// Whether it asks for nothing but marks and kinds, so that only kinds can clash.
+    pub is_unconditional: bool,
 }
 
 /// The ancestors of predicates that have several parents.
@@ -46,36 +48,58 @@ impl Ancestries {
 
 impl Runtime {
     /// The lineage of a predicate whose ingredients have their outlines.
-    pub(super) fn draw_lineage(&self, pred: Pred) -> Option<Lineage> {
-        let end_of_chain = |height| Some(Lineage { height, parent: pred, jump: pred });
+    pub(super) fn draw_lineage(&self, pred: Pred, needs_marks: bool) -> Option<Lineage> {
+        let mut own = Lineage { height: 0, parent: pred, jump: pred, is_unconditional: true };
         match pred.term(&self.heap) {
-            Term::Top | Term::Kind(_) => return end_of_chain(0),
+            Term::Top | Term::Kind(_) => return Some(own),
+            _ if !needs_marks => return Some(Lineage { is_unconditional: false, ..own }),
             Term::Opaque { .. } | Term::And(_) => {}
             _ => return None,
         }
-        let (mut height, mut parent_count, mut parent) = (1, 0, pred);
+        own.height = 1;
         for ingredient in self.ingredients(pred) {
-            let above = self.lineage(ingredient)?.height;
-            if above > 0 {
-                (height, parent_count, parent) = (height.max(above + 1), parent_count + 1, ingredient);
-            }
+            let above = self.lineage(ingredient)?;
+            own.height = own.height.max(above.height + 1);
+            own.is_unconditional &= above.is_unconditional;
         }
-        if parent_count != 1 {
-            return end_of_chain(height);
-        }
+        let mut parents = self.parents(pred);
+        let (Some(parent), None) = (parents.next(), parents.next()) else { return Some(own) };
         let near = self.lineage(parent)?;
         let far = self.lineage(near.jump)?;
         let are_equal_hops = near.height - far.height == far.height - self.lineage(far.jump)?.height;
-        Some(Lineage { height, parent, jump: if are_equal_hops { far.jump } else { parent } })
+        Some(Lineage { parent, jump: if are_equal_hops { far.jump } else { parent }, ..own })
+    }
+
+    fn parents(&self, pred: Pred) -> impl Iterator<Item = Pred> {
+        self.ingredients(pred).filter(|&part| self.lineage(part).is_some_and(|lineage| lineage.height > 0))
     }
 
     fn lineage(&self, pred: Pred) -> Option<Lineage> {
         self.last_outline(pred).lineage
     }
 
-    /// Whether declarations lead from `pred` to `ancestor`, a value-pred that is no kind. Both must
-    /// have their outlines. `None` if `pred` is not part of a plain hierarchy.
-    pub(super) fn descends_from(&mut self, mut pred: Pred, ancestor: Pred) -> Option<bool> {
+    /// Whether `pred` implies the value-pred `mark`, if ancestry shows it. Both must have their outlines.
+    pub(super) fn inherits(&mut self, pred: Pred, mark: Pred) -> Option<bool> {
+        if self.descends_from(pred, mark)? {
+            return Some(true);
+        }
+        // A value that has only the marks it must have is a counterexample, if there is a value at all.
+        let (kinds, declared) = (self.last_outline(pred).yes.at_least, self.preds.implication.declared_kinds);
+        let has_bare_value =
+            !kinds.is_within(declared) || kinds.iter().any(|kind| self.does_without(kind, mark));
+        has_bare_value.then_some(false)
+    }
+
+    /// Whether it is plain that nothing declared of a kind calls for this mark.
+    fn does_without(&mut self, kind: Kind, mark: Pred) -> bool {
+        let declared: Vec<Pred> = self.declared_of_kind(kind).collect();
+        declared.into_iter().all(|implied| {
+            self.outline(implied).lineage.is_some() && self.descends_from(implied, mark) == Some(false)
+        })
+    }
+
+    /// Whether declarations lead from `pred` to `ancestor`. `None` if `pred` has no lineage.
+    fn descends_from(&mut self, mut pred: Pred, ancestor: Pred) -> Option<bool> {
         let mut lineage = self.lineage(pred)?;
         let Some(Lineage { height, .. }) = self.lineage(ancestor) else { return Some(false) };
         while lineage.height > height {
@@ -95,7 +119,7 @@ impl Runtime {
         let mut ancestors = FxHashSet::default();
         let mut pending = vec![pred];
         while let Some(next) = pending.pop() {
-            pending.extend(self.ingredients(next).filter(|&parent| ancestors.insert(parent)));
+            pending.extend(self.parents(next).filter(|&parent| ancestors.insert(parent)));
         }
         self.count_work(ancestors.len());
         let is_among = ancestors.contains(&ancestor);

@@ -2,8 +2,8 @@
 //!
 //! A question goes through up to three stages, each only if the last leaves it open.
 //!
-//! 1. A [`glance`] at the [`outline`]s of the two predicates, which covers kinds, class hierarchies
-//!    and small tuples of these.
+//! 1. A [`glance`] at the [`outline`]s of the two predicates, which covers kinds, class hierarchies,
+//!    small tuples of these, and most questions whose answer is no.
 //! 2. A [`search`] for a counterexample that applies no predicate. Its verdicts are remembered until
 //!    the next declaration, and are all that constructors and the compiler may rely on.
 //! 3. If that counterexample is the value of an eq-pred, a [`question`] on K: the same search, now
@@ -22,6 +22,7 @@ mod normalise;
 mod outline;
 mod question;
 mod row;
+mod samples;
 mod sat;
 mod search;
 mod sketch;
@@ -31,7 +32,7 @@ use smallvec::smallvec;
 use super::Pred;
 use crate::heap::{Heap, Kinds};
 use crate::runtime::{Failure, FailureKind, Fallible, Runtime};
-use goal::{Claim, Doubts, Goal, Sought, Verdict};
+use goal::{Claim, Goal, Sought, Verdict, Witness};
 use knowledge::Knowledge;
 pub(super) use outline::Outline;
 use search::{Progress, Search};
@@ -103,7 +104,7 @@ impl Runtime {
     /// The answer of `pred-implies?`, if it takes no applying of predicates to values, and so holds
     /// until the next declaration. Memoised.
     pub fn settled_implies(&mut self, p: Pred, q: Pred) -> Fallible<Option<bool>> {
-        if let Some(answer) = self.glance(p, q) {
+        if let Some(answer) = self.glance(p, q).or_else(|| self.second_glance(p, q)) {
             return Ok(Some(answer));
         }
         Ok(match self.decide(Goal::counterexample(&self.heap, p, q))? {
@@ -128,7 +129,13 @@ impl Runtime {
         while !at_most.is_within(found) {
             let goal = Goal { claims: smallvec![claim], sought: Sought::Value(at_most & !found) };
             match self.decide_hastily(goal).0 {
-                Verdict::Possible(witness) => found = found | witness.kinds,
+                Verdict::Possible(Witness { kinds, doubts, .. }) => {
+                    found = found | kinds;
+                    if !doubts.is_unapplied && !doubts.is_unfinished {
+                        let side = pred.node_mut(&mut self.heap).outline.side_mut(holds);
+                        side.at_least = side.at_least | kinds;
+                    }
+                }
                 Verdict::Impossible(_) => at_most = found,
             }
         }
@@ -179,7 +186,7 @@ impl Runtime {
         if let Some(verdict) = knowledge.verdict(self, &goal) {
             return (verdict, 0);
         }
-        let assumed = Verdict::assumed(&goal, Doubts::default());
+        let assumed = Verdict::given_up(&goal);
         let mut search = Search::new(self, goal, knowledge);
         while search.work < SIMPLIFYING_BUDGET && self.reserve(search.bytes()).is_ok() {
             if let Progress::Done(verdict) = self.advance(&mut search) {

@@ -2,18 +2,21 @@
 //! can be true and false of, and its place in a hierarchy. Each is worked out on first use from
 //! those of the parts, and is good until the next declaration.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::lineage::Lineage;
-use crate::heap::{Kind, Kinds};
+use super::samples::{self, Samples};
+use crate::heap::{Kind, Kinds, Value};
 use crate::pred::{Pred, Term};
 use crate::runtime::Runtime;
 
 /// The kinds that have only a few values, all of which `Runtime::values_of` lists.
-pub const FINITE_KINDS: Kinds = Kinds(
-    Kinds::of(Kind::Boolean).0
-        | Kinds::of(Kind::Undefined).0
-        | Kinds::of(Kind::TopPred).0
-        | Kinds::of(Kind::BottomPred).0,
-);
+pub fn finite_kinds() -> Kinds {
+    Kinds::of(Kind::Boolean)
+        | Kinds::of(Kind::Undefined)
+        | Kinds::of(Kind::TopPred)
+        | Kinds::of(Kind::BottomPred)
+}
 
 /// What is known of the values on one side of a predicate: those that satisfy it, or the rest.
 #[derive(Clone, Copy, Debug)]
@@ -24,30 +27,45 @@ pub struct Side {
     pub at_most: Kinds,
     /// The kinds that have, once a search has been made for them.
     pub searched: Option<Kinds>,
-    /// Whether the *stranger* is known to be here: an unmarked value of a kind yet to be invented.
-    pub has_stranger: bool,
+    /// The samples that are known to be on this side.
+    pub samples: Samples,
+    /// Whether a value on this side could leave it by losing marks, or by being an eq-pred's.
+    pub needs_marks: bool,
 }
 
 impl Side {
-    const UNKNOWN: Side = Side::between(Kinds::NONE, Kinds::ALL, false);
+    const UNKNOWN: Side = Side { needs_marks: true, ..Side::between(Kinds::NONE, Kinds::ALL) };
 
-    const fn between(at_least: Kinds, at_most: Kinds, has_stranger: bool) -> Side {
-        Side { at_least, at_most, searched: None, has_stranger }
+    const fn between(at_least: Kinds, at_most: Kinds) -> Side {
+        Side { at_least, at_most, searched: None, samples: 0, needs_marks: false }
     }
 
     fn exactly(kinds: Kinds) -> Side {
-        Side::between(kinds, kinds, kinds.contains(Kind::Future))
+        Side { samples: samples::of_kinds(kinds), ..Side::between(kinds, kinds) }
     }
 
     fn or(self, other: Side) -> Side {
-        let has_stranger = self.has_stranger || other.has_stranger;
-        Side::between(self.at_least | other.at_least, self.at_most | other.at_most, has_stranger)
+        Side {
+            samples: self.samples | other.samples,
+            needs_marks: self.needs_marks || other.needs_marks,
+            ..Side::between(self.at_least | other.at_least, self.at_most | other.at_most)
+        }
     }
 
     /// A side made of values of `kinds`, each built around one value from this side.
     fn wrapped_in(self, kinds: Kinds) -> Side {
         let wrap = |inner: Kinds| if inner.is_empty() { Kinds::NONE } else { kinds };
-        Side::between(wrap(self.at_least), wrap(self.at_most), false)
+        Side::between(wrap(self.at_least), wrap(self.at_most))
+    }
+
+    /// Adds what the samples show, and takes out what a declaration on a kind could make untrue.
+    fn finish(self, opposite: Side, singled_out: Kinds, declared: Kinds) -> Side {
+        let samples = self.samples & samples::of_kinds(!declared);
+        let shown = samples::kinds_of(samples);
+        let alike = if shown.contains(Kind::Future) { !singled_out } else { Kinds::NONE };
+        // No kind is empty, so one that is wholly on this side has a value here.
+        let at_least = (self.at_least | shown | alike) & !declared | !opposite.at_most;
+        Side { at_least, samples, searched: None, ..self }
     }
 }
 
@@ -59,20 +77,51 @@ pub struct Outline {
     pub no: Side,
     /// Whether kind and identity alone decide it.
     pub is_transparent: bool,
-    /// Present if it is just an `and` of kinds and value-preds, and all that those imply is too.
+    /// The kinds that it may treat otherwise than a kind that is yet to be added.
+    singled_out: Kinds,
+    /// Present if the only value-preds that it calls for are its ancestors.
     pub lineage: Option<Lineage>,
 }
 
 impl Outline {
-    pub const UNKNOWN: Outline = Outline::new(Side::UNKNOWN, Side::UNKNOWN);
+    pub const UNKNOWN: Outline = Outline::new(Side::UNKNOWN, Side::UNKNOWN, Kinds::ALL);
 
-    const fn new(yes: Side, no: Side) -> Outline {
-        Outline { era: 0, yes, no, is_transparent: false, lineage: None }
+    const fn new(yes: Side, no: Side, singled_out: Kinds) -> Outline {
+        Outline { era: 0, yes, no, is_transparent: false, singled_out, lineage: None }
     }
 
     fn of_kinds(kinds: Kinds) -> Outline {
-        let sides = Outline::new(Side::exactly(kinds), Side::exactly(!kinds));
-        Outline { is_transparent: true, ..sides }
+        let singled_out = if kinds.contains(Kind::Future) { !kinds } else { kinds };
+        Outline {
+            is_transparent: true,
+            ..Outline::new(Side::exactly(kinds), Side::exactly(!kinds), singled_out)
+        }
+    }
+
+    fn of_eq(kind: Kinds) -> Outline {
+        let others = Side { at_least: !(kind & finite_kinds()), ..Side::exactly(Kinds::ALL) };
+        let [yes, no] = [Side::between(kind, kind), others].map(|side| Side { needs_marks: true, ..side });
+        Outline { is_transparent: true, ..Outline::new(yes, no, kind) }
+    }
+
+    fn of_value_pred(pred: Pred, implied: Outline) -> Outline {
+        let marked = implied.yes.samples & samples::offered(pred);
+        let yes = Side { samples: marked, needs_marks: true, ..implied.yes };
+        Outline::new(yes, Side { samples: !marked, ..Side::exactly(Kinds::ALL) }, implied.singled_out)
+    }
+
+    /// For a list shape that names these positions, and is not an elt-pred.
+    fn of_positions(items: impl Iterator<Item = Outline>) -> Outline {
+        let list = Kinds::of(Kind::List);
+        let yes = items.map(|item| item.yes.wrapped_in(list)).fold(Side::exactly(list), |all, item| {
+            Side::between(all.at_least & item.at_least, all.at_most & item.at_most)
+        });
+        Outline::new(yes, Side { samples: !yes.samples, ..Side::exactly(Kinds::ALL) }, list)
+    }
+
+    /// For a predicate that holds of all of `kinds` but the values built around one of `misfits`.
+    fn of_all_but(kinds: Kinds, misfits: Side) -> Outline {
+        Outline::new(Side::exactly(kinds), Side::exactly(!kinds).or(misfits.wrapped_in(kinds)), kinds)
     }
 
     pub fn side(&self, holds: bool) -> &Side {
@@ -90,14 +139,28 @@ impl Outline {
     fn and(self, other: Outline) -> Outline {
         // A value of one satisfies both if the other holds of its whole kind.
         let at_least = self.yes.at_least & !other.no.at_most | other.yes.at_least & !self.no.at_most;
-        let has_stranger = self.yes.has_stranger && other.yes.has_stranger;
-        let yes = Side::between(at_least, self.yes.at_most & other.yes.at_most, has_stranger);
-        let is_transparent = self.is_transparent && other.is_transparent;
-        Outline { is_transparent, ..Outline::new(yes, self.no.or(other.no)) }
+        let yes = Side {
+            samples: self.yes.samples & other.yes.samples,
+            needs_marks: self.yes.needs_marks || other.yes.needs_marks,
+            ..Side::between(at_least, self.yes.at_most & other.yes.at_most)
+        };
+        let sides = Outline::new(yes, self.no.or(other.no), self.singled_out | other.singled_out);
+        Outline { is_transparent: self.is_transparent && other.is_transparent, ..sides }
     }
 }
 
 impl Runtime {
+    /// Every value of a kind, if it is one of `finite_kinds`.
+    pub(super) fn values_of(&self, kind: Kind) -> Option<Vec<Value>> {
+        match kind {
+            Kind::Boolean => Some(vec![Value::TRUE, Value::FALSE]),
+            Kind::Undefined => Some(vec![Value::UNDEFINED]),
+            Kind::TopPred => Some(vec![self.preds.top.value()]),
+            Kind::BottomPred => Some(vec![self.preds.bottom.value()]),
+            _ => None,
+        }
+    }
+
     #[inline]
     pub(super) fn outline(&mut self, pred: Pred) -> &Outline {
         if self.is_stale(pred) {
@@ -129,7 +192,7 @@ impl Runtime {
     #[cold]
     fn draw_outlines(&mut self, root: Pred) {
         let era = self.preds.implication.era;
-        let mut pending = smallvec::SmallVec::<[(Pred, bool); 8]>::from_slice(&[(root, false)]);
+        let mut pending: SmallVec<[_; 8]> = smallvec![(root, false)];
         while let Some((pred, is_ready)) = pending.pop() {
             if is_ready {
                 pred.node_mut(&mut self.heap).outline = Outline { era, ..self.draw_outline(pred) };
@@ -148,7 +211,6 @@ impl Runtime {
         let of = |part: Pred| *self.last_outline(part);
         let parts = self.ingredients(pred).map(of);
         let everything = Outline::of_kinds(Kinds::ALL);
-        let list = Kinds::of(Kind::List);
         let mut outline = match *pred.term(&self.heap) {
             Term::Top => everything,
             Term::Bottom => everything.negated(),
@@ -156,43 +218,22 @@ impl Runtime {
             Term::Not(part) => of(part).negated(),
             Term::And(_) => parts.fold(everything, Outline::and),
             Term::Or(_) => parts.map(Outline::negated).fold(everything, Outline::and).negated(),
-            Term::Eq(value) => {
-                let kind = Kinds::of(value.kind());
-                let others = Side::between(!(kind & FINITE_KINDS), Kinds::ALL, true);
-                Outline { is_transparent: true, ..Outline::new(Side::between(kind, kind, false), others) }
-            }
-            Term::Opaque { .. } => {
-                let implied = parts.fold(everything, Outline::and).yes;
-                Outline::new(Side { has_stranger: false, ..implied }, everything.yes)
-            }
-            Term::List { ref items, .. } => {
-                let yes = items.iter().map(|&item| of(item).yes.wrapped_in(list)).fold(
-                    Side::exactly(list),
-                    |all, item| {
-                        Side::between(all.at_least & item.at_least, all.at_most & item.at_most, false)
-                    },
-                );
-                Outline::new(yes, everything.yes)
-            }
-            Term::Elt(element) => {
-                Outline::new(Side::exactly(list), Side::exactly(!list).or(of(element).no.wrapped_in(list)))
-            }
+            Term::Eq(value) => Outline::of_eq(Kinds::of(value.kind())),
+            Term::Opaque { .. } => Outline::of_value_pred(pred, parts.fold(everything, Outline::and)),
+            Term::List { ref items, .. } => Outline::of_positions(parts.take(items.len())),
+            Term::Elt(element) => Outline::of_all_but(Kinds::of(Kind::List), of(element).no),
             Term::Fun { args, result } => {
-                let misfits = of(args).yes.or(of(result).no).wrapped_in(Kinds::CALLABLE);
-                Outline::new(Side::exactly(Kinds::CALLABLE), Side::exactly(!Kinds::CALLABLE).or(misfits))
+                Outline::of_all_but(Kinds::CALLABLE, of(args).yes.or(of(result).no))
             }
         };
-        outline.lineage = self.draw_lineage(pred);
-        if outline.lineage.is_some() {
-            // Nothing in a hierarchy is negated, so only kinds can clash.
+        outline.lineage = self.draw_lineage(pred, outline.yes.needs_marks);
+        if outline.lineage.is_some_and(|lineage| lineage.is_unconditional) {
             outline.yes.at_least = outline.yes.at_most;
         }
-        // A declaration on a kind may bear on anything. Yet no kind is empty, so one that is wholly
-        // on one side has a value there.
-        let undeclared = !self.preds.implication.declared_kinds;
-        outline.yes.at_least = outline.yes.at_least & undeclared | !outline.no.at_most;
-        outline.no.at_least = outline.no.at_least & undeclared | !outline.yes.at_most;
-        (outline.yes.searched, outline.no.searched) = (None, None);
+        let Outline { yes, no, singled_out, .. } = outline;
+        let declared = self.preds.implication.declared_kinds;
+        (outline.yes, outline.no) =
+            (yes.finish(no, singled_out, declared), no.finish(yes, singled_out, declared));
         outline
     }
 }

@@ -263,7 +263,7 @@ impl Row {
     }
 
     /// Gives the solver the clauses that say what follows from a literal.
-    fn unfold(&mut self, rt: &mut Runtime, column: usize, topic: Topic, lit: Lit) {
+    fn unfold(&mut self, rt: &Runtime, column: usize, topic: Topic, lit: Lit) {
         let holds = lit.is_positive();
         match topic {
             Topic::Pred(pred) => match (pred.term(&rt.heap), holds) {
@@ -279,16 +279,8 @@ impl Row {
                 _ => {}
             },
             Topic::Kind(kind) if holds => {
-                for (_, named) in rt.preds.kinds.iter().filter(|(kinds, _)| kinds.contains(kind)) {
-                    self.entail(&rt.heap, column, lit, rt.declared_implications(named), true);
-                }
-                if let Some(values) = rt.values_of(kind) {
-                    let mut clause = vec![!lit];
-                    clause.extend(
-                        values.into_iter().map(|value| self.variable(column, Topic::Pred(rt.eq_pred(value)))),
-                    );
-                    self.sat.add(clause, 0);
-                }
+                let declared: Vec<Pred> = rt.declared_of_kind(kind).collect();
+                self.entail(&rt.heap, column, lit, &declared, true);
             }
             Topic::Kind(_) | Topic::Nothing => {}
         }
@@ -316,18 +308,5 @@ impl Row {
         }
         options.append(&mut identities);
         self.sat.add_choice(trigger, &options, 0);
-    }
-}
-
-impl Runtime {
-    /// Every value of a kind, if it is one of `FINITE_KINDS`.
-    pub(super) fn values_of(&self, kind: Kind) -> Option<Vec<Value>> {
-        match kind {
-            Kind::Boolean => Some(vec![Value::TRUE, Value::FALSE]),
-            Kind::Undefined => Some(vec![Value::UNDEFINED]),
-            Kind::TopPred => Some(vec![self.preds.top.value()]),
-            Kind::BottomPred => Some(vec![self.preds.bottom.value()]),
-            _ => None,
-        }
     }
 }

@@ -5,7 +5,7 @@
 //! contradiction, so "impossible" is always final; but a "possible" that rests on it is dropped if
 //! the pending goal turns out to be impossible.
 
-use super::goal::{Doubts, Goal, Sought, Verdict, Witness};
+use super::goal::{Goal, Sought, Verdict, Witness};
 use super::inspect::{Inspection, Obstacle};
 use super::knowledge::Knowledge;
 use super::lengths::Lengths;
@@ -107,7 +107,7 @@ impl Search {
     pub fn give_up(mut self, rt: &mut Runtime) {
         self.stack.truncate(self.stack.len().div_ceil(2));
         for Frame { goal, .. } in self.stack.into_iter().rev() {
-            let verdict = Verdict::assumed(&goal, Doubts { is_unfinished: true, ..Doubts::default() });
+            let verdict = Verdict::given_up(&goal);
             rt.preds.implication.memo.insert(&mut rt.heap, goal, verdict);
         }
     }
@@ -169,7 +169,7 @@ impl Search {
     }
 
     fn open(&mut self, rt: &Runtime, goal: Goal) {
-        let verdict = Verdict::assumed(&goal, Doubts { is_circular: true, ..Doubts::default() });
+        let verdict = Verdict::pending(&goal);
         self.verdict_bytes += goal.entry_bytes();
         self.knowledge.verdicts.insert(goal.clone(), verdict);
         let lengths = (goal.sought == Sought::Elements).then(|| Lengths::new(&rt.heap, &goal.claims));

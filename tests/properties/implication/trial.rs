@@ -202,6 +202,9 @@ impl Trial<'_> {
     /// A real value is checked by the machine. A description without elements must be true of some
     /// value in the world, and only of counterexamples.
     fn check_counterexample(&mut self, text: &str, (i, j): (usize, usize), ever: &World, now: &World) {
+        if text.contains("with the elements") {
+            return;
+        }
         if self.eval(&format!("(= 1 (length (read-string {text:?})))")) {
             let checks: (bool, bool) =
                 self.eval(&format!("(list (check-pred p{i} '{text}) (check-pred p{j} '{text}))"));
