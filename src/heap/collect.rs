@@ -100,6 +100,8 @@ impl Heap {
         self.arena.begin_collection();
         let mut tracer = Tracer::default();
         self.marks.trace(&mut tracer);
+        // A symbol can be had again by its name, and must still bear its marks then.
+        tracer.values(self.symbols.values().filter(|&&symbol| self.mark_set(symbol) != MarkSet::EMPTY));
         tracer
     }
 
