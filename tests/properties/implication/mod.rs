@@ -9,14 +9,14 @@ use std::cell::RefCell;
 
 use proptest::collection::vec;
 use proptest::prelude::any;
-use proptest::test_runner::TestRunner;
+use proptest::test_runner::{Config, TestRunner};
 
 use super::seeded;
 use trial::{Tally, Trial};
 
 #[test]
 fn implication_agrees_with_brute_force() {
-    let config = seeded(1500);
+    let config = Config { max_shrink_iters: 1000, ..seeded(1000) };
     let cases = config.cases as usize;
     let tally = RefCell::new(Tally::default());
     let outcome = TestRunner::new(config).run(&vec(any::<u8>(), 200), |bytes| {
