@@ -56,7 +56,7 @@ impl Trial<'_> {
             trial.eval::<()>(&format!("(define p{index} {formula})"));
         }
         let mut remaining = choices.below(4);
-        while trial.examine().is_some() && remaining > 0 {
+        while trial.examine().is_some() && remaining > 0 && !trial.reshapes_lists() {
             remaining -= 1;
             let subject = match choices.below(4) {
                 3 => Formula::Kind(NAMED_KINDS[choices.below(NAMED_KINDS.len())]),
@@ -102,15 +102,23 @@ impl Trial<'_> {
         self.declared().any(|formula| matches!(formula, Formula::Eq(_)))
     }
 
+    /// Whether every list may have been given a shape. Primitives then refuse honest lists, which
+    /// leaves nothing to do but ask questions.
+    fn reshapes_lists(&self) -> bool {
+        let is_on_lists = |(subject, _): &Declaration| *subject == Formula::Kind(Kind::List);
+        self.declared().any(Formula::is_shape) && self.declarations.iter().any(is_on_lists)
+    }
+
     /// Whether the declarations might call for an endless list, which the engine takes to be possible.
     fn is_recursive(&self) -> bool {
         let looks_back = |(subject, implied): &Declaration| match subject {
             Formula::Mark(own) => {
                 implied.all().iter().any(|f| matches!(f, Formula::Mark(mark) if mark <= own))
             }
-            _ => *subject == Formula::Kind(Kind::List),
+            _ => false,
         };
-        self.declared().any(Formula::is_shape) && self.declarations.iter().any(looks_back)
+        self.reshapes_lists()
+            || self.declared().any(Formula::is_shape) && self.declarations.iter().any(looks_back)
     }
 
     /// Checks every law as things now stand. `None` if the worlds are too large.
@@ -143,14 +151,14 @@ impl Trial<'_> {
             }
             let counterexample: Option<String> = self.eval(&format!("(pred-counterexample p{i} p{j})"));
             self.require(counterexample.is_none() == answer, "the counterexample and the answer disagree");
-            if let Some(text) = counterexample.filter(|_| is_honest) {
+            if let Some(text) = counterexample.filter(|_| is_honest && !self.reshapes_lists()) {
                 self.check_counterexample(&text, (i, j), &ever, &now);
             }
         }
         if is_exact {
             self.check_laws(answers);
         }
-        if is_honest {
+        if is_honest && !self.reshapes_lists() {
             self.check_normal_forms(&now);
         }
         Some(())
