@@ -143,6 +143,11 @@ impl Unit {
         &self.sites[self.word_sites[pc.index() - self.start.index()].0 as usize]
     }
 
+    /// Where the call or the turn of a loop at `pc` leads.
+    pub fn after(&self, pc: Pc) -> Point {
+        self.site(pc).after.expect("a call or a turn knows where it leads")
+    }
+
     /// The functions that return with the `Return` at `pc`, innermost first.
     pub fn returning_at(&self, pc: Pc) -> SmallVec<[Function; 2]> {
         tail_chain(&self.activations, self.site(pc).activation)
@@ -165,17 +170,25 @@ impl Unit {
         })
     }
 
-    /// The slots that may be read from `point` on, in order, but for a value being passed.
-    /// `None` inside a check, which may yet be started again.
-    pub fn live_slots(&self, point: Point) -> Option<Vec<Slot>> {
-        let (mut id, mut next, mut slots) = match point {
+    /// The slots that may be read from one of the function's entries on, in order.
+    pub fn live_at_entry(&self, heap: &Heap, entry: Pc) -> Vec<Slot> {
+        // A direct call leaves whatever was there in slot 0, unless the callee reads its closure.
+        let holds_closure = self.activations[0].cps.needs_itself
+            || entry != self.start.plus(self.entry)
+            || self.function().fun_pred(heap).is_none();
+        (usize::from(!holds_closure)..=self.parameters()).map(|index| Slot(0).plus(index)).collect()
+    }
+
+    /// The same from where the call or the turn of a loop at `pc` leads, but for a call's result.
+    pub fn live_after(&self, pc: Pc) -> Vec<Slot> {
+        let (mut id, mut next, mut slots) = match self.after(pc) {
             Point::Passing(id, next, _) => (id, next, Vec::new()),
             Point::Binding(id, cont, base) => (
                 id,
                 Next::Cont(cont),
                 (0..=self.activations[id].cps.params(cont).len()).map(|index| base.plus(index)).collect(),
             ),
-            Point::Before(..) => return None,
+            Point::Before(..) => unreachable!("a call or a turn leads to the passing of values"),
         };
         loop {
             let activation = &self.activations[id];
@@ -189,15 +202,14 @@ impl Unit {
             }
             match activation.caller {
                 Caller::Inlined { activation, next: outer, .. } => (id, next) = (activation, outer),
-                Caller::Check => return None,
-                Caller::Frame => break,
+                Caller::Check | Caller::Frame => break,
             }
         }
         // The closure stays for as long as its code reads it, whichever activation is running.
         slots.extend(self.activations[0].cps.needs_itself.then_some(Slot(0)));
         slots.sort_unstable();
         slots.dedup();
-        Some(slots)
+        slots
     }
 }
 

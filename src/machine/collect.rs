@@ -29,16 +29,13 @@ impl Vm {
         if !self.must_collect() {
             return Ok(());
         }
-        let (unit, widest) = (self.unit_at(pc), self.code.widest_frame());
-        let head = if turned_at == Pc::NONE { None } else { unit.site(turned_at).after };
-        let slots = match head.map(|head| unit.live_slots(head)) {
-            None => 1 + unit.parameters(),
-            Some(None) => widest,
-            Some(Some(live)) => {
-                vacate(self.stack.slots(widest), &live);
-                live.last().map_or(0, |last| last.index() + 1)
-            }
+        let unit = self.unit_at(pc);
+        let live = match turned_at {
+            Pc::NONE => unit.live_at_entry(&self.rt.heap, pc),
+            turn => unit.live_after(turn),
         };
+        let slots = live.last().map_or(0, |last| last.index() + 1);
+        vacate(self.stack.slots(slots), &live);
         self.collect(slots, pc).inspect_err(|_| self.call_site = pc)
     }
 
@@ -72,16 +69,13 @@ impl Vm {
 
     /// Clears what waiting frames will never read again, so that it keeps nothing alive.
     fn vacate_dead_slots(&mut self) {
-        let mut live_at: FxHashMap<Pc, Option<Vec<Slot>>> = FxHashMap::default();
+        let mut live_at: FxHashMap<Pc, Vec<Slot>> = FxHashMap::default();
         let mut values = std::mem::take(&mut self.stack.values);
         let mut start = 0;
         for &frame in &self.stack.frames {
             let Frame::Return { pc, below } = frame else { continue };
-            let live = live_at.entry(pc).or_insert_with(|| {
-                let unit = self.unit_at(pc);
-                unit.live_slots(unit.site(pc.preceding()).after?)
-            });
-            live.iter().for_each(|live| vacate(&mut values[start..][..below as usize], live));
+            let live = live_at.entry(pc).or_insert_with(|| self.unit_at(pc).live_after(pc.preceding()));
+            vacate(&mut values[start..][..below as usize], live);
             start += below as usize;
         }
         self.stack.values = values;

@@ -61,16 +61,15 @@ impl Vm {
     /// Goes on from a stale word, which is a return point or the start of a unit that took over.
     pub(super) fn renew(&mut self, pc: Pc) -> Pc {
         let unit = self.unit_at(pc);
-        let point = if pc == unit.start { unit.origin } else { unit.site(pc.preceding()).after };
-        self.redirect(pc, point.expect("control re-enters a unit only where it can resume"))
+        let point = unit.origin.filter(|_| pc == unit.start).unwrap_or_else(|| unit.after(pc.preceding()));
+        self.redirect(pc, point)
     }
 
     /// Takes up a run whose code was undone while it was paused at `pc`.
     pub(super) fn arrive_anew(&mut self, pc: Pc, turned_at: Pc) -> Fallible<Request> {
         let unit = self.unit_at(pc);
         if turned_at != Pc::NONE {
-            let head = unit.site(turned_at).after.expect("a turn knows its loop's head");
-            return Ok(Request::Resume(self.take_over(pc, head).1));
+            return Ok(Request::Resume(self.take_over(pc, unit.after(turned_at)).1));
         }
         if pc != unit.start.plus(unit.entry) {
             return Ok(Request::Call(unit.parameters()));

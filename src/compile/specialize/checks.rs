@@ -22,7 +22,9 @@ impl Specializer<'_> {
         let function = self.activations[0].function;
         let preds = self.parameter_preds(function, params.len());
         let passed = match &preds {
-            Some(preds) if self.optimize => self.guard_each(path, params, preds, self.top(0)),
+            Some(preds) if self.optimize || preds.is_empty() => {
+                self.guard_each(path, params, preds, self.top(0))
+            }
             _ => {
                 self.exit(path);
                 None
