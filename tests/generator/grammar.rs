@@ -212,6 +212,22 @@ pub fn named(table: &str) -> Templates {
             "(and-pred <integer> {mark})",
             "(elt-pred <integer>)",
         ],
+        // Each passes a check, spoils what that seems to prove, and relies on it. Chance alone
+        // seldom brings the three together.
+        "trap" => &[
+            "(let ((x (length {l}))) (list-pred <low>) (set-cell! ceiling -1) \
+             (unwind-protect (<low> x) (set-cell! ceiling 70)))",
+            "(let ((x (as <id> {i}))) (list-pred (not-pred <c>)) (as <c> x) ((not-pred <c>) x))",
+            "(let ((u (reverse {l}))) (list-pred (elt-pred <fitting>)) (define (fits? x) (< x 1)) \
+             (length ((elt-pred <fitting>) u)))",
+            "(let ((u (append kept-list (reverse {l})))) (list-pred (elt-pred <small>)) (set! limit 1) \
+             (length ((elt-pred <small>) u)))",
+            "(let ((x (+ {i} 0))) (list-pred (not-pred <c>)) {declaration} ((not-pred <c>) x))",
+            "(let ((u (as (elt-pred <integer>) (reverse (list {a}))))) (list-pred (elt-pred <integer>)) \
+             (<integer> (car u)))",
+            "(let ((w (as (-> (list-pred <integer>) <integer>) liar))) \
+             (list-pred (-> (list-pred <integer>) <integer>)) (<integer> (w {i})))",
+        ],
         "test-x" => &[
             "(check-pred <integer> x)",
             "(and (check-pred <integer> x) (< x 9))",

@@ -64,6 +64,7 @@ const INTEGER: Grammar = Grammar {
         "48",
         "limit",
         "kept-number",
+        "(length kept-list)",
         "{edge}",
         "(as {mark} {n})",
     ],
@@ -81,6 +82,8 @@ const INTEGER: Grammar = Grammar {
         "(let ((x {i}) (y {i})) (if (= y 0) x ({division} x y)))",
         "(bit-shift {i} {shift})",
         "(length {l})",
+        "(with-failure (lambda (f) (begin (note f) 0)) (lambda () {trap}))",
+        "(with-repair (lambda (f) (begin (note f) (mend f))) (lambda () {trap}))",
         "(let ((u (cons 1 (cons {i} (cons {i} {l}))))) (list-pred (list*-pred <top> {:i} {:i})) \
          (+ ({:i} (cadr u)) (caddr u) (length (cddr u))))",
         "(let ((u {l})) (list-pred (elt-pred {same})) {u=l}{change} (if (null? u) 0 ({same} (car u))))",

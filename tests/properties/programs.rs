@@ -71,7 +71,7 @@ fn most_programs_run_to_a_value() {
     println!("of {all} programs, {delimited} use reset or shift and the reference judges {judged}");
     println!("{values} of those end with a value; of their {calls} guarded calls, {failed_calls} fail");
     assert!(judged * 100 >= all * 80);
-    assert!(values * 100 >= judged * 70);
+    assert!(values * 100 >= judged * 65);
     assert!((calls * 5..=calls * 35).contains(&(failed_calls * 100)));
 }
 
