@@ -51,9 +51,11 @@ impl TopScopes {
 
     /// Hands the tracer the new definitions of the scopes that it has reached, if there are any.
     pub fn trace_definitions(&self, heap: &mut Heap, tracer: &mut Tracer) -> bool {
-        self.all
-            .iter()
-            .fold(false, |found, &scope| heap.is_live(scope) && keep_defined(heap, tracer, scope) || found)
+        let mut found = false;
+        for &scope in &self.all {
+            found |= heap.is_live(scope) && keep_defined(heap, tracer, scope);
+        }
+        found
     }
 
     pub fn forget_dead(&mut self, heap: &mut Heap, tracer: &mut Tracer) {

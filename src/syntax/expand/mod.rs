@@ -25,6 +25,8 @@ use code::Code;
 
 /// An expression with its slot in the heap, and the job that builds it.
 const BYTES_PER_JOB: usize = 2 * size_of::<Exp>();
+/// Room for a typical definition, so that the stacks seldom have to grow.
+const USUAL_JOBS: usize = 32;
 
 #[derive(Clone)]
 enum Job {
@@ -72,10 +74,12 @@ struct Expander {
 impl Vm {
     /// Gives the `<exp>` for a datum. `span` stands in for any that the datum lacks.
     pub fn expand(&mut self, datum: Value, span: Option<Span>, position: Value) -> Fallible<Request> {
+        let mut jobs = Vec::with_capacity(USUAL_JOBS);
+        jobs.push(Job::Expand(Code::new(&self.rt, datum, span), Role::Expression));
         let expander = Expander {
             position,
-            jobs: vec![Job::Expand(Code::new(&self.rt, datum, span), Role::Expression)],
-            finished: Vec::new(),
+            jobs,
+            finished: Vec::with_capacity(USUAL_JOBS),
             variables: Lexicon::default(),
             redefined: FxHashSet::default(),
             scan: body::Scan::default(),

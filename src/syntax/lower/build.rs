@@ -9,6 +9,9 @@ use crate::runtime::Fallible;
 use crate::syntax::Span;
 use crate::syntax::core::{Binder, Form, Lambda, Node, NodeId, VarId};
 
+/// Room for a typical function, so that its table seldom has to grow.
+const USUAL_NODES: usize = 32;
+
 /// Where a value is held. Code in an inner function that reads a slot captures it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Slot {
@@ -57,7 +60,7 @@ impl Lowering<'_> {
             has_rest,
             variables: parameters,
             captures: Vec::new(),
-            nodes: Vec::new(),
+            nodes: Vec::with_capacity(USUAL_NODES),
             body: NodeId(0),
             body_exp: body,
             compiled: Value::UNDEFINED,
