@@ -39,6 +39,7 @@ impl Vm {
             let binding = self.rt.top_binding(scope, name);
             if self.rt.heap.field(binding, CELL_CONTENT).has_tag(Tag::SYNTAX) {
                 self.rebind(binding, self.rt.preds.top, Value::UNBOUND);
+                self.rt.keep_top_binding(scope, name);
             }
         }
         translations

@@ -119,6 +119,12 @@ impl Runtime {
         binding
     }
 
+    /// Keeps the binding of `name` even while it is empty, so that it goes on hiding a built-in.
+    pub fn keep_top_binding(&mut self, scope: Value, name: Value) {
+        let scope = self.heap.get_mut::<TopScope>(scope);
+        scope.bindings.extend(scope.awaited.remove_entry(&name));
+    }
+
     fn built_in(&mut self, scope: Value, name: Value) -> Option<Value> {
         let name = self.heap.symbol_name(name)?;
         if let Some(primop) = Primops::find(name) {
