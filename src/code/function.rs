@@ -11,7 +11,7 @@ use crate::syntax::core::Lambda;
 pub struct Function(u32);
 
 impl Function {
-    /// The count of parameters, or -1 with a rest parameter, as a fixnum.
+    /// The count of parameters, as a fixnum. With a rest parameter, the complement of those before it.
     pub const ARITY: usize = 0;
     /// The entry that checks the arguments, as a fixnum.
     pub const CHECKING_ENTRY: usize = 1;
@@ -25,7 +25,7 @@ impl Function {
     pub fn new(heap: &mut Heap, lambda: Value, fun_pred: Option<Pred>) -> Function {
         let &Lambda { required, has_rest, .. } = heap.get(lambda);
         let mut fields = [Value::count(Pc::NONE.0 as usize); FUNCTION_FIELDS];
-        fields[Function::ARITY] = if has_rest { Value::small(-1) } else { Value::count(required as usize) };
+        fields[Function::ARITY] = Value::small(if has_rest { !required } else { required } as i32);
         fields[Function::FUN_PRED] = fun_pred.map_or(Value::UNDEFINED, Pred::value);
         fields[Function::LAMBDA] = lambda;
         Function(heap.new_block(Tag::INTERNAL_BLOCK, 0, &fields).place() as u32)
@@ -50,8 +50,15 @@ impl Function {
         heap.new_block(Tag::CLOSURE, self.0, captures)
     }
 
+    /// How many arguments it needs, and whether it takes more.
+    #[inline]
+    pub fn arity(self, heap: &Heap) -> (usize, bool) {
+        let arity = heap.field(self.into(), Function::ARITY).as_fixnum().unwrap_or_default();
+        (arity.max(!arity) as usize, arity < 0)
+    }
+
     pub fn takes_exactly(self, heap: &Heap, count: usize) -> bool {
-        heap.field(self.into(), Function::ARITY) == Value::count(count)
+        self.arity(heap) == (count, false)
     }
 
     pub fn fun_pred(self, heap: &Heap) -> Option<Pred> {

@@ -82,6 +82,13 @@ pub enum Operand<'a> {
     Number(i64),
 }
 
+impl<'a> Operand<'a> {
+    #[inline]
+    fn target(self) -> Option<&'a mut Pc> {
+        if let Operand::Target(target) = self { Some(target) } else { None }
+    }
+}
+
 macro_rules! operand_types {
     ($($field:ident: $type:ty => $operand:expr,)*) => {$(
         impl<'a> From<&'a mut $type> for Operand<'a> {
@@ -111,6 +118,10 @@ macro_rules! operations {
         impl Op {
             pub fn name(self) -> &'static str {
                 match self { $(Op::$name { .. } => stringify!($name),)* }
+            }
+
+            pub fn target(&mut self) -> Option<&mut Pc> {
+                match self { $(Op::$name { $($field),* } => None$(.or(Operand::from($field).target()))*,)* }
             }
 
             /// Each field, with its name.
@@ -229,13 +240,6 @@ operations! {
 }
 
 impl Op {
-    pub fn target(&mut self) -> Option<&mut Pc> {
-        self.operands().into_iter().find_map(|(_, operand)| match operand {
-            Operand::Target(target) => Some(target),
-            _ => None,
-        })
-    }
-
     pub fn is_loop(self) -> bool {
         matches!(self, Op::Loop { .. } | Op::MoveLoop { .. } | Op::Move2Loop { .. })
     }

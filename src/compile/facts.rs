@@ -17,6 +17,10 @@ pub struct Fact {
     pub own: Shape,
     /// What is true of each element, if the value is a list.
     pub elements: Shape,
+    /// For a pair: what is true of each element after the first.
+    pub rest: Option<Shape>,
+    /// For a short list that was made here.
+    pub length: Option<u8>,
     pub function: Option<Function>,
 }
 
@@ -42,9 +46,10 @@ impl Shape {
 
 impl Fact {
     pub const ANY: Fact = Fact::shaped(Shape::ANY);
+    pub const EMPTY_LIST: Fact = Fact { length: Some(0), ..Fact::list_of(Shape::NONE) };
 
     pub const fn shaped(own: Shape) -> Fact {
-        Fact { own, elements: Shape::ANY, function: None }
+        Fact { own, elements: Shape::ANY, rest: None, length: None, function: None }
     }
 
     pub const fn of_kinds(kinds: Kinds) -> Fact {
@@ -66,7 +71,7 @@ impl Fact {
     pub fn of_constant(rt: &Runtime, value: Value) -> Fact {
         match Function::of(&rt.heap, value) {
             Some(function) => Fact::closure(rt, function),
-            None if value.is_empty_list() => Fact::list_of(Shape::NONE),
+            None if value.is_empty_list() => Fact::EMPTY_LIST,
             None => Fact::of_kinds(Kinds::of(value.kind())),
         }
     }
@@ -76,18 +81,23 @@ impl Fact {
     }
 
     pub fn proves(self, rt: &mut Runtime, pred: Pred) -> bool {
-        match *pred.term(&rt.heap) {
-            Term::Elt(element) if self.is_list() => {
-                self.elements.proves(rt, element) || self.own.proves(rt, pred)
+        let of_elements = match pred.term(&rt.heap) {
+            &Term::Elt(element) if self.is_list() => Some(vec![element]),
+            Term::List { items, rest: None } if self.length.map(usize::from) == Some(items.len()) => {
+                Some(items.to_vec())
             }
-            _ => self.own.proves(rt, pred),
-        }
+            _ => None,
+        };
+        of_elements.is_some_and(|preds| preds.into_iter().all(|pred| self.elements.proves(rt, pred)))
+            || self.own.proves(rt, pred)
     }
 
     pub fn join(self, other: Fact, rt: &mut Runtime) -> Fact {
         Fact {
             own: self.own.join(other.own, rt),
             elements: self.elements.join(other.elements, rt),
+            rest: self.rest.zip(other.rest).map(|(ours, theirs)| ours.join(theirs, rt)),
+            length: self.length.filter(|_| self.length == other.length),
             function: self.function.filter(|_| self.function == other.function),
         }
     }

@@ -9,12 +9,12 @@ use crate::heap::{Kind, Value};
 use crate::pred::Pred;
 use crate::prims::{Body, Primops};
 use crate::runtime::{Explanation, Failure, FailureKind, Fallible, Message, Runtime, Subject};
-use crate::syntax::core::Lambda;
 
 pub(super) type Arguments = SmallVec<[Value; 6]>;
 
 impl Vm {
     /// A call; in tail position, unless a task was left first.
+    #[inline]
     pub fn call(&mut self, callee: Value, args: &[Value]) -> Fallible<Request> {
         self.lay_out(callee, args);
         Ok(Request::Call(args.len()))
@@ -32,10 +32,16 @@ impl Vm {
         self.call(function, &[value])
     }
 
+    #[inline]
     pub(super) fn lay_out(&mut self, first: Value, rest: &[Value]) {
         let slots = self.stack.slots(rest.len() + 1);
         slots[0] = first;
-        slots[1..].copy_from_slice(rest);
+        // Most calls have too few arguments to be worth a `memcpy`.
+        match *rest {
+            [] => {}
+            [only] => slots[1] = only,
+            _ => slots[1..].copy_from_slice(rest),
+        }
     }
 
     /// The running frame's slot 0, and the `count` after it.
@@ -49,14 +55,27 @@ impl Vm {
         if let Some(function) = Function::of(&self.rt.heap, callee) {
             return self.enter(function, count, is_checked);
         }
-        let (_, args) = self.laid_out(count);
-        match (callee.kind(), &args[..]) {
-            (Kind::Primop, _) => self.apply_primop(callee, &args, is_checked),
-            (Kind::Generic, _) => self.dispatch(callee, &args),
-            (Kind::Closure, _) => self.apply_combination(callee, &args),
+        if callee.kind() == Kind::Closure {
+            return self.apply_combination(callee, count);
+        }
+        // Whatever serves the call may lay out another over these slots.
+        let mut args = std::mem::take(&mut self.spare_arguments);
+        args.clear();
+        args.extend(self.stack.slots(count + 1)[1..].iter().copied());
+        let request = self.apply_to(callee, &args, is_checked);
+        self.spare_arguments = args;
+        request
+    }
+
+    #[inline]
+    fn apply_to(&mut self, callee: Value, args: &[Value], is_checked: bool) -> Fallible<Request> {
+        let count = args.len();
+        match (callee.kind(), args) {
+            (Kind::Primop, _) => self.apply_primop(callee, args, is_checked),
+            (Kind::Generic, _) => self.dispatch(callee, args),
             (Kind::Continuation, &[value]) => self.apply_continuation(callee, value),
             (Kind::Continuation, _) => Err(wrong_count(callee, count)),
-            _ => match (Pred::new(callee), &args[..]) {
+            _ => match (Pred::new(callee), args) {
                 (Some(pred), &[value]) => self.enforce(pred, value, Subject::Value("the value")),
                 (Some(_), _) => Err(wrong_count(callee, count)),
                 (None, _) => Err(Failure::saying(
@@ -70,9 +89,8 @@ impl Vm {
 
     fn enter(&mut self, mut function: Function, count: usize, is_checked: bool) -> Fallible<Request> {
         let heap = &mut self.rt.heap;
-        let has_rest = !function.takes_exactly(heap, count);
-        let required = if has_rest { function.source(heap).required as usize } else { count };
-        if has_rest && !matches!(function.source(heap), Lambda { has_rest: true, .. } if count >= required) {
+        let (required, has_rest) = function.arity(heap);
+        if count != required && !(has_rest && count > required) {
             return Err(wrong_count(self.stack.slots(1)[0], count));
         }
         let warm_up = function.warm_up(heap);

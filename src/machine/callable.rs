@@ -1,7 +1,6 @@
 //! What all callables have: a fun-pred, an arity and perhaps a name. Also the closures that are made
 //! from other callables, which have no code of their own.
 
-use super::call::Arguments;
 use super::{Request, Vm};
 use crate::code::Function;
 use crate::heap::{Kind, Managed, Tag, Tracer, Value};
@@ -140,18 +139,30 @@ impl Runtime {
 }
 
 impl Vm {
-    pub(super) fn apply_combination(&mut self, combination: Value, args: &[Value]) -> Fallible<Request> {
+    pub(super) fn apply_combination(&mut self, combination: Value, count: usize) -> Fallible<Request> {
         let Combined { callee, how, .. } = self.rt.heap.get(combination);
         let callee = *callee;
         match how {
             Combination::Partial { before, after } => {
-                let args: Arguments = before.iter().chain(args).chain(after).copied().collect();
-                self.rt.meter.charge(args.len() / 16)?;
-                self.call(callee, &args)
+                let total = before.len() + count + after.len();
+                let slots = self.stack.slots(total + 1);
+                for index in (1..=count).rev() {
+                    slots[before.len() + index] = slots[index];
+                }
+                let (front, back) = slots[1..].split_at_mut(before.len() + count);
+                front
+                    .iter_mut()
+                    .zip(before)
+                    .chain(back.iter_mut().zip(after))
+                    .for_each(|(slot, &given)| *slot = given);
+                slots[0] = callee;
+                self.rt.meter.charge(total / 16)?;
+                Ok(Request::Call(total))
             }
             &Combination::Composed(outer) => {
                 self.then_call(outer);
-                self.call(callee, args)
+                self.stack.slots(1)[0] = callee;
+                Ok(Request::Call(count))
             }
         }
     }

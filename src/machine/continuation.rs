@@ -4,12 +4,14 @@
 use super::stack::{Frame, Stack};
 use super::task::Waiting;
 use super::{Combination, Request, Vm};
+use crate::code::Pc;
 use crate::heap::{Kind, Kinds, Managed, Tag, Tracer, Value};
 use crate::runtime::{Failure, FailureKind, Fallible, Subject};
 
 pub(super) enum Continuation {
     Escape,
     Failure {
+        site: Pc,
         handler: Value,
     },
     /// The failure continuation of a thread that is outside any `with-failure`.
@@ -26,9 +28,11 @@ pub(super) enum Continuation {
 impl Managed for Continuation {
     fn trace(&self, tracer: &mut Tracer) {
         match self {
-            Continuation::Failure { handler: held } | Continuation::Host { thread: held, .. } => {
-                tracer.value(held)
+            Continuation::Failure { site, handler } => {
+                tracer.code(site.0);
+                tracer.value(handler);
             }
+            Continuation::Host { thread, .. } => tracer.value(thread),
             Continuation::Segment(Some(segment)) | Continuation::Reusable(segment) => segment.trace(tracer),
             Continuation::Escape | Continuation::Segment(None) => {}
         }

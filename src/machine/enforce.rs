@@ -176,15 +176,14 @@ impl Runtime {
     /// Whether the list of `values` passes `pred`, as far as that shows without building it or
     /// running DPVML.
     pub fn quickly_passes_list(&mut self, pred: Pred, values: &[Value]) -> bool {
-        let preds: Option<SmallVec<[Pred; 6]>> =
-            pred.positions(&self.heap, values.len()).map(Iterator::collect);
-        match preds {
-            Some(preds) => preds
-                .into_iter()
-                .zip(values)
-                .all(|(pred, &value)| self.quick_check(pred, value) == Some(true)),
-            None => self.accepted_kinds(pred).contains(Kind::List),
+        if pred.positions(&self.heap, values.len()).is_none() {
+            return self.accepted_kinds(pred).contains(Kind::List);
         }
+        values.iter().enumerate().all(|(index, &value)| {
+            let position =
+                pred.list_parts(&self.heap).and_then(|(items, rest)| items.get(index).copied().or(rest));
+            position.is_some_and(|pred| self.quick_check(pred, value) == Some(true))
+        })
     }
 }
 
@@ -220,11 +219,13 @@ impl Vm {
 
     /// Checks the arguments of the closure in the running frame, and then calls it.
     pub(super) fn check_arguments(&mut self, count: usize) -> Fallible<Request> {
-        let (callee, args) = self.laid_out(count);
+        let slots = self.stack.slots(count + 1);
+        let callee = slots[0];
         let (pred, _) = self.rt.preds_of(callee);
-        if self.rt.quickly_passes_list(pred, &args) {
+        if self.rt.quickly_passes_list(pred, &slots[1..]) {
             return Ok(Request::CallChecked(count));
         }
+        let (_, args) = self.laid_out(count);
         self.enforce_arguments(callee, pred, &args)
     }
 

@@ -28,6 +28,7 @@ pub use driver::Progress;
 pub use task::{Request, Sequel, Task};
 
 use crate::code::{Pc, Store};
+use crate::heap::Value;
 use crate::runtime::{Fallible, Runtime};
 use stack::Stack;
 
@@ -43,6 +44,8 @@ pub struct Vm {
     /// Where a paused run goes on.
     paused: Option<Fallible<Request>>,
     deepest_k: usize,
+    /// Kept for its room, so that calling a primop allocates nothing.
+    spare_arguments: Vec<Value>,
 }
 
 pub struct Options {
@@ -65,6 +68,7 @@ impl Vm {
             call_site: Pc::NONE,
             paused: None,
             deepest_k: 0,
+            spare_arguments: Vec::new(),
         }
     }
 

@@ -32,6 +32,7 @@ pub enum Frame {
     Test,
     /// A `with-failure`, with its handler.
     Handler {
+        site: Pc,
         handler: Value,
     },
     /// A `with-failure` whose continuation has been grabbed, or a `call/ec`.
@@ -135,9 +136,12 @@ impl Stack {
         for &frame in &self.frames {
             frame.site().into_iter().for_each(|site| tracer.code(site.0));
             match frame {
+                Frame::Handler { site, handler } => {
+                    tracer.code(site.0);
+                    tracer.value(handler);
+                }
                 Frame::Check { function, .. } => tracer.value(function),
                 Frame::Task { task: held, .. }
-                | Frame::Handler { handler: held }
                 | Frame::Mark { continuation: held, .. }
                 | Frame::Repair { repairer: held }
                 | Frame::Cleanup { thunk: held } => tracer.value(held),

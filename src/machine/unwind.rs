@@ -6,12 +6,13 @@
 use super::continuation::{Continuation, spent};
 use super::stack::Frame;
 use super::{Request, Vm};
+use crate::code::Pc;
 use crate::heap::{Kind, Tag, Value};
 use crate::runtime::{Failure, FailureKind, Fallible, Message};
 
 impl Vm {
     pub fn with_failure(&mut self, handler: Value, thunk: Value) -> Fallible<Request> {
-        self.stack.push(Frame::Handler { handler });
+        self.stack.push(Frame::Handler { site: self.call_site, handler });
         self.call(thunk, &[])
     }
 
@@ -34,8 +35,8 @@ impl Vm {
     pub fn failure_continuation(&mut self) -> Value {
         let index = self.stack.frames.iter().rposition(|&frame| self.handler_of(frame).is_some());
         match index.map(|index| (index, self.stack.frames[index])) {
-            Some((index, Frame::Handler { handler })) => {
-                let continuation = self.new_continuation(Continuation::Failure { handler });
+            Some((index, Frame::Handler { site, handler })) => {
+                let continuation = self.new_continuation(Continuation::Failure { site, handler });
                 self.stack.frames[index] = Frame::Mark { continuation, is_used: false };
                 continuation
             }
@@ -44,15 +45,21 @@ impl Vm {
         }
     }
 
-    pub(super) fn handler_of(&self, frame: Frame) -> Option<Value> {
+    /// The site and the handler of a `with-failure`.
+    pub(super) fn handler_of(&self, frame: Frame) -> Option<(Pc, Value)> {
         match frame {
-            Frame::Handler { handler } => Some(handler),
+            Frame::Handler { site, handler } => Some((site, handler)),
             Frame::Mark { continuation, .. } => match self.rt.heap.get(continuation) {
-                &Continuation::Failure { handler } => Some(handler),
+                &Continuation::Failure { site, handler } => Some((site, handler)),
                 _ => None,
             },
             _ => None,
         }
+    }
+
+    fn call_handler(&mut self, (site, handler): (Pc, Value), failure: Value) -> Fallible<Request> {
+        self.call_site = site;
+        self.call(handler, &[failure])
     }
 
     /// Where on K the mark of an escape or a failure continuation lies, unless it is spent.
@@ -104,7 +111,7 @@ impl Vm {
                 Frame::Halt => return self.end_thread(Err(failure)),
                 frame => {
                     if let Some(handler) = self.handler_of(frame) {
-                        return self.call(handler, &[failure]);
+                        return self.call_handler(handler, failure);
                     }
                 }
             }
@@ -121,7 +128,7 @@ impl Vm {
                 }
                 mark @ Frame::Mark { continuation, .. } if continuation == target => {
                     return match self.handler_of(mark) {
-                        Some(handler) => self.call(handler, &[value]),
+                        Some(handler) => self.call_handler(handler, value),
                         None => Ok(Request::Return(value)),
                     };
                 }

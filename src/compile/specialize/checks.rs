@@ -1,20 +1,15 @@
 //! Checks of arguments, results and `let` values: removed where facts prove them, turned into
 //! guards where they are likely to pass, and left to the predicate engine otherwise.
-//!
-//! A guard need only be sufficient. When it fails, the full check runs and has the last word.
 
 use super::calls::{Call, Target};
 use super::flow::slots_after;
 use super::{Path, Specializer};
-use crate::code::{Function, Op, Pc, Slot};
+use crate::code::{Function, Op, Slot};
 use crate::compile::cps::{ContId, Next};
 use crate::compile::facts::{Fact, Shape, entails};
 use crate::compile::unit::{ActivationId, Caller, Exit, Place, Point, Site, tail_chain};
 use crate::heap::{Kind, Kinds};
 use crate::pred::{Pred, Term};
-
-/// An `and-pred` or `or-pred` of more parts than this is not taken apart.
-const MOST_PARTS: usize = 8;
 
 impl Specializer<'_> {
     /// Compiles the checking entry, and gives the path from the entry after it.
@@ -168,113 +163,5 @@ impl Specializer<'_> {
             fact.own.kinds = fact.own.kinds & kinds;
             path.facts.set(slot, fact);
         }
-    }
-
-    pub(super) fn guard_each(
-        &mut self,
-        path: Path,
-        values: &[Place],
-        preds: &[Pred],
-        spare: Slot,
-    ) -> Option<Path> {
-        values.iter().zip(preds).try_fold(path, |path, (&value, &pred)| self.guard(path, value, pred, spare))
-    }
-
-    /// The path on which `value` has passed `pred`, if there can be one. The others exit.
-    pub(super) fn guard(&mut self, path: Path, value: Place, pred: Pred, spare: Slot) -> Option<Path> {
-        self.guard_parts(path, value, pred, spare, 0)
-    }
-
-    fn guard_parts(
-        &mut self,
-        mut path: Path,
-        value: Place,
-        pred: Pred,
-        spare: Slot,
-        depth: usize,
-    ) -> Option<Path> {
-        if self.proves(&path, value, pred) {
-            return Some(path);
-        }
-        let possible = self.fact(&path, value).own.kinds;
-        let is_decided_by_kind = |this: &mut Self, pred| {
-            (possible & this.rt.admitted_kinds(pred)).is_within(this.rt.accepted_kinds(pred))
-        };
-        let parts = match self.parts_of(pred) {
-            Some(parts) if depth < 3 => parts,
-            _ => Vec::new(),
-        };
-        let undecided: Vec<Pred> =
-            parts.iter().copied().filter(|&part| !is_decided_by_kind(self, part)).collect();
-        let accepted = self.rt.accepted_kinds(pred);
-        if is_decided_by_kind(self, pred) {
-            self.guard_kinds(&mut path, value, accepted, spare);
-            return Some(path);
-        }
-        let mut path = match (pred.value().kind(), &undecided[..]) {
-            (Kind::AndPred, [_, ..]) => parts
-                .iter()
-                .try_fold(path, |path, &part| self.guard_parts(path, value, part, spare, depth + 1))?,
-            (Kind::OrPred, &[other]) => {
-                let a = self.slot_of(&mut path, value, spare);
-                let (yes, no) = self.fork(path, Op::IfKind { a, kinds: accepted, target: Pc::NONE });
-                let no = self.guard_parts(no, value, other, spare, depth + 1);
-                self.join(no.into_iter().chain([yes]))?
-            }
-            _ => self.guard_whole(path, value, pred, spare)?,
-        };
-        self.assume(&mut path, value, pred);
-        Some(path)
-    }
-
-    fn parts_of(&self, pred: Pred) -> Option<Vec<Pred>> {
-        match pred.term(&self.rt.heap) {
-            Term::And(parts) | Term::Or(parts) if parts.len() <= MOST_PARTS => Some(parts.to_vec()),
-            _ => None,
-        }
-    }
-
-    pub(super) fn guard_kinds(&mut self, path: &mut Path, value: Place, kinds: Kinds, spare: Slot) {
-        if !self.fact(path, value).own.kinds.is_within(kinds) {
-            let a = self.slot_of(path, value, spare);
-            self.emit(
-                path,
-                if kinds == Kinds::of(Kind::Integer) {
-                    Op::GuardInteger { a }
-                } else {
-                    Op::GuardKind { a, kinds }
-                },
-            );
-            self.assume_kinds(path, value, kinds);
-        }
-    }
-
-    fn guard_whole(&mut self, mut path: Path, value: Place, pred: Pred, spare: Slot) -> Option<Path> {
-        if let Term::Opaque { function: Some(closure), .. } = *pred.term(&self.rt.heap)
-            && let Some(function) = Function::of(&self.rt.heap, closure)
-            && let Some(preds) = self.parameter_preds(function, 1)
-            && self.rt.cps(function.lambda(&self.rt.heap)).is_ok_and(|cps| !cps.has_loop)
-            && self.should_inline(self.site().activation, function, spare, false)
-            && self.may_assume_predicates()
-        {
-            let admitted = self.rt.admitted_kinds(pred);
-            self.guard_kinds(&mut path, value, admitted, spare);
-            self.passed_checks.push(Vec::new());
-            if let Some(path) = self.guard(path, value, preds[0], spare) {
-                self.inline(path, function, Place::Constant(closure), &[value], spare, Caller::Check);
-            }
-            let held = self.passed_checks.pop().unwrap_or_default();
-            return self.join(held);
-        }
-        let a = self.slot_of(&mut path, value, spare);
-        let accepted = match *pred.term(&self.rt.heap) {
-            Term::Elt(element) => self.rt.accepted_kinds(element).0 as u32,
-            _ => 0,
-        };
-        self.emit(
-            &mut path,
-            if accepted == 0 { Op::GuardHolds { a, pred } } else { Op::GuardElements { a, accepted, pred } },
-        );
-        Some(path)
     }
 }

@@ -131,13 +131,23 @@ impl Specializer<'_> {
     }
 
     fn cons(&mut self, path: &mut Path, item: Place, list: Place, call: Call, to: Slot) -> Place {
-        let mut elements = self.fact(path, list).elements;
+        let tail = self.fact(path, list);
+        let mut elements = tail.elements;
         let kept = elements.pred.filter(|&pred| self.proves(path, item, pred));
         elements = elements.join(self.fact(path, item).own, self.rt);
         elements.pred = kept.or(elements.pred);
         let (a, b) = (self.slot_of(path, item, call.spare()), self.slot_of(path, list, call.base));
         self.assume_kinds(path, list, LIST);
-        self.produce(path, Op::Cons { to, a, b }, to, Fact::list_of(elements))
+        self.produce(
+            path,
+            Op::Cons { to, a, b },
+            to,
+            Fact {
+                rest: Some(tail.elements),
+                length: tail.length.and_then(|length| length.checked_add(1)),
+                ..Fact::list_of(elements)
+            },
+        )
     }
 
     fn new_cell(&mut self, call: Call, path: &mut Path, content: Place, pred: Pred) -> Place {
@@ -253,7 +263,7 @@ impl Specializer<'_> {
                 let a = self.slot_of(&mut path, value, call.base);
                 let (mut yes, no) = self.fork(path, Op::IfEmpty { a, target });
                 let own = Shape { kinds: LIST, ..self.fact(&yes, value).own };
-                yes.facts.set(a, Fact { own, ..Fact::list_of(Shape::NONE) });
+                yes.facts.set(a, Fact { own, ..Fact::EMPTY_LIST });
                 return Ok((Some(yes), Some(no)));
             }
             (

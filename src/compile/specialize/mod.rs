@@ -8,6 +8,7 @@
 mod calls;
 mod checks;
 mod flow;
+mod guards;
 mod intrinsics;
 mod moves;
 mod numbers;
