@@ -72,6 +72,11 @@ impl<const WORDS: usize, V> Recent<WORDS, V> {
         self.0[Self::place(key)] = (key, value);
     }
 
+    #[inline]
+    pub fn has_room_for(&self, key: [u64; WORDS]) -> bool {
+        self.0[Self::place(key)].0[0] == 0
+    }
+
     pub fn clear(&mut self) {
         self.0.iter_mut().for_each(|(key, _)| key[0] = 0);
     }
