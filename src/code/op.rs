@@ -13,7 +13,7 @@ use super::Function;
 use crate::heap::{Kinds, Value};
 use crate::pred::Pred;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Slot(pub u16);
 
 /// The most slots that a frame may have. A few more can be named, for scratch.

@@ -21,6 +21,8 @@ const WARM_UP: u32 = 500;
 #[derive(Default)]
 pub struct Template {
     cps: Option<Arc<Cps>>,
+    /// It could not be converted, and trying again would be as slow.
+    is_too_wide: bool,
     functions: Vec<(Option<Pred>, Function)>,
     /// The terms whose speculation has failed.
     pub general_terms: FxHashSet<ContId>,
@@ -63,6 +65,14 @@ impl Runtime {
         let bytes = template.owned_bytes();
         self.heap.note_growth(bytes);
         Ok(cps)
+    }
+
+    /// The CPS form of a function that is only being sized up, if it has one.
+    pub(super) fn cps_if_any(&mut self, function: Function) -> Option<Arc<Cps>> {
+        let lambda = function.lambda(&self.heap);
+        let cps = (!self.template(lambda).is_too_wide).then(|| self.cps(lambda).ok()).flatten();
+        self.template(lambda).is_too_wide = cps.is_none();
+        cps
     }
 
     /// The function for a closure of `lambda`. With no fun-pred, the one whose code is shared.

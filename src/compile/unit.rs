@@ -122,6 +122,18 @@ impl Activation {
     }
 }
 
+/// An activation at `cont`, and then each that it was inlined into, at the call.
+pub fn calls_around(
+    activations: &[Activation],
+    id: ActivationId,
+    cont: ContId,
+) -> impl Iterator<Item = (&Activation, ContId)> + Clone {
+    std::iter::successors(Some((&activations[id], cont)), |(inner, _)| match inner.caller {
+        Caller::Inlined { activation, cont, .. } => Some((&activations[activation], cont)),
+        _ => None,
+    })
+}
+
 /// The activations that return when `id` does, innermost first: it, and those that tail-called it.
 pub fn tail_chain(activations: &[Activation], id: ActivationId) -> impl Iterator<Item = &Activation> {
     std::iter::successors(Some(&activations[id]), |inner| match inner.caller {
@@ -158,14 +170,7 @@ impl Unit {
     /// The call at `pc`, and then the inlined calls around it.
     pub fn calls_at<'a>(&'a self, heap: &'a Heap, pc: Pc) -> impl Iterator<Item = TraceEntry> {
         let site = self.site(pc);
-        let calls = std::iter::successors(Some((site.activation, site.cont)), |&(id, _)| {
-            match self.activations[id].caller {
-                Caller::Inlined { activation, cont, .. } => Some((activation, cont)),
-                _ => None,
-            }
-        });
-        calls.filter_map(|(id, cont)| {
-            let activation = &self.activations[id];
+        calls_around(&self.activations, site.activation, site.cont).filter_map(|(activation, cont)| {
             Some(TraceEntry { span: activation.span(cont)?, function: activation.function.source(heap).name })
         })
     }

@@ -106,7 +106,7 @@ impl Vm {
             function = self.rt.function(function.lambda(&self.rt.heap), None);
         }
         let which = if is_checked { Function::ENTRY } else { Function::CHECKING_ENTRY };
-        self.entry(function, which).map(Request::Resume)
+        self.entry(function, which).map(Request::resume)
     }
 
     fn apply_primop(&mut self, primop: Value, args: &[Value], is_checked: bool) -> Fallible<Request> {

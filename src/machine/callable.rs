@@ -8,6 +8,9 @@ use crate::pred::{Pred, Term};
 use crate::runtime::{Fallible, Runtime};
 use crate::syntax::core::Lambda;
 
+/// An args-pred that would take more list-preds than this to state is left unstated.
+const MOST_ALTERNATIVES: usize = 16;
+
 /// How many arguments a callable takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Arity {
@@ -129,6 +132,9 @@ impl Runtime {
             }
             let items = items.get(before..).unwrap_or_default().to_vec();
             let fewest = items.len().saturating_sub(after);
+            if rest.is_some() && items.len() - fewest > MOST_ALTERNATIVES {
+                return self.preds.top;
+            }
             if rest.is_some() {
                 remaining.extend((fewest..items.len()).map(|count| self.list_pred(&items[..count], None)));
             }
@@ -156,7 +162,6 @@ impl Vm {
                     .chain(back.iter_mut().zip(after))
                     .for_each(|(slot, &given)| *slot = given);
                 slots[0] = callee;
-                self.rt.meter.charge(total / 16)?;
                 Ok(Request::Call(total))
             }
             &Combination::Composed(outer) => {

@@ -8,13 +8,19 @@ use crate::code::{Pc, Slot};
 use crate::heap::Value;
 use crate::runtime::Fallible;
 
+/// Finding what is live costs the size of the function, for each of its return points that is on K.
+const LARGEST_TIDIED: usize = 1000;
+
 impl Vm {
     #[inline]
+    pub(super) fn is_short_of_memory(&self) -> bool {
+        let heap = &self.rt.heap;
+        heap.collection_is_due() || heap.live_bytes() + self.stack.bytes() > self.rt.meter.memory_limit()
+    }
+
+    #[inline]
     fn must_collect(&self) -> bool {
-        let (heap, limit) = (&self.rt.heap, self.rt.meter.memory_limit());
-        heap.collection_is_due()
-            || heap.live_bytes() + self.stack.bytes() > limit
-            || self.options.collect_always
+        self.is_short_of_memory() || self.options.collect_always
     }
 
     /// Collects if it is time. Of the running frame, the first `slots` are in use.
@@ -45,9 +51,7 @@ impl Vm {
         self.stack.slots(slots);
         let stack = &mut self.stack;
         // Slots above the top would come to hold freed values, so they are dropped.
-        stack.values.truncate(stack.base + slots);
-        stack.values.shrink_to(4 * stack.values.len() + (1 << 14));
-        stack.frames.shrink_to(4 * stack.frames.len() + (1 << 12));
+        stack.trim(stack.base + slots);
 
         let mut tracer = self.rt.heap.begin_collection();
         stack.trace(&mut tracer);
@@ -69,13 +73,17 @@ impl Vm {
 
     /// Clears what waiting frames will never read again, so that it keeps nothing alive.
     fn vacate_dead_slots(&mut self) {
-        let mut live_at: FxHashMap<Pc, Vec<Slot>> = FxHashMap::default();
+        let mut live_at: FxHashMap<Pc, Option<Vec<Slot>>> = FxHashMap::default();
         let mut values = std::mem::take(&mut self.stack.values);
         let mut start = 0;
         for &frame in &self.stack.frames {
             let Frame::Return { pc, below } = frame else { continue };
-            let live = live_at.entry(pc).or_insert_with(|| self.unit_at(pc).live_after(pc.preceding()));
-            vacate(&mut values[start..][..below as usize], live);
+            let live = live_at.entry(pc).or_insert_with(|| {
+                let unit = self.unit_at(pc);
+                (unit.activations[0].cps.conts.len() <= LARGEST_TIDIED)
+                    .then(|| unit.live_after(pc.preceding()))
+            });
+            live.iter().for_each(|live| vacate(&mut values[start..][..below as usize], live));
             start += below as usize;
         }
         self.stack.values = values;

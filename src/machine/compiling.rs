@@ -40,7 +40,7 @@ impl Vm {
         let start = self.code.add(&layout, unit, captures);
         self.rt.heap.get_mut::<Unit>(unit).start = start;
         assumptions.into_iter().for_each(|assumption| self.rt.assumptions.watch(assumption, unit));
-        self.rt.meter.steps = self.rt.meter.steps.saturating_add(layout.sites.len() as u64 / 16);
+        self.rt.meter.count(layout.sites.len() / 16);
         (unit, start)
     }
 
@@ -69,12 +69,12 @@ impl Vm {
     pub(super) fn arrive_anew(&mut self, pc: Pc, turned_at: Pc) -> Fallible<Request> {
         let unit = self.unit_at(pc);
         if turned_at != Pc::NONE {
-            return Ok(Request::Resume(self.take_over(pc, unit.after(turned_at)).1));
+            return Ok(Request::resume(self.take_over(pc, unit.after(turned_at)).1));
         }
         if pc != unit.start.plus(unit.entry) {
             return Ok(Request::Call(unit.parameters()));
         }
-        self.entry(unit.function(), Function::ENTRY).map(Request::Resume)
+        self.entry(unit.function(), Function::ENTRY).map(Request::resume)
     }
 
     /// Makes the return point `pc` safe to come to with any value, whatever its callee promised.
@@ -86,7 +86,7 @@ impl Vm {
         let unit = self.unit_at(pc);
         match unit.site(pc).exit {
             Exit::CheckArguments => self.check_arguments(unit.parameters()),
-            Exit::Continue(point) => Ok(Request::Resume(self.redirect(pc, point))),
+            Exit::Continue(point) => Ok(Request::resume(self.redirect(pc, point))),
             Exit::Generalize(point) => {
                 let template =
                     self.rt.template(unit.activations[point.activation()].function.lambda(&self.rt.heap));
@@ -95,7 +95,7 @@ impl Vm {
                     _ => template.general_result = true,
                 }
                 self.undo(self.code.owner(pc));
-                Ok(Request::Resume(self.take_over(pc, point).1))
+                Ok(Request::resume(self.take_over(pc, point).1))
             }
             Exit::Unbound => {
                 let failure = self.absent_global(pc);

@@ -108,7 +108,7 @@ impl Vm {
         self.unwind_to(continuation, value)
     }
 
-    pub fn is_spent(&self, continuation: Value) -> bool {
+    pub fn is_spent(&mut self, continuation: Value) -> bool {
         match self.rt.heap.get(continuation) {
             Continuation::Segment(segment) => segment.is_none(),
             Continuation::Reusable(_) => false,

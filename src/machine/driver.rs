@@ -2,7 +2,7 @@
 
 use super::execute::Stop;
 use super::stack::{Frame, Stack};
-use super::task::Waiting;
+use super::task::{Spot, Waiting};
 use super::{Request, Vm};
 use crate::code::{Function, Op, Pc, Slot};
 use crate::heap::Value;
@@ -68,13 +68,12 @@ impl Vm {
     fn serve(&mut self, request: Request, pause_at: u64) -> Fallible<Request> {
         self.deepest_k = self.deepest_k.max(self.stack.frames.len());
         match request {
-            Request::Resume(pc) => self.resume(pc, pause_at),
-            Request::Arrive { to, turned_at } if self.code.op(to) == (Op::Stale {}) => {
-                self.arrive_anew(to, turned_at)
+            Request::Resume(spot) => self.resume(spot.pc(), pause_at),
+            Request::Arrive(spot) if matches!(self.code.op(spot.pc()), Op::Stale {}) => {
+                self.arrive_anew(spot.pc(), spot.turned_at())
             }
-            Request::Arrive { to, turned_at } => {
-                self.safe_point_in_code(to, turned_at)?;
-                self.resume(to, pause_at)
+            Request::Arrive(spot) => {
+                self.safe_point_in_code(spot.pc(), spot.turned_at()).map(|()| Request::Resume(spot))
             }
             Request::Return(value) => {
                 self.stack.slots(1)[0] = value;
@@ -82,7 +81,7 @@ impl Vm {
                 self.deliver(value)
             }
             Request::Call(count) | Request::CallChecked(count) => {
-                self.rt.meter.charge(1)?;
+                self.rt.meter.charge(1 + count / 16)?;
                 self.safe_point(count + 1)?;
                 self.apply(count, matches!(request, Request::CallChecked(_)))
             }
@@ -96,7 +95,7 @@ impl Vm {
             return match self.stack.pop() {
                 Frame::Return { pc, below } => {
                     self.stack.values[self.stack.base + below as usize] = value;
-                    Ok(Request::Resume(pc))
+                    Ok(Request::resume(pc))
                 }
                 check @ Frame::Check { .. } => {
                     self.stack.push(check);
@@ -123,29 +122,34 @@ impl Vm {
     }
 
     fn resume(&mut self, pc: Pc, pause_at: u64) -> Fallible<Request> {
-        let meter = &self.rt.meter;
-        let slice = if self.options.collect_always { 1 } else { SLICE };
-        let fuel = pause_at.min(meter.max_steps).saturating_sub(meter.steps).clamp(1, slice) as i64;
-        let is_traced = self.options.trace.is_some();
+        // Code that allocates may go a long way between calls. So once a collection is due, it goes
+        // one PRIM at a time to the next safe point, and then a return is one too.
+        let (is_traced, seeks_safe_point) = (self.options.trace.is_some(), self.is_short_of_memory());
         if is_traced {
             self.log_step(pc)?;
         }
-        let (stop, steps) = self.execute(pc, fuel, is_traced);
+        if seeks_safe_point && matches!(self.code.op(pc), Op::Return { .. }) {
+            return self.finish_op(pc);
+        }
+        let meter = &self.rt.meter;
+        let slice = if seeks_safe_point || self.options.collect_always { 1 } else { SLICE };
+        let fuel = pause_at.min(meter.max_steps).saturating_sub(meter.steps).clamp(1, slice) as i64;
+        let (stop, steps) = self.execute(pc, fuel, is_traced || seeks_safe_point);
         if let Stop::Poll { from: pc, .. } | Stop::At(pc) | Stop::Primop(pc, _) | Stop::Stepped(pc) = stop
             && let Err(limit) = self.rt.meter.charge(steps)
         {
-            self.call_site = if self.code.op(pc) == (Op::Stale {}) { self.call_site } else { pc };
+            self.call_site = if matches!(self.code.op(pc), Op::Stale {}) { self.call_site } else { pc };
             return Err(limit);
         }
         match stop {
             Stop::At(pc) => self.finish_op(pc),
-            Stop::Stepped(pc) => Ok(Request::Resume(pc)),
+            Stop::Stepped(pc) => Ok(Request::resume(pc)),
             Stop::Poll { from, to } => Ok(match self.code.op(from) {
-                Op::Descend { .. } => Request::Resume(to),
+                Op::Descend { .. } => Request::resume(to),
                 op if op.is_loop() && self.unit_at(from).site(from).after.is_some() => {
-                    Request::Arrive { to, turned_at: from }
+                    Request::Arrive(Spot::new(to, from))
                 }
-                _ => Request::Arrive { to, turned_at: Pc::NONE },
+                _ => Request::Arrive(Spot::new(to, Pc::NONE)),
             }),
             Stop::Primop(pc, outcome) => {
                 self.call_site = pc;
@@ -173,7 +177,7 @@ impl Vm {
             }
             Op::CallKnown { function, .. } | Op::TailCallKnown { function } => {
                 self.entry(function, Function::ENTRY)?;
-                Ok(Request::Resume(pc))
+                Ok(Request::resume(pc))
             }
             Op::CheckValues { base, count } => {
                 self.descend(pc, base);
@@ -181,14 +185,14 @@ impl Vm {
             }
             Op::Wait { function, .. } => {
                 self.wait(function);
-                Ok(Request::Resume(pc.following()))
+                Ok(Request::resume(pc.following()))
             }
             Op::WaitOwn {} => {
                 self.wait(Function::at(self.rt.heap.extra(self.slot(Slot(0)))));
-                Ok(Request::Resume(pc.following()))
+                Ok(Request::resume(pc.following()))
             }
             Op::Return { a } => self.return_from(pc, self.slot(a)),
-            Op::Stale {} => Ok(Request::Resume(self.renew(pc))),
+            Op::Stale {} => Ok(Request::resume(self.renew(pc))),
             _ => self.exit(pc),
         }
     }

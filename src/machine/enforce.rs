@@ -75,6 +75,10 @@ impl Task for Enforcement {
             Use::Bind(pred) => tracer.value(pred),
         }
     }
+
+    fn owned_bytes(&self) -> usize {
+        size_of_val(&*self.values) + size_of_val(&*self.duties)
+    }
 }
 
 impl Enforcement {
@@ -267,7 +271,7 @@ impl Vm {
     /// Returns to the `let` below with no safe point between, since its values lie above its frame.
     fn return_in_place(&mut self) -> Request {
         match self.stack.pop() {
-            Frame::Return { pc, .. } => Request::Resume(pc),
+            Frame::Return { pc, .. } => Request::resume(pc),
             _ => unreachable!("a binding's check stays on its return point"),
         }
     }
@@ -296,18 +300,19 @@ impl Vm {
 
     /// The repairer that a failed check reaches after passing `skipped` of them, and how many
     /// repairers lie above it, itself included.
-    fn find_repairer(&self, mut skipped: u32) -> Option<(Value, u32)> {
+    fn find_repairer(&mut self, mut skipped: u32) -> Option<(Value, u32)> {
         let mut seen = 0;
-        for &frame in self.stack.frames.iter().rev() {
-            match frame {
-                Frame::Repair { repairer } if seen >= skipped => return Some((repairer, seen + 1)),
-                Frame::Repair { .. } => seen += 1,
-                Frame::Shield { repairers } => skipped = skipped.max(seen + repairers),
-                Frame::Test => return None,
-                _ if self.handler_of(frame).is_some() => return None,
-                _ => {}
+        let index = self.search_k(|vm, frame| match frame {
+            Frame::Repair { .. } => {
+                seen += 1;
+                seen > skipped
             }
-        }
-        None
+            Frame::Shield { repairers } => {
+                skipped = skipped.max(seen + repairers);
+                false
+            }
+            _ => matches!(frame, Frame::Test) || vm.handler_of(frame).is_some(),
+        })?;
+        if let Frame::Repair { repairer } = self.stack.frames[index] { Some((repairer, seen)) } else { None }
     }
 }

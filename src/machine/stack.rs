@@ -106,9 +106,21 @@ impl Stack {
     pub fn slots(&mut self, count: usize) -> &mut [Value] {
         let end = self.base + count;
         if self.values.len() < end {
-            self.values.resize(end + 256 + end / 8, VACANT);
+            self.values.resize(end + 256 + (end / 8).min(4096), VACANT);
         }
         &mut self.values[self.base..end]
+    }
+
+    /// Drops the slots from `top` up, and gives back room that is far more than is used.
+    pub fn trim(&mut self, top: usize) {
+        fn shrink<T>(items: &mut Vec<T>) {
+            if items.capacity() > 3 * items.len() + (1 << 12) {
+                items.shrink_to(2 * items.len());
+            }
+        }
+        self.values.truncate(top);
+        shrink(&mut self.values);
+        shrink(&mut self.frames);
     }
 
     /// Takes off the frames from `index` up, with their slots.

@@ -23,13 +23,38 @@ pub enum Request {
     /// The same, for arguments that have passed the callable's args-pred.
     CallChecked(usize),
     /// Run the code from here, in the running frame.
-    Resume(Pc),
-    /// The same, at the head of a loop that has just turned, or else (`Pc::NONE`) at an entry.
-    Arrive { to: Pc, turned_at: Pc },
+    Resume(Spot),
+    /// The same, at an entry or at the head of a loop, which are safe points.
+    Arrive(Spot),
     /// End the run with this value.
     Finish(Value),
     /// End the run with this failure.
     Abort(Value),
+}
+
+/// A place in the code, and the turn of a loop that led there or else `Pc::NONE`. They share a word
+/// so that every request fits two registers.
+#[derive(Clone, Copy, Debug)]
+pub struct Spot(u64);
+
+impl Spot {
+    pub(super) fn new(pc: Pc, turned_at: Pc) -> Spot {
+        Spot(u64::from(turned_at.0) << 32 | u64::from(pc.0))
+    }
+
+    pub(super) fn pc(self) -> Pc {
+        Pc(self.0 as u32)
+    }
+
+    pub(super) fn turned_at(self) -> Pc {
+        Pc((self.0 >> 32) as u32)
+    }
+}
+
+impl Request {
+    pub(super) fn resume(pc: Pc) -> Request {
+        Request::Resume(Spot::new(pc, Pc::NONE))
+    }
 }
 
 /// The rest of a primitive's work, waiting on K for a value.
@@ -80,6 +105,10 @@ impl Task for Saved {
 
     fn trace(&self, tracer: &mut Tracer) {
         tracer.values(&self.0);
+    }
+
+    fn owned_bytes(&self) -> usize {
+        size_of_val(&*self.0)
     }
 }
 

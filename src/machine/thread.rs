@@ -24,6 +24,8 @@ struct Thread {
     number: u64,
     stack: Stack,
     call_site: u32,
+    /// The size of its K when it last stopped.
+    parked_bytes: usize,
     /// What it calls first, until it has started.
     thunk: Option<Value>,
     /// What it is woken with; once it has ended, how it did.
@@ -64,7 +66,7 @@ impl Managed for Channel {
     }
 
     fn owned_bytes(&self) -> usize {
-        (self.items.len() + self.receivers.len()) * size_of::<Value>()
+        (self.items.capacity() + self.receivers.capacity()) * size_of::<Value>()
     }
 }
 
@@ -178,6 +180,11 @@ impl Vm {
     pub fn receive(&mut self, channel: Value) -> Fallible<Request> {
         let Channel { items, receivers, .. } = self.rt.heap.get_mut(channel);
         if let Some(item) = items.pop_front() {
+            items.shrink_to(if items.len() < items.capacity() / 4 {
+                items.capacity() / 2 + 8
+            } else {
+                usize::MAX
+            });
             return Ok(Request::Return(item));
         }
         receivers.push_back(self.threads.running);
@@ -221,10 +228,11 @@ impl Vm {
         } else {
             std::mem::take(&mut self.stack)
         };
-        stack.values.truncate(stack.base);
-        self.rt.heap.note_growth(stack.bytes().min(LARGEST_COPIED));
-        let (call_site, parked) = (self.call_site.0, self.thread(self.threads.running));
+        stack.trim(stack.base);
+        let (bytes, call_site, parked) = (stack.bytes(), self.call_site.0, self.thread(self.threads.running));
+        let growth = bytes.saturating_sub(std::mem::replace(&mut parked.parked_bytes, bytes));
         (parked.stack, parked.call_site, parked.waits_for) = (stack, call_site, waits_for);
+        self.rt.heap.note_growth(growth);
         self.switch()
     }
 

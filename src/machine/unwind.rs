@@ -33,7 +33,7 @@ impl Vm {
     }
 
     pub fn failure_continuation(&mut self) -> Value {
-        let index = self.stack.frames.iter().rposition(|&frame| self.handler_of(frame).is_some());
+        let index = self.search_k(|vm, frame| vm.handler_of(frame).is_some());
         match index.map(|index| (index, self.stack.frames[index])) {
             Some((index, Frame::Handler { site, handler })) => {
                 let continuation = self.new_continuation(Continuation::Failure { site, handler });
@@ -63,10 +63,15 @@ impl Vm {
     }
 
     /// Where on K the mark of an escape or a failure continuation lies, unless it is spent.
-    pub(super) fn find_mark(&self, wanted: Value) -> Option<usize> {
-        self.stack.frames.iter().rposition(
-            |frame| matches!(frame, &Frame::Mark { continuation, is_used: false } if continuation == wanted),
-        )
+    pub(super) fn find_mark(&mut self, wanted: Value) -> Option<usize> {
+        self.search_k(|_, frame| matches!(frame, Frame::Mark { continuation, is_used: false } if continuation == wanted))
+    }
+
+    /// The index of the innermost frame that `is_wanted`. The search is counted as work.
+    pub(super) fn search_k(&mut self, mut is_wanted: impl FnMut(&Vm, Frame) -> bool) -> Option<usize> {
+        let found = self.stack.frames.iter().rposition(|&frame| is_wanted(self, frame));
+        self.rt.meter.count((self.stack.frames.len() - found.unwrap_or(0)) / 16);
+        found
     }
 
     pub(super) fn failure_value(&mut self, mut failure: Box<Failure>, is_caught_nearby: bool) -> Value {

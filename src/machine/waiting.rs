@@ -11,7 +11,7 @@ use crate::code::Function;
 use crate::pred::Pred;
 
 /// How far down a new check looks for its twin. Twins that lie deeper are harmless, and are swept
-/// out when K is full.
+/// out now and then.
 const NEARBY: usize = 8;
 
 /// The run of checks on top of K, innermost first.
@@ -35,6 +35,13 @@ pub(super) fn bring_forward(frames: &mut [Frame], function: Function, pred: Pred
     true
 }
 
+/// Whether twins should be swept out before another check is pushed. A run that keeps growing comes
+/// to a power of two, and has then grown enough to pay for the sweep.
+#[inline]
+pub(super) fn is_due_for_sweep(frames: &[Frame]) -> bool {
+    frames.len().is_power_of_two() && waiting_checks(frames).nth(NEARBY).is_some()
+}
+
 impl Vm {
     /// Leaves a function's result-pred waiting on K, in front of the others there.
     pub(super) fn wait(&mut self, function: Function) {
@@ -44,13 +51,11 @@ impl Vm {
         if pred == self.rt.preds.top || bring_forward(frames, function, pred) {
             return;
         }
-        if frames.len() + 2 >= frames.capacity() {
+        if is_due_for_sweep(frames) {
             let mut kept: Vec<(Function, Pred)> = waiting_checks(frames).collect();
             frames.truncate(frames.len() - kept.len());
             let mut seen = FxHashSet::from_iter([pred]);
             kept.retain(|&(_, pred)| seen.insert(pred));
-            // Room for as many again keeps the cost of sweeping constant for each check.
-            frames.reserve(2 * kept.len() + NEARBY);
             frames.extend(kept.into_iter().rev().map(|(function, pred)| Frame::Check { function, pred }));
         }
         frames.push(Frame::Check { function, pred });

@@ -40,44 +40,65 @@ impl<K: Eq + Hash, V> Cache<K, V> {
 
 /// The latest answers, one to each hash, for a look-up that must take a few instructions.
 ///
-/// A key is a few words. The first is never zero, which marks a free place.
-pub struct Recent<const WORDS: usize, V>(Box<[([u64; WORDS], V); RECENT]>);
+/// A key is a few words. All zeros mark a free place.
+pub struct Recent<const WORDS: usize, V> {
+    places: Vec<([u64; WORDS], V)>,
+    /// Leaves the top bits of a hash, as many as index `places`.
+    shift: u32,
+    evictions: usize,
+}
 
-const RECENT: usize = 512;
+const FEWEST_RECENT: usize = 64;
+const MOST_RECENT: usize = 1 << 13;
 
 impl<const WORDS: usize, V: Copy + Default> Default for Recent<WORDS, V> {
     fn default() -> Self {
-        Recent(Box::new([([0; WORDS], V::default()); RECENT]))
+        Recent::with_places(FEWEST_RECENT)
     }
 }
 
-impl<const WORDS: usize, V> Recent<WORDS, V> {
+impl<const WORDS: usize, V: Copy + Default> Recent<WORDS, V> {
+    fn with_places(count: usize) -> Self {
+        Recent {
+            places: vec![([0; WORDS], V::default()); count],
+            shift: u64::BITS - count.ilog2(),
+            evictions: 0,
+        }
+    }
+
     #[inline(always)]
-    fn place(key: [u64; WORDS]) -> usize {
+    fn place(&self, key: [u64; WORDS]) -> usize {
         const ODD: [u64; 3] = [0x9e37_79b9_7f4a_7c15, 0xc2b2_ae3d_27d4_eb4f, 0x1656_67b1_9e37_79f9];
         let sum = key
             .into_iter()
             .zip(ODD)
             .fold(0, |sum: u64, (word, odd)| sum.wrapping_add(word.wrapping_mul(odd)));
-        (sum >> (u64::BITS - RECENT.ilog2())) as usize
+        (sum >> self.shift) as usize
     }
 
     #[inline(always)]
     pub fn get(&self, key: [u64; WORDS]) -> Option<&V> {
-        let (known, value) = &self.0[Self::place(key)];
+        let (known, value) = self.places.get(self.place(key))?;
         known.iter().zip(key).all(|(&known, word)| known == word).then_some(value)
     }
 
-    pub fn insert(&mut self, key: [u64; WORDS], value: V) {
-        self.0[Self::place(key)] = (key, value);
-    }
-
-    #[inline]
-    pub fn has_room_for(&self, key: [u64; WORDS]) -> bool {
-        self.0[Self::place(key)].0[0] == 0
+    /// Keeps an answer, if there is one. Keys that share a place take turns only now and then, and
+    /// if they keep colliding the table grows.
+    pub fn offer(&mut self, key: [u64; WORDS], answer: impl FnOnce() -> Option<V>) {
+        let (place, count) = (self.place(key), self.places.len());
+        if ![[0; WORDS], key].contains(&self.places[place].0) {
+            self.evictions += 1;
+            if count < MOST_RECENT && self.evictions > 4 * count {
+                return *self = Recent::with_places(2 * count);
+            }
+            if !self.evictions.is_multiple_of(FEWEST_RECENT) {
+                return;
+            }
+        }
+        self.places[place] = answer().map_or(self.places[place], |answer| (key, answer));
     }
 
     pub fn clear(&mut self) {
-        self.0.iter_mut().for_each(|(key, _)| key[0] = 0);
+        self.places.iter_mut().for_each(|(key, _)| *key = [0; WORDS]);
     }
 }

@@ -83,7 +83,6 @@ pub const PRIMITIVES: &[Primitive] = &[
 
 fn apply(vm: &mut Vm, given: &[Value], list: Value) -> Fallible<Request> {
     let args: SmallVec<[Value; 8]> = given[1..].iter().copied().chain(vm.rt.heap.items(list)).collect();
-    vm.rt.meter.charge(args.len() / 16)?;
     vm.call(given[0], &args)
 }
 

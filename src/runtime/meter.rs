@@ -22,10 +22,16 @@ impl Default for Meter {
 }
 
 impl Meter {
+    /// Counts work that cannot be stopped. The next `charge` answers for it.
+    #[inline]
+    pub fn count(&mut self, steps: usize) {
+        self.steps = self.steps.saturating_add(steps as u64);
+    }
+
     /// Counts work, and fails if the run must stop.
     #[inline]
     pub fn charge(&mut self, steps: usize) -> Fallible<()> {
-        self.steps = self.steps.saturating_add(steps as u64);
+        self.count(steps);
         if self.steps > self.max_steps || self.interrupt.load(Ordering::Relaxed) {
             return Err(self.stop());
         }

@@ -1,10 +1,12 @@
 //! Calls: inlined, direct or general; and in tail position, with the checks that they leave waiting.
 
+use rustc_hash::FxHashSet;
+
 use super::{Path, Progress, Specializer};
 use crate::code::{Function, MAX_FRAME, Op, Pc, Slot};
 use crate::compile::cps::{Atom, ContId, Cps, Next, Term, Var};
 use crate::compile::facts::{Fact, entails};
-use crate::compile::unit::{Activation, ActivationId, Caller, Place, Point, Site};
+use crate::compile::unit::{Activation, ActivationId, Caller, Place, Point, Site, calls_around};
 use crate::heap::{CELL_CONTENT, Kind, Value};
 use crate::pred::Pred;
 
@@ -12,6 +14,8 @@ use crate::pred::Pred;
 const LARGEST_INLINED: usize = 64;
 const MOST_INLINED: usize = 1000;
 const DEEPEST_INLINING: usize = 5;
+/// Each failed speculation compiles its function again. After this many terms in all, it stops trying.
+const MOST_RECOMPILED: usize = 100_000;
 /// A generic with more methods than this is not searched for what they have in common.
 const MOST_METHODS: usize = 64;
 
@@ -41,10 +45,22 @@ pub(super) enum Target {
     Value(Place),
 }
 
+impl Target {
+    fn first_slot(self) -> Option<Place> {
+        match self {
+            Target::Known(_, closure) => closure,
+            Target::Unknown(first) | Target::Value(first) => Some(first),
+        }
+    }
+}
+
 impl Specializer<'_> {
     pub(super) fn speculates(&mut self, id: ActivationId, at: ContId) -> bool {
         let lambda = self.activations[id].function.lambda(&self.rt.heap);
-        self.optimize && (self.is_in_check() || !self.rt.template(lambda).general_terms.contains(&at))
+        let terms = self.activations[id].cps.conts.len();
+        let general =
+            |failed: &FxHashSet<ContId>| failed.contains(&at) || failed.len() * terms > MOST_RECOMPILED;
+        self.optimize && (self.is_in_check() || !general(&self.rt.template(lambda).general_terms))
     }
 
     pub(super) fn call(&mut self, call: Call, path: Path, mut callee: Place) {
@@ -95,8 +111,8 @@ impl Specializer<'_> {
     /// The predicate of each parameter, if the function takes just `count` and can be checked so.
     pub(super) fn parameter_preds(&mut self, function: Function, count: usize) -> Option<Vec<Pred>> {
         let (args, _) = function.preds(&self.rt.heap)?;
-        let can_compile = function.takes_exactly(&self.rt.heap, count)
-            && self.rt.cps(function.lambda(&self.rt.heap)).is_ok();
+        let can_compile =
+            function.takes_exactly(&self.rt.heap, count) && self.rt.cps_if_any(function).is_some();
         self.positions(Place::Constant(args.value()), count).filter(|_| can_compile)
     }
 
@@ -115,7 +131,7 @@ impl Specializer<'_> {
             return self.inline(path, function, closure, call.args, call.base, caller);
         }
         function.set_warm_up(&mut self.rt.heap, 0);
-        let needs_closure = self.rt.cps(function.lambda(&self.rt.heap)).is_ok_and(|cps| cps.needs_itself);
+        let needs_closure = self.rt.cps_if_any(function).is_some_and(|cps| cps.needs_itself);
         self.transfer(call, path, Target::Known(function, needs_closure.then_some(closure)), result);
     }
 
@@ -126,11 +142,8 @@ impl Specializer<'_> {
         base: Slot,
         unrolls: bool,
     ) -> bool {
-        let Ok(cps) = self.rt.cps(function.lambda(&self.rt.heap)) else { return false };
-        let callers = std::iter::successors(Some(&self.activations[id]), |inner| match inner.caller {
-            Caller::Inlined { activation, .. } => Some(&self.activations[activation]),
-            _ => None,
-        });
+        let Some(cps) = self.rt.cps_if_any(function) else { return false };
+        let callers = calls_around(&self.activations, id, ContId::ENTRY).map(|(caller, _)| caller);
         // A paused run must be able to take over at any loop, and inside a check it could not.
         !(cps.has_loop && self.is_in_check())
             && cps.conts.len() <= LARGEST_INLINED
@@ -163,7 +176,7 @@ impl Specializer<'_> {
         offset: Slot,
         caller: Caller,
     ) {
-        let cps = self.rt.cps(function.lambda(&self.rt.heap)).expect("it was converted to be sized up");
+        let cps = self.rt.cps_if_any(function).expect("it was converted to be sized up");
         self.inlined_terms += cps.conts.len();
         let (id, site) = (self.activations.len(), self.here);
         let bindings = vec![Place::Constant(Value::UNDEFINED); cps.vars.len()];
@@ -183,8 +196,7 @@ impl Specializer<'_> {
         let mut waits = if call.next == Next::Return { self.result_checks(call.id) } else { Vec::new() };
         waits.retain(|&(_, pred)| !result.is_some_and(|result| entails(self.rt, result, pred)));
         let Some((id, cont)) = self.destination(call.id, call.next) else {
-            let first = self.first_slot(target);
-            self.lay_out(&mut path, Slot(0), first, call.args);
+            self.lay_out(&mut path, Slot(0), target.first_slot(), call.args);
             return self.hand_over(path, target, call.args.len(), &waits, true);
         };
         let base = call.base;
@@ -215,8 +227,7 @@ impl Specializer<'_> {
                 }
             }
             _ => {
-                let first = self.first_slot(target);
-                self.lay_out(&mut path, base, first, call.args);
+                self.lay_out(&mut path, base, target.first_slot(), call.args);
                 let openings = self.emit(&mut path, Op::Descend { base, target: Pc::NONE });
                 self.hand_over(Path { openings, ..Path::default() }, target, call.args.len(), &waits, false);
             }
@@ -226,13 +237,6 @@ impl Specializer<'_> {
             self.assume(&mut path, Place::Slot(base), pred);
         }
         self.arrive(id, cont, path, &[Place::Slot(base)]);
-    }
-
-    fn first_slot(&self, target: Target) -> Option<Place> {
-        match target {
-            Target::Known(_, closure) => closure,
-            Target::Unknown(first) | Target::Value(first) => Some(first),
-        }
     }
 
     /// Leaves `waits`, given innermost first, on K, and gives up the frame, which is laid out.

@@ -6,7 +6,7 @@ use crate::code::{Op, Pc, Slot};
 use crate::compile::cps::Next;
 use crate::compile::facts::{Fact, Shape};
 use crate::compile::unit::{Place, Point, Site};
-use crate::heap::{CELL_CONTENT, Kind, Kinds, Value};
+use crate::heap::{CELL_CONTENT, Kind, Kinds, Tag, Value};
 use crate::pred::Pred;
 use crate::prims::{Body, Effect, Primitive, Primops};
 
@@ -55,7 +55,9 @@ impl Specializer<'_> {
     fn fold(&mut self, primitive: &Primitive, primop: Value, args: &[Place]) -> Option<Value> {
         let args: Vec<Value> = args.iter().map(|arg| arg.constant()).collect::<Option<_>>()?;
         let normalises = matches!(primitive.name(), "and-pred" | "or-pred" | "not-pred");
-        if primitive.effect != Effect::Foldable || normalises && !self.may_assume_predicates() {
+        // Folding a branch that never runs must not be what reaches a limit.
+        let is_costly = args.iter().any(|arg| arg.has_tag(Tag::BIG_INTEGER));
+        if primitive.effect != Effect::Foldable || is_costly || normalises && !self.may_assume_predicates() {
             return None;
         }
         self.rt.call_plain(primop, &args)?.ok()
@@ -201,8 +203,11 @@ impl Specializer<'_> {
     fn close(&mut self, call: Call, path: &mut Path, lambda: Value, pred: Value, to: Slot) -> Option<Place> {
         let (function, captures) = (self.rt.function_given(lambda, pred)?, &call.args[2..]);
         let op = match captures.len() {
-            0 => return Some(Place::Constant(function.close(&mut self.rt.heap, &[]))),
-            count @ 1..=4 => {
+            // A fun-pred may use local variables, and then each closure must be a new one.
+            0 if pred == Value::UNBOUND => {
+                return Some(Place::Constant(function.close(&mut self.rt.heap, &[])));
+            }
+            count @ 0..=4 => {
                 let slot = |index: usize| {
                     captures
                         .get(index)

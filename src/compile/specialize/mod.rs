@@ -20,7 +20,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::assumptions::{Assumption, PATIENCE};
 use super::cps::{Atom, ContId, Var};
 use super::facts::{Fact, Facts};
-use super::unit::{Activation, ActivationId, Caller, Exit, Place, Point, Site, Unit};
+use super::unit::{Activation, ActivationId, Caller, Exit, Place, Point, Site, Unit, calls_around};
 use crate::code::{Function, Graph, Label, Layout, Op, Openings, Pc, SiteId, Slot};
 use crate::heap::Value;
 use crate::runtime::{Fallible, Runtime};
@@ -52,10 +52,9 @@ pub fn compile_function(rt: &mut Runtime, function: Function, optimize: bool) ->
 /// values in it.
 pub fn compile_rest(rt: &mut Runtime, unit: Value, point: Point, optimize: bool) -> Compiled {
     let unit: &Unit = rt.heap.get(unit);
-    let mut chain = vec![unit.activations[point.activation()].clone()];
-    while let Some(&Activation { caller: Caller::Inlined { activation, .. }, .. }) = chain.last() {
-        chain.push(unit.activations[activation].clone());
-    }
+    let mut chain: Vec<Activation> = calls_around(&unit.activations, point.activation(), ContId::ENTRY)
+        .map(|(activation, _)| activation.clone())
+        .collect();
     chain.reverse();
     for (id, activation) in chain.iter_mut().enumerate() {
         if let Caller::Inlined { activation: caller, .. } = &mut activation.caller {

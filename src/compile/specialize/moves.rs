@@ -1,5 +1,7 @@
 //! Putting values into the slots where they are wanted.
 
+use rustc_hash::FxHashMap;
+
 use super::{Path, Specializer};
 use crate::code::{Op, Slot};
 use crate::compile::unit::Place;
@@ -32,14 +34,29 @@ impl Specializer<'_> {
             }
         }
         let spare = copies.iter().map(|&(to, from)| to.max(from).plus(1)).fold(spare, Slot::max);
-        while let Some(&(first, _)) = copies.first() {
-            let unread = copies.iter().position(|&(to, _)| copies.iter().all(|&(_, from)| from != to));
-            let (to, from) = unread.map(|index| copies.remove(index)).unwrap_or_else(|| {
-                // All that remains is cycles, so one value is set aside.
-                copies.iter_mut().filter(|(_, from)| *from == first).for_each(|(_, from)| *from = spare);
-                (spare, first)
-            });
-            self.emit(path, Op::Move { to, from });
+        let mut readers: FxHashMap<Slot, usize> = FxHashMap::default();
+        copies.iter().for_each(|&(_, from)| *readers.entry(from).or_default() += 1);
+        let mut sources: FxHashMap<Slot, Slot> = copies.iter().copied().collect();
+        // A slot that nothing has yet to read can be written, which may free the one that it reads.
+        for &(mut to, _) in &copies {
+            while readers.get(&to).is_none_or(|&count| count == 0)
+                && let Some(from) = sources.remove(&to)
+            {
+                self.emit(path, Op::Move { to, from });
+                readers.entry(from).and_modify(|count| *count -= 1);
+                to = from;
+            }
+        }
+        // All that remains is cycles, and each needs one value set aside.
+        for (first, _) in copies {
+            if sources.contains_key(&first) {
+                self.emit(path, Op::Move { to: spare, from: first });
+                let mut to = first;
+                while let Some(from) = sources.remove(&to) {
+                    self.emit(path, Op::Move { to, from: if from == first { spare } else { from } });
+                    to = from;
+                }
+            }
         }
         for quote in constants {
             self.emit(path, quote);

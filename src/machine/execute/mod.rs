@@ -38,7 +38,7 @@ pub enum Stop {
     Poll { from: Pc, to: Pc },
     /// The primop that was called here has given a value or failed.
     Primop(Pc, Fallible<Value>),
-    /// One PRIM has been done, for the trace, and this one is next.
+    /// This PRIM is next. Only one was asked for, or a collection has fallen due.
     Stepped(Pc),
 }
 
@@ -76,7 +76,7 @@ struct Cpu<'a> {
 impl Vm {
     /// Runs from `pc` for at most `fuel` steps or one PRIM, and also gives the steps taken.
     #[inline]
-    pub(super) fn execute(&mut self, pc: Pc, mut fuel: i64, is_one_prim: bool) -> (Stop, usize) {
+    pub(super) fn execute(&mut self, pc: Pc, fuel: i64, is_one_prim: bool) -> (Stop, usize) {
         let (stack, words, widest_frame) = (&mut self.stack, self.code.words(), self.code.widest_frame());
         stack.slots(widest_frame);
         stack.frames.reserve(2);
@@ -116,8 +116,8 @@ impl Vm {
                     Pause::Gap(size) => {
                         cpu.rt.heap.arena.find_gap(size as usize);
                         cpu.reload();
-                        if cpu.rt.heap.collection_is_due() {
-                            fuel -= std::mem::take(&mut cpu.fuel);
+                        if cpu.rt.heap.collection_is_due() && !is_one_prim {
+                            break Stop::Stepped(pc);
                         }
                     }
                     Pause::Stop => break Stop::At(pc),

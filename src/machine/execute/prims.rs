@@ -8,7 +8,7 @@ use super::{Pause, Routine};
 use crate::code::{Function, Op, Pc, Slot};
 use crate::heap::{CELL_CONTENT, CELL_PRED, Kind, Kinds, Tag, Value};
 use crate::machine::stack::Frame;
-use crate::machine::waiting::bring_forward;
+use crate::machine::waiting::{bring_forward, is_due_for_sweep};
 use crate::pred::Pred;
 
 /// A short list is quicker to walk than to look up among those that have passed.
@@ -257,7 +257,7 @@ prims! { r;
     },
     WaitAmongOthers = Wait { function, pred } => {
         if !bring_forward(r.frames(), function, pred) {
-            require(r.kp < r.cpu.last_kp)?;
+            require(r.kp < r.cpu.last_kp && !is_due_for_sweep(r.frames()))?;
             r.push(Frame::Check { function, pred });
         }
         r.next()

@@ -72,7 +72,7 @@ impl Runtime {
     fn quick_check_further(&mut self, pred: Pred, value: Value, key: [u64; 2]) -> Option<bool> {
         let verdict = match self.cached_verdict(pred, value) {
             Some(plain @ (Verdict::Yes | Verdict::No)) => {
-                self.preds.application.answers.insert(key, plain == Verdict::Yes);
+                self.preds.application.answers.offer(key, || Some(plain == Verdict::Yes));
                 plain
             }
             Some(Verdict::Test(_)) => return None,

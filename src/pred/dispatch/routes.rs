@@ -85,8 +85,6 @@ pub struct Routes {
     short: Cache<(Value, Profile, Profile), Route>,
     long: Cache<LongKey, Route>,
     stored_candidates: usize,
-    /// Only when this wraps round is a recent route displaced, or many classes would take turns.
-    misses: u8,
 }
 
 #[inline(always)]
@@ -145,12 +143,10 @@ impl Routes {
     }
 
     /// Lays the route for these arguments flat for `recent_method`, if it is simple enough.
-    pub(super) fn note_recent(&mut self, family: Family, args: &[Value], heap: &Heap) -> Option<()> {
-        let key = short_key(family, args, heap)?;
-        self.misses = self.misses.wrapping_add(1);
-        (self.misses == 0 || self.recent.has_room_for(recent_key(key))).then_some(())?;
-        self.recent.insert(recent_key(key), self.short.get(&key)?.shortcut()?);
-        Some(())
+    pub(super) fn note_recent(&mut self, family: Family, args: &[Value], heap: &Heap) {
+        if let Some(key) = short_key(family, args, heap) {
+            self.recent.offer(recent_key(key), || self.short.get(&key)?.shortcut());
+        }
     }
 
     #[inline]
