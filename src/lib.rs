@@ -20,7 +20,6 @@
 //! ```
 //!
 //! The default feature, `cli`, is only for the `dpvm` command: a host can turn it off.
-#![allow(dead_code, unused_variables, unused_imports)] // SKELETON: goes when the parts are joined
 
 mod api;
 #[cfg(feature = "cli")]

@@ -5,7 +5,7 @@ use super::{Body, Effect, Primitive, positioned};
 use crate::heap::{Kinds, Value};
 use crate::machine::{Request, Vm};
 use crate::runtime::{Failure, FailureKind, Fallible, Runtime, Subject};
-use crate::syntax::{BEGIN_HELP, Exp, Meaning};
+use crate::syntax::{Exp, Meaning};
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive {

@@ -3,7 +3,6 @@
 use super::calls::{Call, Target};
 use super::{Path, Specializer};
 use crate::code::{Op, Pc, Slot};
-use crate::compile::cps::Next;
 use crate::compile::facts::{Fact, Shape};
 use crate::compile::unit::{Place, Point, Site};
 use crate::heap::{CELL_CONTENT, Kind, Kinds, Tag, Value};
