@@ -2,7 +2,9 @@
 //!
 //! ```text
 //! ## name           starts a case; the lines after it are its program
-//! %% --lang mmmool  options for `dpvm eval`; `--heavy` means too slow to collect at every safe point
+//! %% --lang mmmool  options for `dpvm eval`
+//! %% --heavy        too slow to collect at every safe point
+//! %% --beyond-reference   needs more than the reference evaluator knows
 //! @@ lib.dpvml      the lines after it go to a file beside the program; a bare `@@` returns
 //! => text           one line of the expected standard output
 //! !! kind text      the program fails with this kind, and the report holds the text, if any
@@ -16,6 +18,7 @@ use std::path::Path;
 use crate::support::{Case, PROGRAM, check_all, files_in};
 
 const HEAVY: &str = "--heavy";
+const BEYOND_REFERENCE: &str = "--beyond-reference";
 
 fn parse(path: &Path) -> Vec<Case> {
     let area = path.file_stem().unwrap().display();
@@ -45,7 +48,7 @@ pub fn all_cases() -> impl Iterator<Item = Case> {
 
 fn check_with(options: &[&str], cases: impl Iterator<Item = Case>) {
     let prepare = |mut case: Case| {
-        case.options.retain(|option| option != HEAVY);
+        case.options.retain(|option| option != HEAVY && option != BEYOND_REFERENCE);
         case.options.extend(options.iter().copied().map(String::from));
         case
     };

@@ -31,7 +31,7 @@ fn every_mode_agrees_with_the_reference() {
 /// The reference is itself held to the language tests, wherever it has an opinion.
 #[test]
 fn the_reference_passes_the_language_tests() {
-    let mut judged = 0;
+    let (mut judged, mut failures) = (0, Vec::new());
     for case in all_cases().filter(|case| case.options.is_empty()) {
         let Some(Ok(Outcome { mut output, ending })) =
             case.files.get(PROGRAM).map(|text| reference::run(text))
@@ -46,9 +46,11 @@ fn the_reference_passes_the_language_tests() {
         }
         let expected = without_names(&case.output.join("\n")).replace(PROGRAM, reference::FILE);
         let kind = case.failure.as_ref().and_then(|failure| failure.split(' ').next());
-        assert_eq!((output.trim_end(), failed.as_deref()), (expected.trim_end(), kind), "{}", case.name);
+        let (got, wanted) = ((output.trim_end(), failed.as_deref()), (expected.trim_end(), kind));
+        failures.extend((got != wanted).then(|| format!("{}: got {got:?}, not {wanted:?}", case.name)));
         judged += 1;
     }
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
     assert!(judged >= 50, "the reference judged only {judged} cases");
 }
 

@@ -17,6 +17,9 @@ type Demand = (Pred, bool);
 
 impl Evaluator {
     pub(super) fn implies(&mut self, p: &Pred, q: &Pred, tense: Tense) -> Eval<bool> {
+        if let (Pred::Eq(only), Tense::Present) = (p, tense) {
+            return self.holds(q, only);
+        }
         Ok(!self.possible(&[(q.clone(), false), (p.clone(), true)], tense)?)
     }
 
@@ -117,7 +120,9 @@ impl Evaluator {
 
     /// Fun-preds are related pairwise: contravariant in the arguments, covariant in the result.
     fn some_function_fits(&mut self, atoms: &[Demand], tense: Tense) -> Eval<bool> {
-        for demanded in atoms {
+        // Whatever its own fun-pred is, it implies this one.
+        let weakest = (Pred::Fun((Pred::Bottom, Pred::Top).into()), true);
+        for demanded in atoms.iter().chain([&weakest]) {
             for refused in atoms {
                 if let ((Pred::Fun(p), true), (Pred::Fun(q), false)) = (demanded, refused)
                     && self.implies(&q.0, &p.0, tense)?
