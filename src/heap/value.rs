@@ -158,7 +158,14 @@ impl Value {
 
     #[inline]
     pub fn as_flonum(self) -> Option<f64> {
-        (self.0 & 3 == 3).then(|| f64::from_bits(self.0.rotate_right(4).wrapping_sub(FLONUM_BIAS)))
+        Value::flonums(self, self).map(|(x, _)| x)
+    }
+
+    /// Two flonums, for one test of their tags.
+    #[inline(always)]
+    pub fn flonums(a: Value, b: Value) -> Option<(f64, f64)> {
+        let float = |value: Value| f64::from_bits(value.0.rotate_right(4).wrapping_sub(FLONUM_BIAS));
+        (a.0 & b.0 & 3 == 3).then(|| (float(a), float(b)))
     }
 
     pub const fn primop(index: u32) -> Value {

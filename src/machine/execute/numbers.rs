@@ -56,7 +56,8 @@ pub fn shift(a: i64, b: i64) -> Option<i64> {
 
 #[inline(always)]
 pub fn floats(a: Value, b: Value, operation: impl Fn(f64, f64) -> f64) -> Option<Value> {
-    let result = operation(a.as_flonum()?, b.as_flonum()?);
+    let (a, b) = Value::flonums(a, b)?;
+    let result = operation(a, b);
     if result.is_nan() { None } else { Value::flonum(result) }
 }
 
@@ -71,7 +72,7 @@ pub fn compare(a: Value, b: Value, holds: impl Fn(Ordering) -> bool) -> Option<b
 #[cold]
 #[inline(always)]
 fn compare_flonums(a: Value, b: Value) -> Option<Ordering> {
-    a.as_flonum()?.partial_cmp(&b.as_flonum()?)
+    Value::flonums(a, b).and_then(|(a, b)| a.partial_cmp(&b))
 }
 
 #[inline(always)]

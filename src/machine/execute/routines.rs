@@ -85,21 +85,22 @@ impl code::Routine for Routine {
 fn fused(first: Op, second: Op) -> Option<Routine> {
     fn followed_by<First: Prim>(second: Op) -> Option<Routine> {
         choose!(second, Second in [
-            Quote Move Move2 Captured Captured2 CapturedBy Add AddSmall Subtract Multiply MultiplySmall ModuloSmall
-            FloatAdd FloatSubtract FloatMultiply Car Cdr Cons CellRef CellSet VectorRef VectorSet
-            IfLess IfAtMost IfEqual IfUnequal IfBelow IfAtLeast IfUnequalSmall IfIs IfIsNot IfNotEmpty
+            Quote Move Move2 Move3 Captured Captured2 CapturedBy Global
+            Add AddSmall Subtract Multiply MultiplySmall ModuloSmall FloatAdd FloatSubtract FloatMultiply
+            Car Cdr Cons CellRef CellSet VectorRef VectorSet GuardInteger GuardKind
+            IfLess IfAtMost IfEqual IfUnequal IfBelow IfAtLeast IfUnequalSmall IfIs IfIsNot IfNotEmpty IfKind
             Call CallKnown CallSelf Return Loop MoveLoop Move2Loop
         ] => Some(Routine::of::<(First, Second)>()))
     }
-    // Every pair is made in the same way, and the full thousand would double a debug build's time.
+    // Every pair is made in the same way, and the full set would double a debug build's time.
     if cfg!(debug_assertions) {
         return choose!(first, First in [AddSmall Cons IfNotEmpty CallSelf Loop] => followed_by::<First>(second));
     }
     choose!(first, First in [
-        Quote Move Move2 Move3 Captured Captured2 CapturedBy Add AddSmall Subtract Multiply MultiplySmall ModuloSmall
-        FloatAdd FloatSubtract FloatMultiply Car Cdr Cons CellRef CellSet VectorRef VectorSet
-        RecordField GuardInteger
-        IfLess IfAtMost IfEqual IfUnequal IfBelow IfAtLeast IfUnequalSmall IfIs IfIsNot IfNotEmpty
+        Quote Move Move2 Move3 Captured Captured2 CapturedBy Global
+        Add AddSmall Subtract Multiply MultiplySmall ModuloSmall FloatAdd FloatSubtract FloatMultiply
+        Car Cdr Cons CellRef CellSet VectorRef VectorSet RecordField GuardInteger GuardKind
+        IfLess IfAtMost IfEqual IfUnequal IfBelow IfAtLeast IfUnequalSmall IfIs IfIsNot IfNotEmpty IfKind
         CallSelf Jump Loop MoveLoop Move2Loop
     ] => followed_by::<First>(second))
 }
