@@ -27,14 +27,20 @@ impl Vm {
 
     /// Runs a datum or an `<exp>`, in tail position. `span` stands in for any that it lacks.
     pub fn eval(&mut self, code: Value, span: Option<Span>, position: Value) -> Fallible<Request> {
-        self.then_with(&[], |vm, _, lambda| {
+        self.then_run(position);
+        match code.is_in(Kinds::EXP) {
+            true => Ok(Request::Return(code)),
+            false => self.expand_to_run(code, span, position),
+        }
+    }
+
+    /// Leaves a task that runs the `<exp>` that it is given.
+    pub(super) fn then_run(&mut self, position: Value) {
+        self.then_with(&[position], |vm, saved, exp| {
+            let lambda = vm.rt.lower(exp, saved[0])?;
             let thunk = vm.close(lambda);
             vm.call(thunk, &[])
         });
-        match code.is_in(Kinds::EXP) {
-            true => self.rt.lower(code, position).map(Request::Return),
-            false => self.expand_to_lambda(code, span, position),
-        }
     }
 }
 

@@ -9,6 +9,7 @@ mod body;
 mod code;
 mod forms;
 mod quasiquote;
+mod splice;
 
 use std::sync::Arc;
 
@@ -69,13 +70,29 @@ struct Expander {
     variables: Lexicon<()>,
     redefined: FxHashSet<Value>,
     scan: body::Scan,
+    /// The form is about to be run, so parts of it may be run first.
+    may_splice: bool,
 }
 
 impl Vm {
     /// Gives the `<exp>` for a datum. `span` stands in for any that the datum lacks.
     pub fn expand(&mut self, datum: Value, span: Option<Span>, position: Value) -> Fallible<Request> {
+        self.expand_code(Code::new(&self.rt, datum, span), position, false)
+    }
+
+    /// The same, but it may run all except the last part of a `begin`, and give the `<exp>` for that.
+    pub(super) fn expand_to_run(
+        &mut self,
+        datum: Value,
+        span: Option<Span>,
+        position: Value,
+    ) -> Fallible<Request> {
+        self.expand_code(Code::new(&self.rt, datum, span), position, true)
+    }
+
+    fn expand_code(&mut self, code: Code, position: Value, may_splice: bool) -> Fallible<Request> {
         let mut jobs = Vec::with_capacity(USUAL_JOBS);
-        jobs.push(Job::Expand(Code::new(&self.rt, datum, span), Role::Expression));
+        jobs.push(Job::Expand(code, Role::Expression));
         let expander = Expander {
             position,
             jobs,
@@ -83,6 +100,7 @@ impl Vm {
             variables: Lexicon::default(),
             redefined: FxHashSet::default(),
             scan: body::Scan::default(),
+            may_splice,
         };
         Box::new(expander).run(self)
     }
@@ -127,6 +145,13 @@ impl Expander {
                 self.jobs.push(job);
                 vm.then_at_its_span(self);
                 return vm.call_macro(procedure, code.datum);
+            }
+            if std::mem::take(&mut self.may_splice)
+                && let Job::Expand(form, _) = job
+                && let Some(splice) = self.splice(&mut vm.rt, form)?
+            {
+                vm.then(splice);
+                return Ok(Request::Return(Value::UNDEFINED));
             }
             // A job plans others in the order in which they should run.
             let planned = self.jobs.len();
