@@ -50,6 +50,16 @@ pub const PRIMITIVES: &[Primitive] = &[
         }),
     },
     Primitive {
+        usage: "(%seal-box! box x)",
+        signature: "(-> (list-pred <cell> <top>) <top>)",
+        doc: "Gives its value to a variable that is never assigned. The box's predicate becomes `<bottom>`.",
+        effect: Effect::Impure,
+        body: Body::Shortcut(seal_at_once, |vm, args| {
+            vm.rebind(args[0], vm.rt.preds.bottom, args[1]);
+            Ok(Request::Return(args[1]))
+        }),
+    },
+    Primitive {
         usage: "(%constrain-box! box pred)",
         signature: "(-> (list-pred <cell> <pred>) <top>)",
         doc: "Sets the predicate that `set!` checks.",
@@ -125,6 +135,16 @@ pub const PRIMITIVES: &[Primitive] = &[
 
 fn index(value: Value) -> usize {
     value.as_fixnum().unwrap_or_default() as usize
+}
+
+/// A repair or a copied continuation can give a sealed box another value, and that takes `rebind`.
+fn seal_at_once(rt: &mut Runtime, args: &[Value]) -> Option<Value> {
+    let (cell, value) = (args[0], args[1]);
+    [Value::UNBOUND, value].contains(&rt.heap.field(cell, CELL_CONTENT)).then(|| {
+        rt.constrain(cell, rt.preds.bottom);
+        rt.heap.set_field(cell, CELL_CONTENT, value);
+        value
+    })
 }
 
 fn assign(vm: &mut Vm, args: &[Value]) -> Fallible<Request> {

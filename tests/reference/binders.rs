@@ -134,7 +134,7 @@ impl Evaluator {
     pub(super) fn assign(&mut self, location: Location, value: Value, place: Place) -> Eval {
         let slot = self.store.slot(location).clone();
         if slot.values.is_empty() {
-            return open("assigning a variable before its init");
+            return fail("unbound", place);
         }
         let value = self.check(&slot.pred, value, "value", place)?;
         self.store.update(location, |values| values[0] = value.clone());
@@ -254,10 +254,11 @@ impl Evaluator {
         let values: Vec<_> = locations.iter().map(|&at| self.store.slot(at).values[0].clone()).collect();
         let checked = self.check_all(&pred, values.clone(), "value", place)?;
         for (index, value) in checked.into_iter().enumerate() {
-            // Only the body sees a repaired value, so it gets a location of its own.
-            let location = if value.is(&values[index]) { locations[index] } else { self.store.fresh() };
-            self.store.put(location, pred.guard(index, names.len()), vec![value]);
-            inner.insert(names[index].clone(), location);
+            let is_function = inits[index].parts.first().and_then(Form::symbol) == Some("lambda");
+            if is_function && !value.is(&values[index]) {
+                return open("what a function calls by its own name, once a repair has replaced it");
+            }
+            self.store.put(locations[index], pred.guard(index, names.len()), vec![value]);
         }
         self.body(body, &inner)
     }

@@ -1,7 +1,8 @@
 //! Lowers `let`, looping `let`, `let*` and bodies with `define-local`.
 //!
 //! The last two bind one variable at a time, so that what follows an init uses its value directly.
-//! A box is made beforehand only for a variable that earlier code refers to.
+//! A box is made beforehand only for a variable that earlier code refers to, or that a closure
+//! captures while a repair may still replace it.
 
 use super::Lowering;
 use super::build::{Slot, Steps};
@@ -96,10 +97,13 @@ impl Lowering<'_> {
                 let name = this.usage.variables[var].name;
                 let init = this.init(name, Some(Purpose::Init(var)), init)?;
                 let slot = this.bind(steps, name, init);
-                this.initialise(steps, var, slot, |_| None);
+                this.fill_box(steps, var, slot);
+                if !this.usage.variables[var].is_boxed_until_checked() {
+                    this.settle(steps, var, slot, |_| None);
+                }
             }
             if let Some(pred) = pred {
-                // The values are bound anew, so that the body sees any that a repair replaces.
+                // The values are bound anew, so that all code sees any that a repair replaces.
                 let (pred, kept) = this.keep_pred(steps, pred)?;
                 let values = scope.variables.clone().map(|var| this.value_of(var)).collect();
                 let bindings = this.bindings(scope, values);

@@ -159,7 +159,7 @@ impl Lowering<'_> {
                 let generic = self.primop("%define-method", [binding, quoted, method]);
                 let generic = self.bind(&mut steps, name, generic);
                 let operands = [self.read(home), self.read(generic)];
-                steps.run(self.primop("%init-box!", operands));
+                steps.run(self.primop("%seal-box!", operands));
                 self.read(generic)
             }
             Definer::Syntax => {

@@ -20,14 +20,22 @@ pub struct Variable {
     pub name: Value,
     /// Its value may change, so it lives in a box.
     pub is_assigned: bool,
-    /// Code refers to it before its init has finished, and so needs a box to find it in.
+    /// Code refers to it before its value is final, and so needs a box to find it in.
     pub is_early: bool,
     /// Its scope is reified, so code finds it by name.
     pub is_reified: bool,
     /// It names a looping let, and only tail calls use it.
     pub is_label: bool,
     is_recursive: bool,
+    /// If the check of its `let*` may repair it, how many closures enclose that form.
+    repairable_at: Option<usize>,
     stage: Stage,
+}
+
+impl Variable {
+    pub fn is_boxed_until_checked(&self) -> bool {
+        self.is_early && self.repairable_at.is_some()
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,6 +44,8 @@ enum Stage {
     Pending,
     /// The walk is in the body of the function that is its init.
     InOwnFunction,
+    /// The walk is past its init, but not the predicate of its `let*`.
+    Unchecked,
     Ready,
 }
 
@@ -73,6 +83,7 @@ impl Usage {
             out_of_reach: Lexicon::default(),
             open_scopes: vec![Scope::default()],
             jumps: Vec::new(),
+            closures: 0,
         };
         walk.operand(exp);
         Usage { is_pushed_on: walk.open_scopes[0].is_pushed_on, ..walk.usage }
@@ -94,6 +105,8 @@ struct Walk<'a> {
     open_scopes: Vec<Scope>,
     /// The labels of the tail calls so far. Each holds only if no loop that it leaves is a closure.
     jumps: Vec<Var>,
+    /// How many of the forms around the walk may make a closure that outlives them.
+    closures: usize,
 }
 
 impl Walk<'_> {
@@ -115,6 +128,8 @@ impl Walk<'_> {
 
     fn visit(&mut self, value: Value, tail: Tail) {
         let exp: &Exp = self.heap.get(value);
+        let may_close = matches!(exp.form, Form::Pred(_) | Form::Reset | Form::Let { label: Some(_), .. });
+        self.closures += usize::from(may_close);
         deeper(|| match &exp.form {
             Form::Variable(name) => drop(self.refer(value, *name)),
             Form::Set(name) => {
@@ -153,8 +168,14 @@ impl Walk<'_> {
             }
             Form::LetStar(names) => self.scope(value, names, Stage::Pending, |walk, variables| {
                 let (inits, pred, body) = exp.binder_parts(names.len());
-                variables.zip(inits).for_each(|(var, &init)| walk.init(Some(var), init));
+                let repairable_at = pred.filter(|&pred| !walk.is_plainly_top(pred)).map(|_| walk.closures);
+                for (var, &init) in variables.clone().zip(inits) {
+                    walk.usage.variables[var].repairable_at = repairable_at;
+                    walk.init(Some(var), init);
+                    walk.reach(Some(var), Stage::Unchecked);
+                }
                 walk.operands(pred.as_slice());
+                variables.for_each(|var| walk.reach(Some(var), Stage::Ready));
                 walk.visit(body, tail);
             }),
             Form::Define { definer, name, .. } => {
@@ -166,7 +187,13 @@ impl Walk<'_> {
                 self.init(local, init);
             }
             _ => self.operands(&exp.parts),
-        })
+        });
+        self.closures -= usize::from(may_close);
+    }
+
+    fn is_plainly_top(&self, pred: Value) -> bool {
+        matches!(self.heap.get::<Exp>(pred).form, Form::Variable(name)
+            if self.heap.symbol_name(name) == Some("<top>") && self.visible.get(name).is_none())
     }
 
     /// Notes a use of `name` other than as the label of a jump, and gives its variable if it is local.
@@ -178,7 +205,9 @@ impl Walk<'_> {
         self.usage.references.insert(exp, var);
         let variable = &mut self.usage.variables[var];
         variable.is_label = false;
-        variable.is_early |= variable.stage == Stage::Pending;
+        variable.is_early |= variable.stage == Stage::Pending
+            || variable.stage == Stage::Unchecked
+                && variable.repairable_at.is_some_and(|at| at < self.closures);
         variable.is_recursive |= variable.stage == Stage::InOwnFunction;
         Some(var)
     }
@@ -225,7 +254,9 @@ impl Walk<'_> {
             let (_, pred, body) = exp.binder_parts(0);
             self.predicate(pred, &**parameters);
             self.reach(var, Stage::InOwnFunction);
+            self.closures += 1;
             self.scope(value, parameters, Stage::Ready, |walk, _| walk.operand(body));
+            self.closures -= 1;
         } else {
             self.operand(value);
         }
@@ -278,6 +309,7 @@ impl Walk<'_> {
                 is_reified: false,
                 is_label: false,
                 is_recursive: false,
+                repairable_at: None,
                 stage,
             });
         }

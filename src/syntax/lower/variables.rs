@@ -3,7 +3,7 @@
 //! | Variable | Lives in | Is found |
 //! |---|---|---|
 //! | local, never assigned | a core variable | directly |
-//! | local, assigned or used before its init | a box | directly |
+//! | local, and assigned or early | a box | directly |
 //! | free, under no reified scope | a cell of the top scope | directly |
 //! | of a reified scope, or free under one | a cell of an `<env>` | by name, when the code runs |
 
@@ -91,6 +91,12 @@ impl Lowering<'_> {
             steps.run(self.look_up(name, true));
         }
         let mut value = self.init(name, None, new)?;
+        if let Some(var) = self.static_variable(exp).filter(|&var| self.usage.variables[var].is_early) {
+            // Reading it fails if its init has yet to finish.
+            let kept = self.keep(&mut steps, "value", value);
+            value = self.read(kept);
+            steps.run(self.value_of(var));
+        }
         let (primop, cell) = match self.static_variable(exp).map(|var| self.home(var)) {
             Some(Home::Boxed(slot)) => ("%set-box!", self.read(slot)),
             Some(_) => unreachable!("an assigned variable has a box"),
@@ -141,7 +147,8 @@ impl Lowering<'_> {
     pub(super) fn fill_box(&mut self, steps: &mut Steps, var: Var, slot: Slot) {
         if let Some(Home::Boxed(cell)) = self.homes[var] {
             let operands = [self.read(cell), self.read(slot)];
-            steps.run(self.primop("%init-box!", operands));
+            let primop = if self.usage.variables[var].is_assigned { "%init-box!" } else { "%seal-box!" };
+            steps.run(self.primop(primop, operands));
         }
     }
 
