@@ -17,5 +17,6 @@ mod unit;
 pub use assumptions::{Assumption, Assumptions};
 pub use cps::Term;
 pub use print::Stage;
+pub use purity::{Purity, inert_size};
 pub use specialize::{Compiled, compile_function, compile_rest};
 pub use unit::{Exit, Point, Unit};

@@ -105,6 +105,15 @@ impl Runtime {
         Function::of(&self.heap, callable).map(|function| function.source(&self.heap))
     }
 
+    /// The callables that a combination calls, and the arguments that it holds.
+    pub fn parts_of_combination(&self, combination: Value) -> Vec<Value> {
+        let Combined { callee, how, .. } = self.heap.get(combination);
+        match how {
+            Combination::Partial { before, after } => [&[*callee], &before[..], &after[..]].concat(),
+            Combination::Composed(outer) => vec![*callee, *outer],
+        }
+    }
+
     pub fn new_combination(&mut self, callee: Value, how: Combination) -> Value {
         let ((mut args, mut result), mut arity) = (self.preds_of(callee), self.arity_of(callee));
         match &how {

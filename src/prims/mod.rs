@@ -35,6 +35,7 @@ mod threads;
 mod variables;
 mod vectors;
 
+pub use dicts::Dict;
 pub use library::{Libraries, Library};
 pub use positioned::depends_on_position;
 pub use table::{Body, Effect, HostFunction, Primitive, Primops};

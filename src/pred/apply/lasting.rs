@@ -2,27 +2,42 @@
 //!
 //! Between declarations, an answer can change in two ways. A value-pred's function may read
 //! something mutable. Or a new mark may make some part of the predicate true: that can turn a no
-//! into a yes, and under `not`, a yes into a no.
+//! into a yes, and under `not`, a yes into a no. A check inside a function could turn either.
 
 use rustc_hash::FxHashSet;
 
+use crate::compile::Purity;
+use crate::heap::Value;
 use crate::pred::{Pred, Term};
 use crate::runtime::Runtime;
 
 /// How many predicates a survey visits before it assumes the worst.
 const SURVEY_BUDGET: usize = 1 << 14;
 
-/// For no and for yes, the parts of a predicate that could turn that answer by becoming true.
-#[derive(Default)]
-pub(super) struct Threats([Vec<Pred>; 2]);
+/// What could turn the answers of a predicate whose functions are pure.
+pub(super) struct Threats {
+    /// For no and for yes, the parts that could turn that answer by becoming true.
+    parts: [Vec<Pred>; 2],
+    functions: Purity,
+}
 
 impl Threats {
-    pub fn to(&self, answer: bool) -> &[Pred] {
-        &self.0[usize::from(answer)]
+    pub fn to(&self, answer: bool) -> impl Iterator<Item = Pred> {
+        self.parts[usize::from(answer)].iter().chain(&self.functions.checks).copied()
+    }
+
+    /// Whether any mark could turn `answer`.
+    pub fn endanger(&self, answer: bool) -> bool {
+        self.functions.makes_preds || self.to(answer).next().is_some()
+    }
+
+    /// Whether only the answers for inert values last.
+    pub fn are_open(&self) -> bool {
+        self.functions.is_open
     }
 
     pub fn owned_bytes(&self) -> usize {
-        self.0.iter().map(|parts| size_of_val(&**parts)).sum()
+        self.parts.iter().chain([&self.functions.checks]).map(|parts| size_of_val(&**parts)).sum()
     }
 }
 
@@ -30,12 +45,12 @@ impl Runtime {
     /// Whether a value that satisfies `pred` goes on doing so, whatever is marked or stored, until
     /// `forget_answers` is next called.
     pub fn is_lasting(&mut self, pred: Pred) -> bool {
-        self.threats(pred).is_some_and(|threats| threats.to(true).is_empty())
+        self.threats(pred).is_some_and(|threats| !threats.are_open() && !threats.endanger(true))
     }
 
     /// `None` if more than a mark could change an answer of `pred`.
     pub(super) fn threats(&mut self, pred: Pred) -> Option<Threats> {
-        let mut threats = Threats::default();
+        let (mut parts, mut functions) = ([Vec::new(), Vec::new()], Vec::new());
         let mut seen = FxHashSet::default();
         let mut pending = vec![(pred, false)];
         while let Some((part, is_negated)) = pending.pop() {
@@ -45,16 +60,25 @@ impl Runtime {
             if seen.len() > SURVEY_BUDGET {
                 return None;
             }
-            threats.0[usize::from(is_negated)].push(part);
+            parts[usize::from(is_negated)].push(part);
             match *part.term(&self.heap) {
-                Term::Opaque { function: Some(function), .. } => self.is_pure(function).then_some(())?,
+                Term::Opaque { function: Some(function), .. } => functions.push(function),
                 Term::Fun { .. } if self.may_mention([part], can_sway_an_implication) => return None,
                 Term::Fun { .. } => {}
                 Term::Not(inner) => pending.push((inner, !is_negated)),
                 ref term => pending.extend(term.parts().map(|inner| (inner, is_negated))),
             }
         }
-        Some(threats)
+        Some(Threats { parts, functions: self.purity(functions)? })
+    }
+
+    /// Whether giving `mark` to `value`, or to another of its kind, might turn `answer`.
+    pub(super) fn could_turn(&mut self, threats: &Threats, answer: bool, mark: Pred, value: Value) -> bool {
+        threats.functions.makes_preds && self.may_mention([mark], is_more_than_a_name)
+            || threats.to(answer).any(|part| {
+                value.is_in(self.admitted_kinds(part))
+                    && !matches!(self.settled_implies(mark, part), Ok(Some(false)))
+            })
     }
 
     /// False only if none of `roots`, their parts and what those are declared to imply is `sought`.
@@ -76,6 +100,11 @@ impl Runtime {
         }
         false
     }
+}
+
+/// A mark made of kinds and sub-preds alone bears on a new predicate only by implying its parts.
+fn is_more_than_a_name(_: Pred, term: &Term) -> bool {
+    !matches!(term, Term::Top | Term::Kind(_) | Term::And(_) | Term::Opaque { function: None, .. })
 }
 
 /// An eq-pred on either side of an implication has the other side applied to its value.

@@ -5,14 +5,16 @@
 //! the list never does, as it may lie. A mark that could turn an answer withdraws its stamp.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::lasting::Threats;
 use super::stamps::{Stamp, Stamps};
+use crate::compile::inert_size;
 use crate::heap::{Heap, Tracer, Value};
 use crate::pred::Pred;
-use crate::runtime::Runtime;
+use crate::runtime::{Fallible, Runtime};
 
 /// Fewer elements than this are quicker to check again than to start remembering.
 const WORTH_REMEMBERING: usize = 4;
@@ -22,7 +24,7 @@ type Answers = [Option<Stamp>; 2];
 
 struct Record {
     /// `None` for a predicate that reads what can change.
-    threats: Option<Threats>,
+    threats: Option<Arc<Threats>>,
     stamps: Answers,
 }
 
@@ -79,20 +81,35 @@ pub(super) struct Scan {
     stamps: Answers,
     /// `None` if the answer is not to be remembered.
     era: Option<u64>,
+    /// It is remembered only if the elements that it tests are inert.
+    is_open: bool,
 }
 
 impl Scan {
     #[inline]
     pub fn begin(rt: &mut Runtime, element: Pred, list: Value) -> Scan {
         let memory = &rt.preds.application.memory;
-        let (stamps, lasts) = match memory.records.get(&element) {
-            Some(record) => (record.stamps, record.threats.is_some()),
+        let (stamps, is_open) = match memory.records.get(&element) {
+            Some(record) => (record.stamps, record.threats.as_deref().map(Threats::are_open)),
             None => {
                 let is_long = rt.heap.items(list).nth(WORTH_REMEMBERING - 1).is_some();
-                ([None; 2], is_long && rt.open_record(element))
+                ([None; 2], if is_long { rt.open_record(element) } else { None })
             }
         };
-        Scan { element, list, rest: list, stamps, era: lasts.then_some(rt.preds.application.memory.era) }
+        let era = is_open.map(|_| rt.preds.application.memory.era);
+        Scan { element, list, rest: list, stamps, era, is_open: is_open == Some(true) }
+    }
+
+    /// Called before the element `value` is tested, as it might bring in something impure.
+    #[inline]
+    pub fn vet(&mut self, rt: &mut Runtime, value: Value) -> Fallible<()> {
+        if self.is_open && self.era.is_some() {
+            match inert_size(&rt.heap, value) {
+                Some(size) => rt.meter.charge(size / 16)?,
+                None => self.era = None,
+            }
+        }
+        Ok(())
     }
 
     /// The next element, or the answer for all that remain.
@@ -126,7 +143,7 @@ impl Scan {
         passed.take_while(|&list| list != self.rest).nth(WORTH_REMEMBERING - 1)?;
         let tables = &mut rt.preds.application;
         let record = tables.memory.records.get_mut(&self.element)?;
-        if !record.threats.as_ref()?.to(answer).is_empty() {
+        if record.threats.as_ref()?.endanger(answer) {
             tables.memory.fragile.push((self.element, answer));
             tables.marking.forget();
         }
@@ -152,25 +169,21 @@ impl Runtime {
         memory.recall(memory.records.get(&element)?.stamps, list, &mut self.heap)
     }
 
-    /// Whether the answers of `element` can be remembered.
+    /// If the answers of `element` can be remembered, whether that is only for inert values.
     #[cold]
-    fn open_record(&mut self, element: Pred) -> bool {
-        let threats = self.threats(element);
-        let lasts = threats.is_some();
-        self.heap.note_growth(size_of::<Record>() + threats.as_ref().map_or(0, Threats::owned_bytes));
+    fn open_record(&mut self, element: Pred) -> Option<bool> {
+        let threats = self.threats(element).map(Arc::new);
+        let is_open = threats.as_deref().map(Threats::are_open);
+        self.heap.note_growth(size_of::<Record>() + threats.as_deref().map_or(0, Threats::owned_bytes));
         self.preds.application.memory.records.insert(element, Record { threats, stamps: [None; 2] });
-        lasts
+        is_open
     }
 
     /// Withdraws each stamp that might be wrong once `value`, or another of its kind, bears `mark`.
     pub(super) fn withdraw_stamps(&mut self, mark: Pred, value: Value) {
         for (element, answer) in std::mem::take(&mut self.preds.application.memory.fragile) {
-            let record = &self.preds.application.memory.records[&element];
-            let threats: Vec<Pred> = record.threats.iter().flat_map(|all| all.to(answer)).copied().collect();
-            let is_threatened = threats.into_iter().any(|part| {
-                value.is_in(self.admitted_kinds(part))
-                    && !matches!(self.settled_implies(mark, part), Ok(Some(false)))
-            });
+            let threats = self.preds.application.memory.records[&element].threats.clone();
+            let is_threatened = threats.is_some_and(|threats| self.could_turn(&threats, answer, mark, value));
             let memory = &mut self.preds.application.memory;
             if is_threatened {
                 memory.records.entry(element).and_modify(|record| record.stamps[usize::from(answer)] = None);

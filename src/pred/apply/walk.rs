@@ -201,6 +201,7 @@ impl Walk {
             };
             rt.meter.charge(1)?;
             if rt.cached_answer(scan.element, value) != Some(true) {
+                scan.vet(rt, value)?;
                 return self.descend(rt, Frame::Elements(scan), scan.element, value);
             }
         }
