@@ -76,15 +76,22 @@ impl Vm {
         let mut live_at: FxHashMap<Pc, Option<Vec<Slot>>> = FxHashMap::default();
         let mut values = std::mem::take(&mut self.stack.values);
         let mut start = 0;
-        for &frame in &self.stack.frames {
-            let Frame::Return { pc, below } = frame else { continue };
-            let live = live_at.entry(pc).or_insert_with(|| {
-                let unit = self.unit_at(pc);
-                (unit.activations[0].cps.conts.len() <= LARGEST_TIDIED)
-                    .then(|| unit.live_after(pc.preceding()))
-            });
-            live.iter().for_each(|live| vacate(&mut values[start..][..below as usize], live));
-            start += below as usize;
+        let returns = self.stack.frames.iter().filter_map(|&frame| match frame {
+            Frame::Return { pc, below } => Some((pc, below as usize)),
+            _ => None,
+        });
+        // A deep K is mostly one return point over and over.
+        let (mut latest, mut live) = (Pc::NONE, &None);
+        for (pc, below) in returns {
+            if std::mem::replace(&mut latest, pc) != pc {
+                live = live_at.entry(pc).or_insert_with(|| {
+                    let unit = self.unit_at(pc);
+                    (unit.activations[0].cps.conts.len() <= LARGEST_TIDIED)
+                        .then(|| unit.live_after(pc.preceding()))
+                });
+            }
+            live.iter().for_each(|live| vacate(&mut values[start..][..below], live));
+            start += below;
         }
         self.stack.values = values;
     }

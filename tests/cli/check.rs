@@ -129,6 +129,12 @@ fn what_may_well_succeed_raises_no_alarm() {
 }
 
 #[test]
+fn a_begin_may_use_the_macro_that_it_defines() {
+    let program = "(begin (define-syntax (m x) (list 'quote x)) (m (a b)))";
+    assert_clean("p.dpvml", "", &[program, &format!("(define-syntax (both) '{program}) (both)")]);
+}
+
+#[test]
 fn the_examples_raise_no_alarm() {
     let examples = [files_in("spec/examples", "dpvml"), files_in("spec/examples", "mmmool")].concat();
     assert!(examples.len() > 5);

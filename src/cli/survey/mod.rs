@@ -19,6 +19,8 @@ use crate::{Language, Program};
 
 /// For each form's expansion, and again for its run, unless `--max-steps` says otherwise.
 const STEPS: u64 = 10_000_000;
+/// A macro may go on making `begin`s for ever.
+const MOST_SPLICES: usize = 100_000;
 
 /// A form is run if it calls one of these, or has a definition, outside any function.
 const DECLARATIONS: &[&str] = &[
@@ -47,6 +49,7 @@ pub struct Survey {
     /// The true paths of the files that are being followed.
     following: Vec<PathBuf>,
     steps: u64,
+    splices_left: usize,
 }
 
 /// A top-level form.
@@ -77,6 +80,7 @@ impl Survey {
             session: Session::around(machine),
             forms: Vec::new(),
             may_lack_names: false,
+            splices_left: MOST_SPLICES,
             findings: Vec::new(),
             skipped: Vec::new(),
             following: Vec::new(),
@@ -181,7 +185,12 @@ impl Survey {
             self.hold(form);
             self.hold(span.source);
         }
-        for &(form, span) in forms {
+        let mut unseen: Vec<(Value, Span)> = forms.iter().rev().copied().collect();
+        while let Some((form, span)) = unseen.pop() {
+            if let Some(parts) = self.parts_in_turn(form, position) {
+                unseen.extend(parts.into_iter().rev().map(|part| (part, span)));
+                continue;
+            }
             match self.expand(form, span, position) {
                 // A macro has dropped the form with `shift`.
                 Ok(other) if self.rt().heap.try_get::<Lambda>(other).is_none() => {}
@@ -200,6 +209,20 @@ impl Survey {
                 }
             }
         }
+    }
+
+    /// The parts of a `begin`, perhaps made by a macro, that defines a macro for its later parts.
+    fn parts_in_turn(&mut self, form: Value, position: Value) -> Option<Vec<Value>> {
+        let form = self.run(|vm| vm.macroexpand(form, position)).ok()?;
+        let heap = &self.rt().heap;
+        let is_headed = |form: Value, name: &str| {
+            heap.items(form).next().and_then(|head| heap.symbol_name(head)) == Some(name)
+        };
+        let parts: Vec<Value> = heap.items(form).skip(1).collect();
+        let defines_macro =
+            is_headed(form, "begin") && parts.iter().any(|&part| is_headed(part, "define-syntax"));
+        self.splices_left = self.splices_left.checked_sub(usize::from(defines_macro))?;
+        defines_macro.then_some(parts)
     }
 
     fn expand(&mut self, form: Value, span: Span, position: Value) -> Fallible<Value> {
