@@ -48,14 +48,20 @@ impl Program {
     }
 
     pub(crate) fn read(&self, rt: &mut Runtime) -> Fallible<Vec<(crate::heap::Value, Span)>> {
-        let source = rt.new_source(&self.name, &self.code, false)?;
-        rt.read_source(source)
+        self.source(rt).and_then(|source| rt.read_source(source))
+    }
+
+    fn source(&self, rt: &mut Runtime) -> Fallible<crate::heap::Value> {
+        rt.new_source(&self.name, &self.code, false)
     }
 
     /// Asks for the whole program to be run in the main top scope.
     pub(crate) fn request(&self, vm: &mut Vm) -> Fallible<Request> {
-        let forms = self.read(&mut vm.rt)?;
-        self.language.request(vm, forms)
+        let (source, scope) = (self.source(&mut vm.rt)?, vm.rt.main_scope());
+        match self.language {
+            Language::Dpvml => vm.rt.forms_of(source).and_then(|forms| vm.run_forms(forms, scope)),
+            other => vm.rt.read_source(source).and_then(|forms| other.request(vm, forms)),
+        }
     }
 }
 

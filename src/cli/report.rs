@@ -76,7 +76,7 @@ fn snippets<'a>(
     }
     excerpts
         .into_iter()
-        .map(|it| Snippet::source(&it.source.text).path(&it.source.name).annotations(it.marks))
+        .map(|it| Snippet::source(&*it.source.text).path(&it.source.name).annotations(it.marks))
 }
 
 fn line_around(text: &str, offset: usize) -> &str {

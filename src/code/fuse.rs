@@ -1,23 +1,33 @@
 //! Fuses neighbouring PRIMs into one, since a dispatch costs as much as a simple PRIM's work.
 
-use super::graph::Step;
+use super::graph::{Step, SubKey};
 use super::{Graph, Op};
 
 impl Graph {
     pub fn fuse(&mut self) {
+        if !self.subs.keys().any(|key| self.fused_at(key).is_some()) {
+            return;
+        }
         let mut predecessors = self.predecessors();
         for &label in &self.labels {
             predecessors[label] += 1;
         }
         for key in predecessors.keys() {
-            while let first @ Step { next: Some(next), .. } = self.step(key) {
-                let second = self.step(next);
-                // A shared `next` stays for its other users, so only a final one is worth a copy.
-                let is_ours = predecessors[next] == 1 || second.next.is_none();
-                let Some(op) = fused(first.op, second.op).filter(|_| is_ours) else { break };
-                self.replace(key, Step { op, ..second });
+            // A shared `next` stays for its other users, so only a final one is worth a copy.
+            while let Some((step, absorbed)) = self.fused_at(key)
+                && (predecessors[absorbed] == 1 || step.next.is_none())
+            {
+                self.replace(key, step);
             }
         }
+    }
+
+    /// One step that does the work of `key` and of its `next`, and that `next`.
+    fn fused_at(&self, key: SubKey) -> Option<(Step, SubKey)> {
+        let first = self.step(key);
+        let next = first.next?;
+        let second = self.step(next);
+        Some((Step { op: fused(first.op, second.op)?, ..second }, next))
     }
 }
 

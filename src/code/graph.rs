@@ -66,10 +66,25 @@ pub(super) struct Step {
     pub next: Option<SubKey>,
 }
 
-#[derive(Default)]
+impl Step {
+    pub fn forward_links(self) -> impl Iterator<Item = SubKey> {
+        let goes_back = self.op.is_loop() || matches!(self.op, Op::CallSelf { .. });
+        self.next.into_iter().chain(self.branch.filter(|_| !goes_back))
+    }
+}
+
 pub struct Graph {
     pub(super) subs: SlotMap<SubKey, Sub>,
     pub(super) labels: Vec<SubKey>,
+}
+
+/// Room for a typical function, so that its graph seldom has to grow.
+const USUAL_SUBS: usize = 64;
+
+impl Default for Graph {
+    fn default() -> Graph {
+        Graph { subs: SlotMap::with_capacity_and_key(USUAL_SUBS), labels: Vec::new() }
+    }
 }
 
 impl Graph {
@@ -113,13 +128,18 @@ impl Graph {
         }
     }
 
+    #[inline]
     pub(super) fn step(&self, key: SubKey) -> Step {
-        match self.subs[key] {
-            Sub::Seq { now, next } => Step { next: Some(next), ..self.step(now) },
-            Sub::Prim { op, branch, site } => Step { op, site, branch, next: None },
+        let (now, next) = match &self.subs[key] {
+            &Sub::Seq { now, next } => (&self.subs[now], Some(next)),
+            last => (last, None),
+        };
+        match *now {
+            Sub::Prim { op, branch, site } => Step { op, site, branch, next },
             Sub::Quote { to, value } => {
-                Step { op: Op::Quote { to, value }, site: SiteId(0), branch: None, next: None }
+                Step { op: Op::Quote { to, value }, site: SiteId(0), branch: None, next }
             }
+            Sub::Seq { .. } => unreachable!("a SEQ is only ever appended as a `next` or a branch"),
         }
     }
 
@@ -133,20 +153,19 @@ impl Graph {
 
     /// How many links lead to each reachable SUB. Links to labels are not counted.
     pub(super) fn predecessors(&self) -> SecondaryMap<SubKey, u32> {
-        let mut counts: SecondaryMap<SubKey, u32> = self.labels.iter().map(|&key| (key, 0)).collect();
-        let mut unvisited: Vec<SubKey> = counts.keys().collect();
+        let mut counts = SecondaryMap::with_capacity(self.subs.len());
+        counts.extend(self.labels.iter().map(|&key| (key, 0)));
+        let mut unvisited: SmallVec<[SubKey; 16]> = counts.keys().collect();
         while let Some(key) = unvisited.pop() {
-            for successor in self.forward_links(self.step(key)) {
-                let seen = counts.get(successor).copied();
-                counts.insert(successor, seen.unwrap_or(0) + 1);
-                unvisited.extend(seen.is_none().then_some(successor));
+            for successor in self.step(key).forward_links() {
+                if let Some(count) = counts.get_mut(successor) {
+                    *count += 1;
+                } else {
+                    counts.insert(successor, 1);
+                    unvisited.push(successor);
+                }
             }
         }
         counts
-    }
-
-    pub(super) fn forward_links(&self, step: Step) -> impl Iterator<Item = SubKey> + use<> {
-        let goes_back = step.op.is_loop() || matches!(step.op, Op::CallSelf { .. });
-        step.next.into_iter().chain(step.branch.filter(|_| !goes_back))
     }
 }

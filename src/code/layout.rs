@@ -20,8 +20,8 @@ impl Layout {
         let mut row = Row {
             graph,
             unplaced_links: graph.predecessors(),
-            places: SecondaryMap::new(),
-            steps: Vec::new(),
+            places: SecondaryMap::with_capacity(graph.subs.len()),
+            steps: Vec::with_capacity(graph.subs.len()),
         };
         let mut ready: Vec<SubKey> =
             graph.labels.iter().rev().copied().filter(|&key| row.is_ready(key)).collect();
@@ -48,15 +48,27 @@ impl Layout {
         self.labels[label.0].index()
     }
 
+    /// Of all the compiler's sites, those that words came from, and each word's number among them.
+    pub fn used_sites<T: Copy>(&self, all: &[T]) -> (Vec<T>, Vec<SiteId>) {
+        let runs = self.sites.chunk_by(SiteId::eq);
+        let mut used = Vec::with_capacity(runs.clone().count());
+        let mut numbers = Vec::with_capacity(self.sites.len());
+        for run in runs {
+            numbers.extend(run.iter().map(|_| SiteId(used.len() as u32)));
+            used.push(all[run[0].0 as usize]);
+        }
+        (used, numbers)
+    }
+
     /// The values that the code keeps alive.
     pub fn constants(&self) -> Vec<Value> {
-        let mut constants = Vec::new();
-        for mut op in self.words.iter().copied() {
-            constants.extend(op.operands().into_iter().filter_map(|(_, operand)| match operand {
-                Operand::Constant(value) => Some(value),
-                Operand::Function(function) => Some(function.into()),
-                _ => None,
-            }));
+        let mut constants = Vec::with_capacity(self.words.len());
+        for op in &self.words {
+            op.for_each_operand(|_, operand| match operand {
+                Operand::Constant(value) => constants.push(value),
+                Operand::Function(function) => constants.push(function.into()),
+                _ => {}
+            });
         }
         constants
     }
@@ -79,7 +91,7 @@ impl Row<'_> {
     fn place(&mut self, key: SubKey, ready: &mut Vec<SubKey>) {
         self.places.insert(key, Pc::NONE.plus(self.steps.len()));
         let mut step = self.graph.step(key);
-        for successor in self.graph.forward_links(step) {
+        for successor in step.forward_links() {
             self.unplaced_links[successor] -= 1;
         }
         if let (Some(op), Some(next), Some(branch)) = (step.op.inverse(), step.next, step.branch)

@@ -7,8 +7,6 @@
 //! Most PRIMs handle only the common case. On anything else, such as a bignum or a failing check,
 //! they change nothing and *exit*: the machine goes on in code that makes a full call there.
 
-use smallvec::{SmallVec, smallvec};
-
 use super::Function;
 use crate::heap::{Kinds, Value};
 use crate::pred::Pred;
@@ -124,9 +122,9 @@ macro_rules! operations {
                 match self { $(Op::$name { $($field),* } => None$(.or(Operand::from($field).target()))*,)* }
             }
 
-            /// Each field, with its name.
-            pub fn operands(&mut self) -> SmallVec<[(&'static str, Operand<'_>); 6]> {
-                match self { $(Op::$name { $($field),* } => smallvec![$((stringify!($field), $field.into())),*],)* }
+            /// Visits each field, with its name.
+            pub fn for_each_operand(mut self, mut visit: impl FnMut(&'static str, Operand)) {
+                match &mut self { $(Op::$name { $($field),* } => { $(visit(stringify!($field), $field.into());)* })* }
             }
         }
     };
@@ -291,8 +289,8 @@ impl Op {
     }
 
     /// How many slots the frame needs for this PRIM.
-    pub fn slots_needed(mut self) -> usize {
-        let run = match self {
+    pub fn slots_needed(self) -> usize {
+        let mut highest = match self {
             Op::Call { base, count, .. }
             | Op::CallGeneric { base, count, .. }
             | Op::CallPrimop { base, count, .. }
@@ -301,11 +299,12 @@ impl Op {
             Op::TailCall { count } => usize::from(count),
             _ => 0,
         };
-        let named = self.operands().into_iter().map(|(_, operand)| match operand {
-            Operand::Slot(slot) => slot.index(),
-            _ => 0,
+        self.for_each_operand(|_, operand| {
+            if let Operand::Slot(slot) = operand {
+                highest = highest.max(slot.index());
+            }
         });
-        1 + named.fold(run, usize::max)
+        highest + 1
     }
 }
 

@@ -19,13 +19,13 @@ const CONSTANT_WIDTH: usize = 48;
 
 impl Op {
     /// As `add to=s2 a=s1 b=s3`.
-    pub fn describe(mut self, rt: &Runtime) -> String {
+    pub fn describe(self, rt: &Runtime) -> String {
         let mut text = String::new();
         for (index, letter) in self.name().char_indices() {
             text.extend((index > 0 && letter.is_uppercase()).then_some('-'));
             text.push(letter.to_ascii_lowercase());
         }
-        for (field, operand) in self.operands() {
+        self.for_each_operand(|field, operand| {
             let shown = match operand {
                 Operand::Slot(slot) => format!("s{}", slot.0),
                 Operand::Target(target) => target.index().to_string(),
@@ -37,7 +37,7 @@ impl Op {
                 Operand::Number(number) => number.to_string(),
             };
             let _ = write!(text, " {field}={shown}");
-        }
+        });
         text
     }
 }

@@ -139,19 +139,17 @@ impl<R: Routine> Store<R> {
 /// Gives the size of the code's frame. A failed assertion here is a fault in the compiler.
 fn verify(words: &[Op], captures: usize) -> usize {
     assert!(words.last().is_some_and(|last| last.is_final()), "control runs off the end");
-    for mut op in words.iter().copied() {
+    for &op in words {
         let is_capture = matches!(op, Op::Captured { .. } | Op::Captured2 { .. } | Op::Captured3 { .. });
         let is_global = matches!(op, Op::Global { .. });
-        for (_, operand) in op.operands() {
-            match operand {
-                Operand::Target(target) => assert!(target.index() < words.len(), "a link leaves the code"),
-                Operand::Number(index) if is_capture => {
-                    assert!((index as usize) < captures, "no such capture")
-                }
-                Operand::Constant(binding) if is_global => assert!(binding.has_tag(Tag::CELL), "no binding"),
-                _ => {}
+        op.for_each_operand(|_, operand| match operand {
+            Operand::Target(target) => assert!(target.index() < words.len(), "a link leaves the code"),
+            Operand::Number(index) if is_capture => {
+                assert!((index as usize) < captures, "no such capture")
             }
-        }
+            Operand::Constant(binding) if is_global => assert!(binding.has_tag(Tag::CELL), "no binding"),
+            _ => {}
+        });
     }
     words.iter().map(|op| op.slots_needed()).fold(1, usize::max)
 }

@@ -3,6 +3,8 @@
 //! Each method gets `free`, the lowest slot not in use. A continuation is made before the code that
 //! leads to it and is *opened* after, so at the end they are renumbered in the order of opening.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
 use super::cps::{Atom, Cont, ContId, Cps, Loop, Next, Term, Var, VarInfo};
@@ -17,12 +19,13 @@ use crate::syntax::core::{Binder, Form, Lambda, NodeId};
 const WIDEST_CALL: usize = 4096;
 
 pub fn convert(lambda: &Lambda) -> Fallible<Cps> {
+    let expected = lambda.nodes.len() + 1;
     let mut converter = Converter {
         lambda,
-        conts: Vec::new(),
-        is_test: Vec::new(),
-        opened: Vec::new(),
-        vars: Vec::new(),
+        conts: Vec::with_capacity(expected),
+        is_test: Vec::with_capacity(expected),
+        opened: Vec::with_capacity(expected),
+        vars: Vec::with_capacity(expected),
         locals: vec![Atom::Constant(Value::UNDEFINED); lambda.variables.len()],
         loops: FxHashMap::default(),
         frame: lambda.captures.len(),
@@ -231,9 +234,7 @@ impl Converter<'_> {
                 last_used_in: ContId::ENTRY,
             });
         }
-        let term = Term::Pass { value: Atom::Constant(Value::UNDEFINED), next: Next::Return };
-        let params = start..self.vars.len() as u32;
-        self.conts.push(Cont { params, term, span: None, free: Slot(0), pred_span: None, head_of: None });
+        self.conts.push(blank(start..self.vars.len() as u32));
         self.is_test.push(false);
         ContId(self.conts.len() as u32 - 1)
     }
@@ -255,26 +256,33 @@ impl Converter<'_> {
         for (cont, number) in self.opened.iter().zip(0..) {
             numbers[cont.0 as usize] = ContId(number);
         }
-        let mut conts: Vec<(ContId, Cont)> = numbers.iter().copied().zip(self.conts).collect();
-        conts.sort_by_key(|&(number, _)| number);
-        for (number, cont) in &mut conts {
+        let mut conts = Vec::with_capacity(self.opened.len());
+        for (made, number) in self.opened.iter().zip((0..).map(ContId)) {
+            let mut cont = std::mem::replace(&mut self.conts[made.0 as usize], blank(0..0));
             cont.term.successors().for_each(|next| *next = numbers[next.0 as usize]);
-            cont.params.clone().for_each(|var| self.vars[var as usize].bound_in = *number);
+            cont.params.clone().for_each(|var| self.vars[var as usize].bound_in = number);
             for atom in cont.term.atoms() {
                 if let Atom::Var(var) = atom {
                     let info = &mut self.vars[var.index()];
-                    (info.uses, info.last_used_in) = (info.uses + 1, *number);
+                    (info.uses, info.last_used_in) = (info.uses + 1, number);
                 }
             }
+            conts.push(cont);
         }
         Cps {
-            conts: conts.into_iter().map(|(_, cont)| cont).collect(),
+            conts,
             needs_itself: self.vars[Var::ITSELF.index()].uses > 0,
             has_loop: !self.loops.is_empty(),
-            vars: self.vars,
+            vars: self.vars.to_vec(),
             frame: self.frame,
         }
     }
+}
+
+/// A continuation that has yet to be given its term.
+fn blank(params: Range<u32>) -> Cont {
+    let term = Term::Pass { value: Atom::Constant(Value::UNDEFINED), next: Next::Return };
+    Cont { params, term, span: None, free: Slot(0), pred_span: None, head_of: None }
 }
 
 fn primop(name: &str) -> Atom {

@@ -14,6 +14,7 @@ const LEAST_ALLOWANCE: usize = 2 << 20;
 #[derive(Default)]
 pub struct Tracer {
     pending: Vec<Value>,
+    last_common: Option<Value>,
     wipes_pairs: bool,
     code: Vec<u32>,
 }
@@ -29,6 +30,14 @@ impl Tracer {
         let value = value.into();
         if value.storage() != Storage::Immediate {
             self.pending.push(value);
+        }
+    }
+
+    /// The same, for a value that very many objects name in a row, such as the source of their spans.
+    #[inline]
+    pub fn common(&mut self, value: Value) {
+        if self.last_common.replace(value) != Some(value) {
+            self.value(value);
         }
     }
 
@@ -57,6 +66,7 @@ impl From<&Value> for Value {
 
 pub(super) struct Pacing {
     live_bytes: usize,
+    traced_object_bytes: usize,
     object_growth: usize,
     allowance: usize,
     collections: u64,
@@ -64,7 +74,13 @@ pub(super) struct Pacing {
 
 impl Default for Pacing {
     fn default() -> Pacing {
-        Pacing { live_bytes: 0, object_growth: 0, allowance: LEAST_ALLOWANCE, collections: 0 }
+        Pacing {
+            live_bytes: 0,
+            traced_object_bytes: 0,
+            object_growth: 0,
+            allowance: LEAST_ALLOWANCE,
+            collections: 0,
+        }
     }
 }
 
@@ -126,6 +142,8 @@ impl Heap {
                 if std::mem::replace(&mut entry.live, true) {
                     continue;
                 }
+                // Measured now, since by the sweep it will have left the processor's cache.
+                self.pacing.traced_object_bytes += entry.object.bytes();
                 match &entry.object {
                     Object::Vector(vector) => {
                         tracer.value(vector.pred);
@@ -163,16 +181,13 @@ impl Heap {
         additions.retain(|_, set| self.is_live(set.block()));
         self.marks.additions = additions;
 
-        let mut live_bytes = self.arena.end_collection(poison);
-        self.objects.0.retain(|_, entry| {
-            live_bytes += if entry.live { entry.object.bytes() } else { 0 };
-            std::mem::take(&mut entry.live)
-        });
+        let live_bytes = self.arena.end_collection(poison) + self.pacing.traced_object_bytes;
+        self.objects.0.retain(|_, entry| std::mem::take(&mut entry.live));
         let traced = live_bytes + stack_bytes;
         // A sweep visits empty slots too, and near the limit collections must not come back to back.
         let wanted = traced.max(LEAST_ALLOWANCE).max(self.objects.0.capacity() * 16);
         let allowance = wanted.min(limit.saturating_sub(traced).max(limit / 8));
-        self.pacing =
-            Pacing { live_bytes, object_growth: 0, allowance, collections: self.pacing.collections + 1 };
+        let collections = self.pacing.collections + 1;
+        self.pacing = Pacing { live_bytes, allowance, collections, ..Pacing::default() };
     }
 }

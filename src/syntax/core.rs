@@ -114,7 +114,7 @@ impl Managed for Lambda {
         tracer.values(self.variables.iter().chain(&self.captures));
         tracer.values(self.span.iter().chain(&self.pred_span).map(|span| span.source));
         for node in &self.nodes {
-            tracer.values(node.span.map(|span| span.source));
+            node.span.iter().for_each(|span| tracer.common(span.source));
             match node.form {
                 Form::Constant(held) | Form::Closure { lambda: held, .. } | Form::Loop { name: held, .. } => {
                     tracer.value(held)

@@ -149,7 +149,7 @@ impl Managed for Exp {
         self.form.trace(tracer);
         tracer.values(&*self.parts);
         tracer.value(self.datum);
-        tracer.values(self.span.map(|span| span.source));
+        self.span.iter().for_each(|span| tracer.common(span.source));
     }
 
     fn owned_bytes(&self) -> usize {

@@ -1,11 +1,14 @@
 //! Source texts, and places in them.
 
+use std::sync::Arc;
+
 use crate::heap::{Heap, Managed, Tracer, Value};
 
 /// A decoded text with `\n` line ends. It is collected with the last span that points into it.
 pub struct Source {
     pub name: String,
-    pub text: String,
+    /// Shared, so that the reader can borrow from it while the heap grows.
+    pub text: Arc<str>,
     /// Part of dpvm itself, so that a failure in it is reported at the user's call instead.
     pub is_built_in: bool,
 }

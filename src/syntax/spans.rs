@@ -59,13 +59,12 @@ impl Spans {
     }
 
     pub fn forget_dead(&mut self, heap: &mut Heap, tracer: &mut Tracer) {
-        let mut traced = VACANT.source;
         self.0.retain(|_, page| {
             for entry in page.iter_mut().filter(|entry| entry.pair.is_pair()) {
                 if !heap.is_live(entry.pair) {
                     *entry = VACANT;
-                } else if std::mem::replace(&mut traced, entry.source) != entry.source {
-                    tracer.value(entry.source);
+                } else {
+                    tracer.common(entry.source);
                 }
             }
             page.iter().any(|entry| entry.pair.is_pair())

@@ -305,7 +305,7 @@ impl Survey {
         }
         let scope = top_scope.unwrap_or_else(|| self.rt().new_top_scope(false));
         self.following.push(file.clone());
-        match self.rt().read_forms(path) {
+        match self.rt().source_at(path).and_then(|source| self.rt().read_source(source)) {
             Ok(forms) => crate::syntax::deeper(|| self.take_in(&forms, scope)),
             Err(failure) => {
                 self.find(&failure);

@@ -150,15 +150,18 @@ impl<'a> Specializer<'a> {
         let bound = self.activations.iter().flat_map(|activation| activation.bindings.iter().copied());
         kept.extend(passed.chain(bound).filter_map(Place::constant));
         kept.extend(self.activations.iter().map(|activation| Value::from(activation.function)));
+        kept.sort_unstable();
+        kept.dedup();
+        let (sites, word_sites) = layout.used_sites(&self.sites);
         let unit = Unit {
             start: Pc::NONE,
             entry: self.entry.map_or(0, |label| layout.offset(label)),
             lineage_words: lineage + layout.sites.len(),
-            word_sites: layout.sites.clone(),
-            sites: self.sites,
+            word_sites,
+            sites,
             activations: self.activations,
             origin,
-            kept,
+            kept: kept.to_vec(),
             is_stale: false,
         };
         Compiled { layout, unit, assumptions: self.assumptions }

@@ -76,7 +76,8 @@ impl Lowering<'_> {
     ) -> Fallible<(Value, Vec<Slot>)> {
         let Function { mut lambda, captured, .. } = self.functions.pop().expect("a function was begun");
         lambda.captures = captured.iter().map(|&slot| self.name_of(slot)).collect();
-        lambda.nodes.shrink_to_fit();
+        // An allocator may decline to shrink a block in place.
+        lambda.nodes = Vec::from_iter(lambda.nodes.drain(..));
         // Each of many nested functions may capture many variables, so this can outgrow the source.
         self.finished_nodes += lambda.nodes.len();
         self.rt.reserve(self.finished_nodes * size_of::<Node>())?;

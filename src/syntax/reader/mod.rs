@@ -13,7 +13,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 pub use decode::decode;
-pub use nesting::read;
+pub use nesting::{check, read, read_next};
 pub use number::{Number, parse_number};
 
 /// How deep lists and quotations may nest in source text.

@@ -5,34 +5,34 @@ use std::ops::Range;
 use super::tokens::{Token, Tokens};
 use super::{Cause, Datum, MAX_DEPTH, ReadError, Shape, check_length};
 
+/// Room for a typical definition, so that its table seldom has to grow.
+const USUAL_DATA: usize = 64;
+
 /// All the data of `text`, in postfix order: see [`Datum`].
 pub fn read(text: &str) -> Result<Vec<Datum<'_>>, ReadError> {
-    check_length(text.len())?;
-    let mut tokens = Tokens::new(text);
-    let mut reader = Reader { text, data: Vec::new(), unfinished: Vec::new(), depth: 0 };
-    while let Some((token, range)) = tokens.next()? {
-        match token {
-            Token::Atom(shape) => reader.add(Datum { shape, range }),
-            Token::Open(closer) => reader.descend(Awaits::Closer { closer, length: 0 }, range)?,
-            Token::Close(closer) => reader.close(closer, range)?,
-            Token::Abbreviation(name) => {
-                reader.data.push(Datum { shape: Shape::Symbol(name), range: range.clone() });
-                reader.descend(Awaits::Quoted, range)?;
-            }
-            Token::DatumComment => {
-                let awaits = Awaits::Discarded { keep: reader.data.len() };
-                reader.unfinished.push(Unfinished { awaits, opener: range });
-            }
-        }
+    let mut reader = Reader::new(text, 0)?;
+    while reader.read_one()? {}
+    Ok(reader.data)
+}
+
+/// The table of just one top-level datum, or an empty one. `offset` is 0, or where the last one ended.
+pub fn read_next(text: &str, offset: u32) -> Result<Vec<Datum<'_>>, ReadError> {
+    let mut reader = Reader::new(text, offset)?;
+    reader.read_one().map(|_| reader.data)
+}
+
+/// Fails as [`read`] would, and keeps nothing.
+pub fn check(text: &str) -> Result<(), ReadError> {
+    let mut reader = Reader::new(text, 0)?;
+    while reader.read_one()? {
+        reader.data.clear();
     }
-    match reader.unfinished.last() {
-        Some(innermost) => Err(reader.never_finished(innermost, Cause::EndedEarly)),
-        None => Ok(reader.data),
-    }
+    Ok(())
 }
 
 struct Reader<'text> {
     text: &'text str,
+    tokens: Tokens<'text>,
     data: Vec<Datum<'text>>,
     unfinished: Vec<Unfinished>,
     /// How many of the unfinished are lists or quotations.
@@ -52,6 +52,39 @@ enum Awaits {
 }
 
 impl<'text> Reader<'text> {
+    fn new(text: &'text str, offset: u32) -> Result<Self, ReadError> {
+        check_length(text.len())?;
+        let (tokens, data) = (Tokens::new(text, offset), Vec::with_capacity(USUAL_DATA));
+        Ok(Reader { text, tokens, data, unfinished: Vec::new(), depth: 0 })
+    }
+
+    /// Adds the next top-level datum to the table, and says whether there was one.
+    fn read_one(&mut self) -> Result<bool, ReadError> {
+        let before = self.data.len();
+        while let Some((token, range)) = self.tokens.next()? {
+            match token {
+                Token::Atom(shape) => self.add(Datum { shape, range }),
+                Token::Open(closer) => self.descend(Awaits::Closer { closer, length: 0 }, range)?,
+                Token::Close(closer) => self.close(closer, range)?,
+                Token::Abbreviation(name) => {
+                    self.data.push(Datum { shape: Shape::Symbol(name), range: range.clone() });
+                    self.descend(Awaits::Quoted, range)?;
+                }
+                Token::DatumComment => {
+                    let awaits = Awaits::Discarded { keep: self.data.len() };
+                    self.unfinished.push(Unfinished { awaits, opener: range });
+                }
+            }
+            if self.unfinished.is_empty() && self.data.len() > before {
+                return Ok(true);
+            }
+        }
+        match self.unfinished.last() {
+            Some(innermost) => Err(self.never_finished(innermost, Cause::EndedEarly)),
+            None => Ok(false),
+        }
+    }
+
     fn descend(&mut self, awaits: Awaits, opener: Range<u32>) -> Result<(), ReadError> {
         if self.depth == MAX_DEPTH {
             let message = format!("the source nests deeper than {MAX_DEPTH} levels");

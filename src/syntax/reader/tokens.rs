@@ -25,7 +25,10 @@ pub struct Tokens<'text> {
 }
 
 impl<'text> Tokens<'text> {
-    pub fn new(text: &'text str) -> Self {
+    pub fn new(text: &'text str, offset: u32) -> Self {
+        if offset > 0 {
+            return Tokens { text, rest: &text[offset as usize..] };
+        }
         let mut tokens = Tokens { text, rest: text.trim_start_matches('\u{FEFF}') };
         if tokens.eat("#!") {
             tokens.take_until(is_line_end);
