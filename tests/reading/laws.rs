@@ -2,17 +2,19 @@
 
 use std::ops::Range;
 
-use super::reader::{Cause, Datum, ReadError, Shape, decode, read};
+use super::reader::{self, Cause, Datum, ReadError, Shape, decode, read, read_next};
 
 pub fn check(bytes: &[u8]) {
     match decode(bytes) {
         Err(failed) => points_into(&failed.error, &failed.text),
         Ok(text) => {
             decodes_alike_however_saved(&text);
+            assert_eq!(reader::check(&text).err(), read(&text).err());
             match read(&text) {
                 Err(error) => points_into(&error, &text),
                 Ok(data) => {
                     lists_enclose_their_elements(&data);
+                    reads_alike_one_at_a_time(&data, &text);
                     // Only the last few, or nested lists would take quadratic time.
                     data.iter().rev().take(8).for_each(|datum| reads_back_from_its_range(datum, &text));
                     a_cut_list_ends_early(&data, &text);
@@ -58,6 +60,17 @@ fn lists_enclose_their_elements(data: &[Datum]) {
         assert!(stack.last().is_none_or(|previous| previous.end <= range.start));
         stack.push(range);
     }
+}
+
+fn reads_alike_one_at_a_time(data: &[Datum], text: &str) {
+    let (mut tables, mut offset) = (Vec::new(), 0);
+    while let table = read_next(text, offset).expect("each datum of a text reads")
+        && let Some(last) = table.last()
+    {
+        offset = last.range.end;
+        tables.extend(table);
+    }
+    assert_eq!(format!("{tables:?}"), format!("{data:?}"));
 }
 
 fn reads_back_from_its_range(datum: &Datum, text: &str) {
