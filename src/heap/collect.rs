@@ -185,7 +185,8 @@ impl Heap {
         self.objects.0.retain(|_, entry| std::mem::take(&mut entry.live));
         let traced = live_bytes + stack_bytes;
         // A sweep visits empty slots too, and near the limit collections must not come back to back.
-        let wanted = traced.max(LEAST_ALLOWANCE).max(self.objects.0.capacity() * 16);
+        // A deep K is slow to trace for its size.
+        let wanted = (traced + 2 * stack_bytes).max(LEAST_ALLOWANCE).max(self.objects.0.capacity() * 16);
         let allowance = wanted.min(limit.saturating_sub(traced).max(limit / 8));
         let collections = self.pacing.collections + 1;
         self.pacing = Pacing { live_bytes, allowance, collections, ..Pacing::default() };

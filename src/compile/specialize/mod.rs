@@ -136,7 +136,9 @@ impl<'a> Specializer<'a> {
     }
 
     fn finish(mut self, origin: Option<Point>, lineage: usize) -> Compiled {
-        self.graph.fuse();
+        if self.optimize {
+            self.graph.fuse();
+        }
         let layout = Layout::of(&self.graph);
         let mut kept = layout.constants();
         let points = self.sites.iter().filter_map(|site| match site.exit {
