@@ -21,6 +21,9 @@
 //!
 //! The default feature, `cli`, is only for the `dpvm` command: a host can turn it off.
 
+// Some of the crate serves only the command line. The default build is the one that finds dead code.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod api;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
