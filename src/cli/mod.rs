@@ -1,7 +1,7 @@
 //! The command line.
 //!
 //! Each command has a file of its own, with a struct of its arguments and a `run` method. To add
-//! one, give it a variant of [`Command`] and an arm in [`Cli::run`]. A [`Session`] does the rest:
+//! one, give it a variant of `Command` and an arm in `Cli::run`. A `Session` does the rest:
 //! the machine, the output, and the report of a failure.
 
 mod check;
