@@ -8,6 +8,7 @@ mod assumptions;
 mod convert;
 mod cps;
 mod facts;
+mod interval;
 mod print;
 mod purity;
 mod specialize;

@@ -13,7 +13,9 @@ mod walk;
 
 pub(super) use verdict::{Profile, Verdict};
 
-use super::cache::Recent;
+use std::ops::RangeInclusive;
+
+use super::cache::{Cache, Recent};
 use super::{Pred, dispatch};
 use crate::heap::{Heap, Tracer, Value};
 use crate::machine::{Request, Vm};
@@ -26,6 +28,8 @@ pub(super) struct Tables {
     /// The verdicts that are a plain yes or no, by predicate and profile.
     answers: Recent<2, bool>,
     verdicts: verdict::Verdicts,
+    /// By a value-pred's function.
+    intervals: Cache<Value, Option<RangeInclusive<i64>>>,
     memory: memory::Memory,
     marking: marking::Marking,
     pub routes: dispatch::Routes,
@@ -39,6 +43,7 @@ impl Tables {
     pub fn forget_dead(&mut self, heap: &mut Heap) {
         self.answers.clear();
         self.verdicts.forget_dead(heap);
+        self.intervals.retain(|function| heap.is_live(function));
         self.memory.forget_dead(heap);
         self.marking.forget_dead(heap);
         self.routes.forget_dead(heap);
@@ -48,6 +53,7 @@ impl Tables {
     pub fn forget_answers(&mut self) {
         self.answers.clear();
         self.verdicts = verdict::Verdicts::default();
+        self.intervals = Cache::default();
         self.memory.forget();
         self.marking.forget();
         self.routes.forget();
@@ -75,7 +81,7 @@ impl Runtime {
                 self.preds.application.answers.offer(key, || Some(plain == Verdict::Yes));
                 plain
             }
-            Some(Verdict::Test(_)) => return None,
+            Some(Verdict::Test(function)) => return self.test_without_call(function, value),
             Some(Verdict::Ask(asked)) => self.settle(asked, value).ok()??,
             Some(verdict) => verdict,
             None => self.verdict(pred, value).ok()?,
@@ -85,6 +91,17 @@ impl Runtime {
             _ => verdict.answer(value, &self.heap),
         };
         at_once.or_else(|| Walk::without_calls(self, verdict, value).ok()?)
+    }
+
+    /// What a value-pred's function would say of `value`, if that is a matter of bounds.
+    fn test_without_call(&mut self, function: Value, value: Value) -> Option<bool> {
+        let number = value.as_fixnum()?;
+        let interval = self.preds.application.intervals.get(&function).cloned().unwrap_or_else(|| {
+            let interval = self.interval_of(function);
+            self.preds.application.intervals.insert(function, interval.clone());
+            interval
+        });
+        interval.map(|interval| interval.contains(&number))
     }
 
     /// Drops every remembered answer that rests on the declarations, or on a function being pure.

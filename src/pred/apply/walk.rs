@@ -95,7 +95,9 @@ impl Walk {
             Verdict::Yes => Ok(Step::Answer(true)),
             Verdict::No => Ok(Step::Answer(false)),
             Verdict::Is(other) => Ok(Step::Answer(rt.heap.is_eq(value, other))),
-            Verdict::Test(function) => Ok(Step::Ask(Question::Test { function, value })),
+            Verdict::Test(function) => Ok(rt
+                .test_without_call(function, value)
+                .map_or(Step::Ask(Question::Test { function, value }), Step::Answer)),
             Verdict::Elements(element) => self.first_element(rt, element, value),
             Verdict::Open(pred) => self.open(rt, pred, value),
             Verdict::Ask(pred) => match rt.settle(pred, value)? {
