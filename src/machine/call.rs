@@ -90,7 +90,7 @@ impl Vm {
     fn enter(&mut self, mut function: Function, count: usize, is_checked: bool) -> Fallible<Request> {
         let heap = &mut self.rt.heap;
         let (required, has_rest) = function.arity(heap);
-        if count != required && !(has_rest && count > required) {
+        if !(Arity { required, has_rest }).accepts(count) {
             return Err(wrong_count(self.stack.slots(1)[0], count));
         }
         let warm_up = function.warm_up(heap);

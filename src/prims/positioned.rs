@@ -41,8 +41,8 @@ pub fn at_position(vm: &mut Vm, args: &[Value]) -> Fallible<Request> {
 /// `(%call-at position primop arg ...)`
 pub fn call_at(vm: &mut Vm, args: &[Value]) -> Fallible<Request> {
     let (position, primop, args) = (args[0], args[1], &args[2..]);
-    let (fun_pred, list) = (vm.rt.fun_pred_of(primop), vm.rt.heap.list(args));
-    let fits = fun_pred.fun_parts(&vm.rt.heap).and_then(|(args_pred, _)| vm.rt.quick_check(args_pred, list));
+    let ((args_pred, _), list) = (vm.rt.preds_of(primop), vm.rt.heap.list(args));
+    let fits = vm.rt.quick_check(args_pred, list);
     match body_of(primop) {
         Some(body) if fits == Some(true) => body(vm, position, args),
         // The primop's own check says what is wrong.

@@ -66,9 +66,8 @@ impl Specializer<'_> {
         let mut fact = Fact::ANY;
         if self.optimize {
             let facts: Vec<Fact> = call.args.iter().map(|&arg| self.fact(&path, arg)).collect();
-            if let Some((_, result)) = self.rt.fun_pred_of(primop).fun_parts(&self.rt.heap) {
-                fact.own.kinds = self.rt.admitted_kinds(result);
-            }
+            let (_, result) = self.rt.preds_of(primop);
+            fact.own.kinds = self.rt.admitted_kinds(result);
             if matches!(name, "append" | "reverse") && facts.iter().all(|fact| fact.is_list()) {
                 fact.elements = facts.iter().fold(Shape::NONE, |all, list| all.join(list.elements, self.rt));
             }
