@@ -30,19 +30,20 @@ mod api;
 pub mod cli;
 mod code;
 mod compile;
+mod explain;
 mod heap;
 mod machine;
 mod mmmool;
+mod model;
 mod pred;
 mod prims;
-mod runtime;
 mod syntax;
 
 pub use api::{
     Arguments, Builder, Capture, Context, Error, FromValue, Interrupter, Language, Location, Machine,
     Program, Progress, Symbol, ToValue, Value,
 };
-pub use runtime::{Blame, FailureKind};
+pub use model::{Blame, FailureKind};
 
 /// The manual's page on embedding, so that its sample is run as a doc test.
 #[cfg(doctest)]

@@ -5,6 +5,7 @@ mod cases;
 mod cli;
 mod examples;
 mod generator;
+mod layers;
 mod properties;
 mod reading;
 mod reference;

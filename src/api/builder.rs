@@ -26,7 +26,7 @@ pub struct Builder {
 
 impl Builder {
     pub(super) fn new() -> Builder {
-        Builder { vm: Vm::new() }
+        Builder { vm: Vm::new(&crate::prims::BUILT_IN) }
     }
 
     /// Limits the steps of each run. A step is a call, a turn of a loop, or a like amount of a

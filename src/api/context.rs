@@ -8,9 +8,9 @@ use std::sync::{Arc, Mutex};
 use super::value::{Roots, lock};
 use super::{Error, FromValue, ToValue, Value};
 use crate::heap;
-use crate::prims::HostFunction;
-use crate::prims::print::Style;
-use crate::runtime::{Failure, FailureKind, Fallible, Runtime};
+use crate::machine::HostFunction;
+use crate::model::{Failure, FailureKind, Fallible, Style};
+use crate::syntax::Runtime;
 
 /// What a [registered](crate::Machine::register) function can do with its machine.
 ///

@@ -7,7 +7,7 @@ use num_bigint::BigInt;
 
 use super::{Context, Value};
 use crate::heap::{self, Integer, Kind};
-use crate::runtime::{Failure, FailureKind, Fallible};
+use crate::model::{Failure, FailureKind, Fallible};
 
 /// A Rust value that can be copied into a machine.
 ///

@@ -4,9 +4,10 @@ use std::fmt;
 
 use super::Value;
 use super::value::Roots;
+use crate::explain::diagnose;
 use crate::heap::{self, Heap};
-use crate::runtime::{Blame, Failure, FailureKind, Runtime};
-use crate::syntax::{Source, Span};
+use crate::model::{Blame, Failure, FailureKind, Source, Span};
+use crate::syntax::Runtime;
 
 /// A failure that reached the host, or a mistake in the use of a machine. The machine stays usable.
 ///
@@ -84,7 +85,7 @@ impl Error {
     }
 
     pub(super) fn from_failure(rt: &mut Runtime, roots: &Roots, failure: &Failure) -> Error {
-        let explanation = rt.diagnose(failure);
+        let explanation = diagnose(rt, failure);
         let has_value = failure.pred.is_some() || failure.value != heap::Value::UNDEFINED;
         Error(Box::new(Details {
             kind: failure.kind,

@@ -9,8 +9,7 @@ use super::value::Roots;
 use super::{Arguments, Builder, Context, Error, FromValue, Program, ToValue, Value};
 use crate::heap::{self, CELL_CONTENT};
 use crate::machine::{self, Request, Vm};
-use crate::pred::Pred;
-use crate::runtime::{Failure, FailureKind, Fallible};
+use crate::model::{Failure, FailureKind, Fallible, Pred};
 
 /// A virtual machine, with a heap and a top scope of its own.
 ///
@@ -164,7 +163,7 @@ impl Machine {
             })
         })?;
         let body = host_function(name, self.roots.clone(), function);
-        let primop = self.vm.rt.new_host_primop(name, fun_pred, body);
+        let primop = self.vm.new_host_primop(name, fun_pred, body);
         self.bind(name, primop);
         Ok(())
     }
@@ -192,9 +191,9 @@ impl Machine {
     /// Gives a value's written form, as `~s` does.
     pub fn write(&mut self, value: &Value) -> Result<String, Error> {
         // Writing has the step limit to itself, and costs a paused run nothing.
-        let steps = std::mem::take(&mut self.vm.rt.meter.steps);
+        let steps = self.vm.rt.meter.steps.take();
         let written = self.context().write(value);
-        self.vm.rt.meter.steps = steps;
+        self.vm.rt.meter.steps.set(steps);
         written
     }
 
@@ -251,8 +250,8 @@ impl Machine {
         let progress = self.vm.run(steps);
         let flushed = self.vm.rt.flush_output();
         match progress {
-            Ok(machine::Progress::Finished(value)) => flushed.map(|()| Some(value)),
-            Ok(machine::Progress::Paused) => flushed.map(|()| {
+            Ok(machine::Ran::Finished(value)) => flushed.map(|()| Some(value)),
+            Ok(machine::Ran::Paused) => flushed.map(|()| {
                 self.has_run_under_way = true;
                 None
             }),

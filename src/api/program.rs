@@ -1,8 +1,9 @@
 //! Source code on its way into a machine.
 
 use crate::machine::{Request, Vm};
-use crate::runtime::{Fallible, Runtime};
-use crate::syntax::Span;
+use crate::mmmool::run_mmmool_forms;
+use crate::model::{Fallible, Span};
+use crate::syntax::Runtime;
 
 /// A language that a machine can run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -71,7 +72,7 @@ impl Language {
         let scope = vm.rt.main_scope();
         match self {
             Language::Dpvml => vm.run_forms(forms, scope),
-            Language::Mmmool => vm.run_mmmool_forms(forms, scope),
+            Language::Mmmool => run_mmmool_forms(vm, forms, scope),
         }
     }
 }

@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use slotmap::DefaultKey;
 
 use crate::heap;
-use crate::runtime::{Failure, FailureKind, Fallible, Host};
+use crate::model::{Failure, FailureKind, Fallible, Host};
 
 /// A handle on any value of one [`Machine`](crate::Machine).
 ///

@@ -7,8 +7,7 @@ use clap::{Args, ValueHint};
 use super::{Options, Outcome, Session, Stop, say};
 use crate::Program;
 use crate::heap::Kinds;
-use crate::pred::Pred;
-use crate::runtime::{Failure, Subject};
+use crate::model::{Failure, Pred, Subject};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -5,9 +5,10 @@ use std::ops::Range;
 
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 
+use crate::explain::diagnose;
 use crate::heap::Heap;
-use crate::runtime::{Failure, Runtime};
-use crate::syntax::{Source, Span};
+use crate::model::{Failure, Source, Span};
+use crate::syntax::Runtime;
 
 /// How many lines of the call trace are shown.
 const TRACE_LINES: usize = 6;
@@ -18,7 +19,7 @@ const LONGEST_MARK: usize = 40;
 
 /// The report of a failure, with no final line end.
 pub fn render(rt: &mut Runtime, failure: &Failure) -> String {
-    let explanation = rt.diagnose(failure);
+    let explanation = diagnose(rt, failure);
     let declared = failure.declared.filter(|&declared| Some(declared) != failure.span);
     let marks = (failure.span.iter().map(|&span| (span, None)))
         .chain(declared.map(|span| (span, Some("the predicate is declared here"))))

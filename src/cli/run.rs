@@ -7,8 +7,8 @@ use clap::{Args, CommandFactory, ValueHint};
 
 use super::{Cli, Options, Outcome, Session, Stop};
 use crate::Program;
+use crate::explain::closest;
 use crate::heap::Value;
-use crate::runtime::closest;
 
 /// Run a program
 #[derive(Args)]

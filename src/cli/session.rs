@@ -7,8 +7,8 @@ use std::mem::ManuallyDrop;
 use super::{Options, complain, report, say};
 use crate::heap::Value;
 use crate::machine::{Request, Vm};
-use crate::prims::print::Style;
-use crate::runtime::{Failure, FailureKind, Fallible};
+use crate::model::Style;
+use crate::model::{Failure, FailureKind, Fallible};
 use crate::{Builder, Machine, Program};
 
 pub type Outcome<T = ()> = Result<T, Stop>;

@@ -4,7 +4,6 @@
 //! a SEQ's `next` is the following word, or an explicit `Jump` where it is shared. The [`Store`]
 //! holds every layout, and verifies each one once so that the machine's loop need not.
 
-mod function;
 mod fuse;
 mod graph;
 mod layout;
@@ -12,7 +11,6 @@ mod op;
 mod print;
 mod store;
 
-pub use function::Function;
 pub use graph::{Graph, Label, Openings, SiteId};
 pub use layout::Layout;
 pub use op::{MAX_FRAME, Op, Pc, Slot, Small};

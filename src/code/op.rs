@@ -7,9 +7,8 @@
 //! Most PRIMs handle only the common case. On anything else, such as a bignum or a failing check,
 //! they change nothing and *exit*: the machine goes on in code that makes a full call there.
 
-use super::Function;
 use crate::heap::{Kinds, Value};
-use crate::pred::Pred;
+use crate::model::{Function, Pred};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Slot(pub u16);

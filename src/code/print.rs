@@ -7,7 +7,7 @@ use std::fmt::Write;
 use super::op::Operand;
 use super::{Layout, Op};
 use crate::heap::{Kinds, Value};
-use crate::runtime::Runtime;
+use crate::model::Core;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Format {
@@ -19,7 +19,7 @@ const CONSTANT_WIDTH: usize = 48;
 
 impl Op {
     /// As `add to=s2 a=s1 b=s3`.
-    pub fn describe(self, rt: &Runtime) -> String {
+    pub fn describe(self, rt: &Core) -> String {
         let mut text = String::new();
         for (index, letter) in self.name().char_indices() {
             text.extend((index > 0 && letter.is_uppercase()).then_some('-'));
@@ -43,8 +43,8 @@ impl Op {
 }
 
 /// Code also holds things that programs never see.
-pub fn describe_constant(rt: &Runtime, value: Value) -> String {
-    match rt.heap.try_get::<crate::syntax::core::Lambda>(value) {
+pub fn describe_constant(rt: &Core, value: Value) -> String {
+    match rt.heap.try_get::<crate::model::lambda::Lambda>(value) {
         Some(lambda) => format!("#<lambda {}>", rt.heap.symbol_name(lambda.name).unwrap_or("-")),
         None if value.is_absent() => "#<none>".into(),
         None => rt.brief(value, CONSTANT_WIDTH),
@@ -84,7 +84,7 @@ impl GraphPrinter {
         }
     }
 
-    pub fn layout(&mut self, rt: &Runtime, title: &str, layout: &Layout) {
+    pub fn layout(&mut self, rt: &Core, title: &str, layout: &Layout) {
         let line = |(index, mut op): (usize, Op)| {
             let next = (!op.is_final()).then_some((false, index + 1));
             let branch = op.target().map(|target| (true, target.index()));

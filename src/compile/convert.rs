@@ -10,10 +10,8 @@ use rustc_hash::FxHashMap;
 use super::cps::{Atom, Cont, ContId, Cps, Loop, Next, Term, Var, VarInfo};
 use crate::code::{MAX_FRAME, Slot};
 use crate::heap::Value;
-use crate::prims::Primops;
-use crate::runtime::{Failure, FailureKind, Fallible};
-use crate::syntax::Span;
-use crate::syntax::core::{Binder, Form, Lambda, NodeId};
+use crate::model::lambda::{Binder, Form, Lambda, NodeId};
+use crate::model::{Failure, FailureKind, Fallible, Intrinsic, Span};
 
 /// A call with more operands than this gathers them in a list, and not in its frame.
 const WIDEST_CALL: usize = 4096;
@@ -86,7 +84,7 @@ impl Converter<'_> {
                     .into_iter()
                     .chain(self.atoms(captures, free + 3))
                     .collect();
-                self.call(primop("%close"), operands, next, free)
+                self.call(primop(Intrinsic::Close), operands, next, free)
             }
             Form::Let(binder) => return self.bind(id, binder, None, next, free),
             Form::Loop { name, binder } => return self.bind(id, binder, Some(*name), next, free),
@@ -97,7 +95,7 @@ impl Converter<'_> {
             Form::Call { operator, operands } if operands.len() > WIDEST_CALL => {
                 let operands =
                     vec![self.atom(*operator, free + 1, free + 1), self.gather(operands, free + 2)];
-                self.call(primop("apply"), operands, next, free)
+                self.call(primop(Intrinsic::Apply), operands, next, free)
             }
             Form::Call { operator, operands } => {
                 let operator = self.atom(*operator, free, free);
@@ -146,9 +144,9 @@ impl Converter<'_> {
         let mut reversed = Atom::Constant(Value::NIL);
         for &operand in operands {
             let item = self.atom(operand, home + 2, home + 2);
-            reversed = call(self, "cons", vec![item, reversed]);
+            reversed = call(self, Intrinsic::Cons, vec![item, reversed]);
         }
-        call(self, "reverse", vec![reversed])
+        call(self, Intrinsic::Reverse, vec![reversed])
     }
 
     /// Branches on `test`, opens the way for a true value, and gives that value and the other way.
@@ -285,6 +283,6 @@ fn blank(params: Range<u32>) -> Cont {
     Cont { params, term, span: None, free: Slot(0), pred_span: None, head_of: None }
 }
 
-fn primop(name: &str) -> Atom {
-    Atom::Constant(Primops::named(name))
+fn primop(intrinsic: Intrinsic) -> Atom {
+    Atom::Constant(intrinsic.primop())
 }

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use crate::code::Slot;
 use crate::heap::Value;
-use crate::syntax::Span;
+use crate::model::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Var(pub u32);

@@ -1,9 +1,9 @@
 //! What the partial evaluator knows of values that it does not have.
 
-use crate::code::{Function, Slot};
+use crate::code::Slot;
 use crate::heap::{Kind, Kinds, Value};
-use crate::pred::{Pred, Term};
-use crate::runtime::Runtime;
+use crate::model::{Function, Pred, Term};
+use crate::syntax::Runtime;
 
 /// The kinds that a value may have, and a predicate that it is sure to pass.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -4,20 +4,19 @@
 //! the program has set it up. It takes what it finds for constants and records that it did; the
 //! machine undoes the code if one of them changes.
 
-mod assumptions;
 mod convert;
 mod cps;
 mod facts;
-mod interval;
+
 mod print;
-mod purity;
+
 mod specialize;
 mod template;
 mod unit;
 
-pub use assumptions::{Assumption, Assumptions};
 pub use cps::Term;
-pub use print::Stage;
-pub use purity::{Purity, inert_size};
-pub use specialize::{Compiled, compile_function, compile_rest};
+pub use print::{Stage, show_code};
+pub use template::{function_for, function_given, parameter_pred, template, unconstrained_function};
+
+pub use specialize::{Compiled, Compiler, PlainCalls, compile_function, compile_rest};
 pub use unit::{Exit, Point, Unit};

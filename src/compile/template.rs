@@ -7,11 +7,10 @@ use rustc_hash::FxHashSet;
 
 use super::convert::convert;
 use super::cps::{Cont, ContId, Cps, VarInfo};
-use crate::code::Function;
 use crate::heap::{Kind, Managed, Tag, Tracer, Value};
-use crate::pred::Pred;
-use crate::runtime::{Fallible, Runtime};
-use crate::syntax::core::Lambda;
+use crate::model::lambda::Lambda;
+use crate::model::{Fallible, Function, Pred};
+use crate::pred::Engine;
 
 /// So many fun-preds of one lambda get code of their own at once. More suggests that the program
 /// makes them afresh, so the rest share code until they have been called `WARM_UP` times.
@@ -45,89 +44,84 @@ impl Managed for Template {
     }
 }
 
-impl Runtime {
-    pub fn template(&mut self, lambda: Value) -> &mut Template {
-        let mut compiled = self.heap.get::<Lambda>(lambda).compiled;
-        if compiled == Value::UNDEFINED {
-            compiled = self.heap.manage(Tag::INTERNAL, Template::default());
-            self.heap.get_mut::<Lambda>(lambda).compiled = compiled;
-        }
-        self.heap.get_mut(compiled)
+pub fn template(rt: &mut Engine, lambda: Value) -> &mut Template {
+    let mut compiled = rt.heap.get::<Lambda>(lambda).compiled;
+    if compiled == Value::UNDEFINED {
+        compiled = rt.heap.manage(Tag::INTERNAL, Template::default());
+        rt.heap.get_mut::<Lambda>(lambda).compiled = compiled;
     }
+    rt.heap.get_mut(compiled)
+}
 
-    pub(super) fn cps(&mut self, lambda: Value) -> Fallible<Arc<Cps>> {
-        if let Some(cps) = &self.template(lambda).cps {
-            return Ok(cps.clone());
-        }
-        let cps = Arc::new(convert(self.heap.get(lambda))?);
-        let template = self.template(lambda);
-        template.cps = Some(cps.clone());
-        let bytes = template.owned_bytes();
-        self.heap.note_growth(bytes);
-        Ok(cps)
+pub(super) fn cps_of(rt: &mut Engine, lambda: Value) -> Fallible<Arc<Cps>> {
+    if let Some(cps) = &template(rt, lambda).cps {
+        return Ok(cps.clone());
     }
+    let cps = Arc::new(convert(rt.heap.get(lambda))?);
+    let template = template(rt, lambda);
+    template.cps = Some(cps.clone());
+    let bytes = template.owned_bytes();
+    rt.heap.note_growth(bytes);
+    Ok(cps)
+}
 
-    /// The CPS form of a function that is only being sized up, if it has one.
-    pub(super) fn cps_if_any(&mut self, function: Function) -> Option<Arc<Cps>> {
-        let lambda = function.lambda(&self.heap);
-        let cps = (!self.template(lambda).is_too_wide).then(|| self.cps(lambda).ok()).flatten();
-        self.template(lambda).is_too_wide = cps.is_none();
-        cps
-    }
+/// The CPS form of a function that is only being sized up, if it has one.
+pub(super) fn cps_if_any(rt: &mut Engine, function: Function) -> Option<Arc<Cps>> {
+    let lambda = function.lambda(&rt.heap);
+    let cps = (!template(rt, lambda).is_too_wide).then(|| cps_of(rt, lambda).ok()).flatten();
+    template(rt, lambda).is_too_wide = cps.is_none();
+    cps
+}
 
-    /// The function for a closure of `lambda`. With no fun-pred, the one whose code is shared.
-    pub fn function(&mut self, lambda: Value, fun_pred: Option<Pred>) -> Function {
-        if let Some(&(_, function)) =
-            self.template(lambda).functions.iter().find(|(known, _)| *known == fun_pred)
-        {
-            return function;
-        }
-        let function = Function::new(&mut self.heap, lambda, fun_pred);
-        match &mut self.template(lambda).functions {
-            kept if kept.len() < KEPT_FUNCTIONS || fun_pred.is_none() => kept.push((fun_pred, function)),
-            _ => function.set_warm_up(&mut self.heap, WARM_UP),
-        }
-        function
+/// The function for a closure of `lambda`. With no fun-pred, the one whose code is shared.
+pub fn function_for(rt: &mut Engine, lambda: Value, fun_pred: Option<Pred>) -> Function {
+    if let Some(&(_, function)) = template(rt, lambda).functions.iter().find(|(known, _)| *known == fun_pred)
+    {
+        return function;
     }
+    let function = Function::new(&mut rt.heap, lambda, fun_pred);
+    match &mut template(rt, lambda).functions {
+        kept if kept.len() < KEPT_FUNCTIONS || fun_pred.is_none() => kept.push((fun_pred, function)),
+        _ => function.set_warm_up(&mut rt.heap, WARM_UP),
+    }
+    function
+}
 
-    /// The first function that `lambda` was given, or else the one whose code is shared.
-    pub(super) fn likeliest_function(&mut self, lambda: Value) -> Function {
-        let fun_pred = self.template(lambda).functions.first().and_then(|&(fun_pred, _)| fun_pred);
-        self.function(lambda, fun_pred)
-    }
+/// The first function that `lambda` was given, or else the one whose code is shared.
+pub(super) fn likeliest_function(rt: &mut Engine, lambda: Value) -> Function {
+    let fun_pred = template(rt, lambda).functions.first().and_then(|&(fun_pred, _)| fun_pred);
+    function_for(rt, lambda, fun_pred)
+}
 
-    /// The predicate that `set!` checks for a parameter.
-    pub fn parameter_pred(&mut self, function: Function, index: usize) -> Pred {
-        let (required, top) = (function.source(&self.heap).required as usize, self.preds.top);
-        let Some((items, rest)) =
-            function.preds(&self.heap).and_then(|(args, _)| args.list_parts(&self.heap))
-        else {
-            return top;
-        };
-        if index < required {
-            return items.get(index).copied().or(rest).unwrap_or(top);
-        }
-        let extra = items.get(required..).unwrap_or_default().to_vec();
-        self.list_pred(&extra, rest)
+/// The predicate that `set!` checks for a parameter.
+pub fn parameter_pred(rt: &mut Engine, function: Function, index: usize) -> Pred {
+    let (required, top) = (function.source(&rt.heap).required as usize, rt.preds.top);
+    let Some((items, rest)) = function.preds(&rt.heap).and_then(|(args, _)| args.list_parts(&rt.heap)) else {
+        return top;
+    };
+    if index < required {
+        return items.get(index).copied().or(rest).unwrap_or(top);
     }
+    let extra = items.get(required..).unwrap_or_default().to_vec();
+    rt.list_pred(&extra, rest)
+}
 
-    /// The function for a lambda that has no fun-pred written.
-    pub fn unconstrained_function(&mut self, lambda: Value) -> Function {
-        if let Some(&(Some(_), only)) = self.template(lambda).functions.first() {
-            return only;
-        }
-        let (&Lambda { required, has_rest, .. }, top) = (self.heap.get(lambda), self.preds.top);
-        let args = self.list_pred(&vec![top; required as usize], has_rest.then_some(top));
-        let fun_pred = self.fun_pred(args, top);
-        self.function(lambda, Some(fun_pred))
+/// The function for a lambda that has no fun-pred written.
+pub fn unconstrained_function(rt: &mut Engine, lambda: Value) -> Function {
+    if let Some(&(Some(_), only)) = template(rt, lambda).functions.first() {
+        return only;
     }
+    let (&Lambda { required, has_rest, .. }, top) = (rt.heap.get(lambda), rt.preds.top);
+    let args = rt.list_pred(&vec![top; required as usize], has_rest.then_some(top));
+    let fun_pred = rt.fun_pred(args, top);
+    function_for(rt, lambda, Some(fun_pred))
+}
 
-    /// The function for a closure whose fun-pred expression gave `given`, which is `UNBOUND` if
-    /// there was none. `None` if it gave something else.
-    pub fn function_given(&mut self, lambda: Value, given: Value) -> Option<Function> {
-        if given == Value::UNBOUND {
-            return Some(self.unconstrained_function(lambda));
-        }
-        (given.kind() == Kind::FunPred).then(|| self.function(lambda, Some(Pred::known(given))))
+/// The function for a closure whose fun-pred expression gave `given`, which is `UNBOUND` if
+/// there was none. `None` if it gave something else.
+pub fn function_given(rt: &mut Engine, lambda: Value, given: Value) -> Option<Function> {
+    if given == Value::UNBOUND {
+        return Some(unconstrained_function(rt, lambda));
     }
+    (given.kind() == Kind::FunPred).then(|| function_for(rt, lambda, Some(Pred::known(given))))
 }

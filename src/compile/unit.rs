@@ -9,10 +9,9 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::cps::{ContId, Cps, Next, Var};
-use crate::code::{Function, Pc, SiteId, Slot};
+use crate::code::{Pc, SiteId, Slot};
 use crate::heap::{Heap, Managed, Tracer, Value};
-use crate::runtime::TraceEntry;
-use crate::syntax::Span;
+use crate::model::{Function, Span, TraceEntry};
 
 /// Where a variable's value is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -108,7 +107,7 @@ pub struct Unit {
     /// Its constants, and the units that its words have been redirected to.
     pub kept: Vec<Value>,
     /// How many words have been compiled for this frame, in this unit and those that led to it.
-    pub lineage_words: usize,
+    pub words_so_far: usize,
     pub is_stale: bool,
 }
 

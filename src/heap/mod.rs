@@ -82,6 +82,11 @@ impl Heap {
         }
     }
 
+    /// See [`Managed::label`].
+    pub fn label(&self, value: Value) -> Option<Value> {
+        if let Object::Managed(object) = self.object(value)? { object.label() } else { None }
+    }
+
     /// The object behind a value that is known to be a `T`.
     #[inline]
     #[track_caller]

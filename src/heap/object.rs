@@ -12,6 +12,11 @@ pub trait Managed: Any + Send {
     /// Names every value that this object keeps alive.
     fn trace(&self, tracer: &mut Tracer);
 
+    /// The value that stands for this object in print, if one does.
+    fn label(&self) -> Option<Value> {
+        None
+    }
+
     /// Roughly the bytes that this object owns beyond its own size.
     fn owned_bytes(&self) -> usize {
         0

@@ -3,12 +3,13 @@
 use smallvec::SmallVec;
 
 use super::stack::Frame;
-use super::{Arity, Request, Vm};
-use crate::code::Function;
+use super::{Body, Request, Vm};
+use crate::compile::function_for;
 use crate::heap::{Kind, Value};
-use crate::pred::Pred;
-use crate::prims::{Body, Primops};
-use crate::runtime::{Explanation, Failure, FailureKind, Fallible, Message, Runtime, Subject};
+use crate::model::{
+    Arity, Combination, Combined, Failure, FailureKind, Fallible, Function, Message, Pred, Subject,
+};
+use crate::pred::Family;
 
 pub(super) type Arguments = SmallVec<[Value; 6]>;
 
@@ -72,18 +73,41 @@ impl Vm {
         let count = args.len();
         match (callee.kind(), args) {
             (Kind::Primop, _) => self.apply_primop(callee, args, is_checked),
-            (Kind::Generic, _) => self.dispatch(callee, args),
+            (Kind::Generic, _) => self.dispatch(Family { generic: callee, after: None }, args),
             (Kind::Continuation, &[value]) => self.apply_continuation(callee, value),
-            (Kind::Continuation, _) => Err(wrong_count(callee, count)),
+            (Kind::Continuation, _) => Err(Failure::wrong_count(callee, count)),
             _ => match (Pred::new(callee), args) {
                 (Some(pred), &[value]) => self.enforce(pred, value, Subject::Value("the value")),
-                (Some(_), _) => Err(wrong_count(callee, count)),
-                (None, _) => Err(Failure::saying(
-                    FailureKind::Call,
-                    Message::Deferred(explain_not_callable, vec![callee]),
-                )
-                .about(callee)),
+                (Some(_), _) => Err(Failure::wrong_count(callee, count)),
+                (None, _) => Err(Failure::saying(FailureKind::Call, Message::NotCallable).about(callee)),
             },
+        }
+    }
+
+    fn apply_combination(&mut self, combination: Value, count: usize) -> Fallible<Request> {
+        let Combined { callee, how, .. } = self.rt.heap.get(combination);
+        let callee = *callee;
+        match how {
+            Combination::Partial { before, after } => {
+                let total = before.len() + count + after.len();
+                let slots = self.stack.slots(total + 1);
+                for index in (1..=count).rev() {
+                    slots[before.len() + index] = slots[index];
+                }
+                let (front, back) = slots[1..].split_at_mut(before.len() + count);
+                front
+                    .iter_mut()
+                    .zip(before)
+                    .chain(back.iter_mut().zip(after))
+                    .for_each(|(slot, &given)| *slot = given);
+                slots[0] = callee;
+                Ok(Request::Call(total))
+            }
+            &Combination::Composed(outer) => {
+                self.then_call(outer);
+                self.stack.slots(1)[0] = callee;
+                Ok(Request::Call(count))
+            }
         }
     }
 
@@ -91,7 +115,7 @@ impl Vm {
         let heap = &mut self.rt.heap;
         let (required, has_rest) = function.arity(heap);
         if !(Arity { required, has_rest }).accepts(count) {
-            return Err(wrong_count(self.stack.slots(1)[0], count));
+            return Err(Failure::wrong_count(self.stack.slots(1)[0], count));
         }
         let warm_up = function.warm_up(heap);
         if !is_checked && (has_rest || warm_up > 0) {
@@ -103,7 +127,8 @@ impl Vm {
         }
         if warm_up > 0 {
             function.set_warm_up(heap, warm_up - 1);
-            function = self.rt.function(function.lambda(&self.rt.heap), None);
+            let lambda = function.lambda(heap);
+            function = function_for(&mut self.rt, lambda, None);
         }
         let which = if is_checked { Function::ENTRY } else { Function::CHECKING_ENTRY };
         self.entry(function, which).map(Request::resume)
@@ -114,54 +139,18 @@ impl Vm {
             let pred = self
                 .rt
                 .primop_args_pred(primop, args.len())
-                .ok_or_else(|| wrong_count(primop, args.len()))?;
+                .ok_or_else(|| Failure::wrong_count(primop, args.len()))?;
             return self.enforce_arguments(primop, pred, args);
         }
-        match Primops::declaration(primop).map(|primitive| primitive.body) {
+        match self.primitives.body(primop) {
             Some(Body::Plain(body)) => body(&mut self.rt, args).map(Request::Return),
             Some(Body::Control(body) | Body::Shortcut(_, body)) => body(self, args),
             None => {
-                let (value, result) = self.rt.call_host(primop, args)?;
+                let (value, result) = self.call_host(primop, args)?;
                 let name = self.rt.name_of(primop).unwrap_or_default().to_owned();
                 let name = self.rt.heap.intern(&name);
                 self.enforce(result, value, Subject::Result { name })
             }
         }
-    }
-}
-
-pub fn wrong_count(callee: Value, count: usize) -> Box<Failure> {
-    Failure::saying(
-        FailureKind::Arity,
-        Message::Deferred(explain_wrong_count, vec![callee, Value::count(count)]),
-    )
-}
-
-fn explain_wrong_count(rt: &mut Runtime, parts: &[Value]) -> Explanation {
-    let (callee, given) = (parts[0], parts[1].as_fixnum().unwrap_or_default());
-    let Arity { required, has_rest } = rt.arity_of(callee);
-    let (wanted, last) = match rt.most_arguments(callee) {
-        Some(most) if has_rest => (format!("{required} to {most}"), most),
-        _ if has_rest => (format!("at least {required}"), required),
-        _ => (required.to_string(), required),
-    };
-    let name = rt.name_of(callee).map_or_else(|| rt.brief(callee, 60), |name| format!("`{name}`"));
-    let definition = rt.lambda_of(callee).and_then(|lambda| lambda.span);
-    Explanation {
-        message: format!(
-            "{name} takes {wanted} argument{}, but was given {given}",
-            if last == 1 { "" } else { "s" }
-        ),
-        labels: definition.map(|span| (span, "defined here".into())).into_iter().collect(),
-        help: Primops::declaration(callee).map(|primitive| format!("it is called as {}", primitive.usage)),
-        ..Explanation::default()
-    }
-}
-
-fn explain_not_callable(rt: &mut Runtime, parts: &[Value]) -> Explanation {
-    Explanation {
-        message: format!("{} is not a function, so it cannot be called", rt.brief(parts[0], 60)),
-        help: Some("the first thing in brackets is called; for a list of data, use `list` or a quote".into()),
-        ..Explanation::default()
     }
 }

@@ -6,7 +6,7 @@ use super::Vm;
 use super::stack::{Frame, VACANT};
 use crate::code::{Pc, Slot};
 use crate::heap::Value;
-use crate::runtime::Fallible;
+use crate::model::Fallible;
 
 /// Finding what is live costs the size of the function, for each of its return points that is on K.
 const LARGEST_TIDIED: usize = 1000;
@@ -57,17 +57,17 @@ impl Vm {
         stack.trace(&mut tracer);
         self.threads.trace(&mut tracer);
         self.rt.trace(&mut tracer);
+        self.libraries.trace(&mut tracer);
         tracer.code(running.0);
         tracer.code(self.call_site.0);
-        while self.rt.heap.trace(&mut tracer)
-            || self.rt.syntax.trace_definitions(&mut self.rt.heap, &mut tracer)
-        {
+        while self.rt.heap.trace(&mut tracer) || self.rt.trace_definitions(&mut tracer) {
             let code = tracer.take_code();
             tracer.values(code.into_iter().map(|place| self.code.owner(Pc(place))));
         }
         self.rt.forget_dead(&mut tracer);
         self.code.forget_dead(&self.rt.heap);
-        self.rt.heap.sweep(stack.bytes(), self.rt.meter.memory_limit(), self.options.collect_always);
+        let limit = self.rt.meter.memory_limit();
+        self.rt.heap.sweep(stack.bytes(), limit, self.options.collect_always);
         self.rt.meter.admit(self.rt.heap.live_bytes() + stack.bytes())
     }
 

@@ -5,11 +5,13 @@
 //! compiled again then.
 
 use super::{Request, Vm};
-use crate::code::{Format, Function, Pc};
-use crate::compile::{Assumption, Compiled, Exit, Point, Stage, Term, Unit, compile_function, compile_rest};
+use crate::code::{Format, Pc};
+use crate::compile::{
+    Compiled, Compiler, Exit, Point, Stage, Term, Unit, compile_function, compile_rest, show_code, template,
+    unconstrained_function,
+};
 use crate::heap::{CELL_CONTENT, Tag, Value};
-use crate::pred::Pred;
-use crate::runtime::{Failure, Fallible};
+use crate::model::{Assumption, Failure, Fallible, Function, Pred};
 
 impl Vm {
     pub(super) fn unit_at(&self, pc: Pc) -> &Unit {
@@ -20,17 +22,22 @@ impl Vm {
     pub(super) fn entry(&mut self, function: Function, which: usize) -> Fallible<Pc> {
         loop {
             match function.entry(&self.rt.heap, which) {
-                Some(entry) => return Ok(entry),
+                Some(entry) => return Ok(Pc(entry)),
                 None => self.compile(function)?,
             }
         }
     }
 
+    fn compiler(&self) -> Compiler {
+        Compiler { optimize: self.options.optimize, primitives: self.primitives }
+    }
+
     fn compile(&mut self, function: Function) -> Fallible<()> {
-        let compiled = compile_function(&mut self.rt, function, self.options.optimize)?;
+        let compiler = self.compiler();
+        let compiled = compile_function(&mut self.rt, function, compiler)?;
         let entry = compiled.unit.entry;
         let (unit, start) = self.install(compiled);
-        function.set_code(&mut self.rt.heap, unit, start, start.plus(entry));
+        function.set_code(&mut self.rt.heap, unit, start.0, start.plus(entry).0);
         Ok(())
     }
 
@@ -46,7 +53,8 @@ impl Vm {
 
     /// Compiles the rest of the frame that has come to `pc`.
     fn take_over(&mut self, pc: Pc, point: Point) -> (Value, Pc) {
-        let compiled = compile_rest(&mut self.rt, self.code.owner(pc), point, self.options.optimize);
+        let compiler = self.compiler();
+        let compiled = compile_rest(&mut self.rt, self.code.owner(pc), point, compiler);
         self.install(compiled)
     }
 
@@ -88,8 +96,8 @@ impl Vm {
             Exit::CheckArguments => self.check_arguments(unit.parameters()),
             Exit::Continue(point) => Ok(Request::resume(self.redirect(pc, point))),
             Exit::Generalize(point) => {
-                let template =
-                    self.rt.template(unit.activations[point.activation()].function.lambda(&self.rt.heap));
+                let lambda = unit.activations[point.activation()].function.lambda(&self.rt.heap);
+                let template = template(&mut self.rt, lambda);
                 match point {
                     Point::Before(_, term) => drop(template.general_terms.insert(term)),
                     _ => template.general_result = true,
@@ -125,7 +133,7 @@ impl Vm {
         self.code.make_stale(unit.start, unit.word_sites.len());
         let function = unit.function();
         if function.code_owner(&self.rt.heap) == owner {
-            function.set_code(&mut self.rt.heap, Value::UNDEFINED, Pc::NONE, Pc::NONE);
+            function.set_code(&mut self.rt.heap, Value::UNDEFINED, Pc::NONE.0, Pc::NONE.0);
         }
     }
 
@@ -146,6 +154,12 @@ impl Vm {
         self.withdraw(binding);
     }
 
+    /// Adds or replaces a binding in the very scope `env`. Checks nothing.
+    pub fn bind_in_scope(&mut self, env: Value, name: Value, pred: Pred, value: Value) {
+        let binding = self.rt.own_binding(env, name);
+        self.rebind(binding, pred, value);
+    }
+
     /// Undoes compiled code that relies on a generic's set of methods.
     pub fn methods_changed(&mut self, generic: Value) {
         self.withdraw(generic);
@@ -156,7 +170,8 @@ impl Vm {
         for owner in self.rt.assumptions.withdraw(Assumption::Predicates).0 {
             let unit: &Unit = self.rt.heap.get(owner);
             if !unit.is_stale {
-                self.rt.template(unit.function().lambda(&self.rt.heap)).predicate_changes += 1;
+                let lambda = unit.function().lambda(&self.rt.heap);
+                template(&mut self.rt, lambda).predicate_changes += 1;
                 self.undo(owner);
             }
         }
@@ -164,12 +179,13 @@ impl Vm {
 
     /// The closure of a top-level form's `core::Lambda`.
     pub fn close(&mut self, lambda: Value) -> Value {
-        self.rt.template(lambda).runs_once = true;
-        self.rt.unconstrained_function(lambda).close(&mut self.rt.heap, &[])
+        template(&mut self.rt, lambda).runs_once = true;
+        unconstrained_function(&mut self.rt, lambda).close(&mut self.rt.heap, &[])
     }
 
     /// Compiles these closures as things now stand, and prints them and the lambdas inside them.
     pub fn show_code(&mut self, closures: &[Value], stage: Stage, format: Format) -> String {
-        self.rt.show_code(closures, stage, format, self.options.optimize)
+        let compiler = self.compiler();
+        show_code(&mut self.rt, closures, stage, format, compiler)
     }
 }

@@ -3,10 +3,10 @@
 
 use super::stack::{Frame, Stack};
 use super::task::Waiting;
-use super::{Combination, Request, Vm};
+use super::{Request, Vm};
 use crate::code::Pc;
 use crate::heap::{Kind, Kinds, Managed, Tag, Tracer, Value};
-use crate::runtime::{Failure, FailureKind, Fallible, Subject};
+use crate::model::{Combination, Failure, FailureKind, Fallible, Subject};
 
 pub(super) enum Continuation {
     Escape,

@@ -4,15 +4,15 @@ use super::execute::Stop;
 use super::stack::{Frame, Stack};
 use super::task::{Spot, Waiting};
 use super::{Request, Vm};
-use crate::code::{Function, Op, Pc, Slot};
+use crate::code::{Op, Pc, Slot};
 use crate::heap::Value;
-use crate::runtime::{Failure, FailureKind, Fallible};
+use crate::model::{Failure, FailureKind, Fallible, Function};
 
 /// The most steps between two looks at the limits and the interrupt flag.
 const SLICE: u64 = 1 << 14;
 
 /// How far a run has come.
-pub enum Progress {
+pub enum Ran {
     Finished(Value),
     Paused,
 }
@@ -21,27 +21,30 @@ impl Vm {
     /// Drops any paused run, zeroes the step count, and starts a run with `first`'s request.
     pub fn start(&mut self, first: impl FnOnce(&mut Vm) -> Fallible<Request>) {
         self.abandon();
-        (self.rt.meter.steps, self.deepest_k) = (0, 0);
+        self.rt.meter.steps.set(0);
+        self.deepest_k = 0;
         self.start_main_thread();
         self.paused = Some(first(self));
     }
 
     /// Runs on for about `steps` steps (`u64::MAX`: to the end), other threads included. The values
     /// in the result are not rooted: they are good until the machine next runs.
-    pub fn run(&mut self, steps: u64) -> Fallible<Progress> {
-        let pause_at = self.rt.meter.steps.saturating_add(steps.max(1));
+    pub fn run(&mut self, steps: u64) -> Fallible<Ran> {
+        let pause_at = self.rt.meter.steps.get().saturating_add(steps.max(1));
         let mut next =
             self.paused.take().ok_or_else(|| Failure::new(FailureKind::Error, "no run is under way"))?;
         loop {
             next = match next {
-                Ok(Request::Finish(value)) => return Ok(Progress::Finished(value)),
+                Ok(Request::Finish(value)) => return Ok(Ran::Finished(value)),
                 Ok(Request::Abort(failure)) => {
                     return Err(self.give_up(Box::new(self.rt.heap.get::<Failure>(failure).clone())));
                 }
                 // The host may change a binding meanwhile, and a bare `Resume` could not be renewed.
-                Ok(request) if self.rt.meter.steps >= pause_at && !matches!(request, Request::Resume(_)) => {
+                Ok(request)
+                    if self.rt.meter.steps.get() >= pause_at && !matches!(request, Request::Resume(_)) =>
+                {
                     self.paused = Some(next);
-                    return Ok(Progress::Paused);
+                    return Ok(Ran::Paused);
                 }
                 Ok(request) => self.serve(request, pause_at),
                 Err(mut failure) if matches!(failure.kind, FailureKind::Limit | FailureKind::Exit(_)) => {
@@ -133,7 +136,7 @@ impl Vm {
         }
         let meter = &self.rt.meter;
         let slice = if seeks_safe_point || self.options.collect_always { 1 } else { SLICE };
-        let fuel = pause_at.min(meter.max_steps).saturating_sub(meter.steps).clamp(1, slice) as i64;
+        let fuel = pause_at.min(meter.max_steps).saturating_sub(meter.steps.get()).clamp(1, slice) as i64;
         let (stop, steps) = self.execute(pc, fuel, is_traced || seeks_safe_point);
         if let Stop::Poll { from: pc, .. } | Stop::At(pc) | Stop::Primop(pc, _) | Stop::Stepped(pc) = stop
             && let Err(limit) = self.rt.meter.charge(steps)

@@ -7,12 +7,11 @@ use super::call::Arguments;
 use super::stack::Frame;
 use super::waiting::waiting_checks;
 use super::{Request, Sequel, Task, Vm};
-use crate::code::{Function, Pc};
+use crate::code::Pc;
 use crate::compile::Term;
 use crate::heap::{Kind, Kinds, Tracer, Value};
-use crate::pred::Pred;
-use crate::runtime::{Failure, FailureKind, Fallible, Runtime, Subject};
-use crate::syntax::Span;
+use crate::model::{Failure, FailureKind, Fallible, Function, Pred, Span, Subject};
+use crate::syntax::Runtime;
 
 /// One predicate that one of the values must pass.
 #[derive(Clone, Copy)]
@@ -173,21 +172,6 @@ impl Enforcement {
         vm.then_boxed(self);
         vm.stack.push(Frame::Shield { repairers });
         vm.call(repairer, &[failure])
-    }
-}
-
-impl Runtime {
-    /// Whether the list of `values` passes `pred`, as far as that shows without building it or
-    /// running DPVML.
-    pub fn quickly_passes_list(&mut self, pred: Pred, values: &[Value]) -> bool {
-        if pred.positions(&self.heap, values.len()).is_none() {
-            return self.accepted_kinds(pred).contains(Kind::List);
-        }
-        values.iter().enumerate().all(|(index, &value)| {
-            let position =
-                pred.list_parts(&self.heap).and_then(|(items, rest)| items.get(index).copied().or(rest));
-            position.is_some_and(|pred| self.quick_check(pred, value) == Some(true))
-        })
     }
 }
 

@@ -4,14 +4,19 @@
 //! a [`Request`] or a failure, and is done in safe code by the modules beside it.
 
 mod call;
-mod callable;
 mod collect;
 mod compiling;
 mod continuation;
 mod driver;
 mod enforce;
 mod execute;
+mod expand;
+mod import;
+mod inquire;
+mod library;
+mod load;
 mod place;
+mod primitive;
 mod stack;
 mod task;
 mod thread;
@@ -22,19 +27,23 @@ use std::io::Write;
 
 pub use crate::code::Format;
 pub use crate::compile::Stage;
-pub use call::wrong_count;
-pub use callable::{Arity, Combination};
-pub use driver::Progress;
+pub use driver::Ran;
+pub use library::Library;
+pub use primitive::{Body, HostFunction, Primitive, Primitives};
 pub use task::{Request, Sequel, Task};
 
 use crate::code::{Pc, Store};
 use crate::heap::Value;
-use crate::runtime::{Fallible, Runtime};
+use crate::model::Fallible;
+use crate::syntax::Runtime;
 use stack::Stack;
 
 pub struct Vm {
     pub rt: Runtime,
     pub options: Options,
+    primitives: &'static Primitives,
+    host_functions: Vec<HostFunction>,
+    libraries: library::Libraries,
     code: Store<execute::Routine>,
     /// The running thread's.
     stack: Stack,
@@ -57,12 +66,15 @@ pub struct Options {
 }
 
 impl Vm {
-    pub fn new() -> Vm {
-        let mut rt = Runtime::new();
+    pub fn new(primitives: &'static Primitives) -> Vm {
+        let mut rt = Runtime::new(&primitives.catalog);
         Vm {
             threads: thread::Scheduler::new(&mut rt.heap),
             rt,
             options: Options { optimize: true, collect_always: false, trace: None },
+            primitives,
+            host_functions: Vec::new(),
+            libraries: library::Libraries::default(),
             code: Store::new(),
             stack: Stack::default(),
             call_site: Pc::NONE,

@@ -6,8 +6,7 @@ use super::stack::Frame;
 use super::{Task, Vm};
 use crate::code::{Pc, describe_constant};
 use crate::heap::Value;
-use crate::runtime::{Failure, FailureKind, Fallible, TraceEntry};
-use crate::syntax::{Source, Span};
+use crate::model::{Failure, FailureKind, Fallible, Function, Source, Span, TraceEntry};
 
 const LONGEST_TRACE: usize = 12;
 /// How much of K is searched for a call of the user's.
@@ -60,7 +59,7 @@ impl Vm {
     /// Logs the PRIM at `pc`, with the running frame's live slots and the top of K.
     pub(super) fn log_step(&mut self, pc: Pc) -> Fallible<()> {
         let (op, unit) = (self.code.op(pc), self.unit_at(pc));
-        let name = |function: crate::code::Function| {
+        let name = |function: Function| {
             self.rt.heap.symbol_name(function.source(&self.rt.heap).name).unwrap_or("lambda")
         };
         let params = 1 + unit.parameters();

@@ -3,9 +3,9 @@
 //! K is the only control stack. Only a `Return` frame owns parameter slots, and it knows them by
 //! their distance, so a run of frames with its slots can be cut out and put back anywhere.
 
-use crate::code::{Function, Pc};
+use crate::code::Pc;
 use crate::heap::{Tracer, Value};
-use crate::pred::Pred;
+use crate::model::{Function, Pred};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Frame {

@@ -9,8 +9,7 @@ use super::call::Arguments;
 use super::stack::{Frame, Stack};
 use crate::code::Pc;
 use crate::heap::{Managed, Tag, Tracer, Value};
-use crate::runtime::Fallible;
-use crate::syntax::Span;
+use crate::model::{Fallible, Span};
 
 /// What the machine should do next. Return it at once: it may refer to the parameter stack.
 #[must_use]

@@ -9,8 +9,7 @@ use super::stack::{Frame, Stack};
 use super::{Request, Task, Vm};
 use crate::code::Pc;
 use crate::heap::{Heap, Kind, Managed, Tag, Tracer, Value};
-use crate::pred::Pred;
-use crate::runtime::{Failure, FailureKind, Fallible};
+use crate::model::{Failure, FailureKind, Fallible, Pred};
 
 /// A smaller K is copied out when its thread stops, so that it keeps no spare room. A larger one
 /// is set aside whole, so that a switch never costs more than this.
@@ -21,7 +20,6 @@ type Outcome = Result<Value, Value>;
 
 #[derive(Default)]
 struct Thread {
-    number: u64,
     stack: Stack,
     call_site: u32,
     /// The size of its K when it last stopped.
@@ -76,13 +74,12 @@ pub(super) struct Scheduler {
     ready: VecDeque<Value>,
     /// Threads that have failed, in order. Some may have been joined since.
     failed: Vec<Value>,
-    made: u64,
 }
 
 impl Scheduler {
     pub fn new(heap: &mut Heap) -> Scheduler {
         let main = heap.manage(Tag::of(Kind::Thread), Thread::default());
-        Scheduler { running: main, main, ready: VecDeque::new(), failed: Vec::new(), made: 0 }
+        Scheduler { running: main, main, ready: VecDeque::new(), failed: Vec::new() }
     }
 
     pub fn trace(&self, tracer: &mut Tracer) {
@@ -96,16 +93,9 @@ impl Vm {
     }
 
     fn new_thread(&mut self, thunk: Option<Value>) -> Value {
-        self.threads.made += 1;
-        self.rt.heap.manage(
-            Tag::of(Kind::Thread),
-            Thread { number: self.threads.made, thunk, call_site: self.call_site.0, ..Thread::default() },
-        )
-    }
-
-    /// A number for the running thread that no other thread of this machine has had.
-    pub fn thread_number(&self) -> u64 {
-        self.rt.heap.get::<Thread>(self.threads.running).number
+        self.rt
+            .heap
+            .manage(Tag::of(Kind::Thread), Thread { thunk, call_site: self.call_site.0, ..Thread::default() })
     }
 
     pub(super) fn start_main_thread(&mut self) {

@@ -8,7 +8,7 @@ use super::stack::Frame;
 use super::{Request, Vm};
 use crate::code::Pc;
 use crate::heap::{Kind, Tag, Value};
-use crate::runtime::{Failure, FailureKind, Fallible, Message};
+use crate::model::{Failure, FailureKind, Fallible, Message};
 
 impl Vm {
     pub fn with_failure(&mut self, handler: Value, thunk: Value) -> Fallible<Request> {
@@ -84,12 +84,7 @@ impl Vm {
         if value.kind() == Kind::Failure {
             return value;
         }
-        let describe = |rt: &mut crate::runtime::Runtime, parts: &[Value]| crate::runtime::Explanation {
-            message: rt.heap.string(parts[0]).map_or_else(|| rt.brief(parts[0], 200), String::from),
-            ..Default::default()
-        };
-        let failure =
-            Failure::saying(FailureKind::Error, Message::Deferred(describe, vec![value])).about(value);
+        let failure = Failure::saying(FailureKind::Error, Message::Raised).about(value);
         self.failure_value(failure, self.catches_nearby())
     }
 

@@ -7,8 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::Vm;
 use super::stack::Frame;
-use crate::code::Function;
-use crate::pred::Pred;
+use crate::model::{Function, Pred};
 
 /// How far down a new check looks for its twin. Twins that lie deeper are harmless, and are swept
 /// out now and then.

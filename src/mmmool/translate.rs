@@ -8,9 +8,8 @@ use rustc_hash::FxHashSet;
 use super::RUNTIME;
 use crate::heap::{CELL_CONTENT, Kind, Tag, Value};
 use crate::machine::Vm;
-use crate::prims::Primops;
-use crate::runtime::{Failure, FailureKind, Fallible, Runtime};
-use crate::syntax::{Keyword, Meaning, Span};
+use crate::model::{Failure, FailureKind, Fallible, Intrinsic, Span};
+use crate::syntax::{Keyword, Meaning, Runtime};
 
 const DEFCLASS: &str = "(defclass name (superclass ...) ((slot class) ...))";
 const DEFMETHOD: &str = "(defmethod name (parameter ...) (class ...) result-class body)";
@@ -21,33 +20,28 @@ const IF: &str = "(if test then else)";
 /// A datum of either language, and where it was written.
 type Code = (Value, Option<Span>);
 
-impl Vm {
-    /// The DPVML for each form, or why it is malformed. `load_mmmool` must have run.
-    ///
-    /// A DPVML keyword that the forms define is unbound in `scope`, so that they can refer to their
-    /// own definition before it has run.
-    pub fn translate_mmmool(
-        &mut self,
-        forms: &[(Value, Span)],
-        scope: Value,
-    ) -> Vec<Fallible<(Value, Span)>> {
-        let mut translator = Translator::new(&mut self.rt, forms);
-        let translate =
-            |&(form, span): &(Value, Span)| Ok((translator.expression((form, Some(span)))?.0, span));
-        let translations = forms.iter().map(translate).collect();
-        for name in translator.defined {
-            let binding = self.rt.top_binding(scope, name);
-            if self.rt.heap.field(binding, CELL_CONTENT).has_tag(Tag::SYNTAX) {
-                self.rebind(binding, self.rt.preds.top, Value::UNBOUND);
-                self.rt.keep_top_binding(scope, name);
-            }
+/// The DPVML for each form, or why it is malformed. `load_mmmool` must have run.
+///
+/// A DPVML keyword that the forms define is unbound in `scope`, so that they can refer to their
+/// own definition before it has run.
+pub fn translate_mmmool(vm: &mut Vm, forms: &[(Value, Span)], scope: Value) -> Vec<Fallible<(Value, Span)>> {
+    let mut translator = Translator::new(vm, forms);
+    let translate = |&(form, span): &(Value, Span)| Ok((translator.expression((form, Some(span)))?.0, span));
+    let translations = forms.iter().map(translate).collect();
+    for name in translator.defined {
+        let binding = vm.rt.top_binding(scope, name);
+        if vm.rt.heap.field(binding, CELL_CONTENT).has_tag(Tag::SYNTAX) {
+            vm.rebind(binding, vm.rt.preds.top, Value::UNBOUND);
+            vm.rt.keep_top_binding(scope, name);
         }
-        translations
     }
+    translations
 }
 
 struct Translator<'a> {
     rt: &'a mut Runtime,
+    make_class: Value,
+    class_pred: Value,
     /// The names that the program's top-level forms define, methods and getters included.
     defined: FxHashSet<Value>,
 }
@@ -75,7 +69,11 @@ impl Form {
 }
 
 impl<'a> Translator<'a> {
-    fn new(rt: &'a mut Runtime, forms: &[(Value, Span)]) -> Translator<'a> {
+    fn new(vm: &'a mut Vm, forms: &[(Value, Span)]) -> Translator<'a> {
+        let [make_class, class_pred] = ["make-class", "class-pred"].map(|name| {
+            vm.library_value(&RUNTIME, name).expect("the runtime is loaded before anything is translated")
+        });
+        let rt = &mut vm.rt;
         let (heap, mut defined) = (&rt.heap, FxHashSet::default());
         for &(form, _) in forms {
             let mut parts = heap.items(form);
@@ -88,7 +86,7 @@ impl<'a> Translator<'a> {
             }
         }
         defined.retain(|name| name.kind() == Kind::Symbol);
-        Translator { rt, defined }
+        Translator { rt, make_class, class_pred, defined }
     }
 
     fn expression(&mut self, code: Code) -> Fallible<Code> {
@@ -111,7 +109,7 @@ impl<'a> Translator<'a> {
             "if" => (self.keyword(Keyword::If), self.expressions(&form(IF).operands::<3>(operands)?)?),
             "begin" if operands.is_empty() => return Ok((Value::UNDEFINED, span)),
             "begin" => (self.keyword(Keyword::Begin), self.expressions(operands)?),
-            "list" => (Primops::named("list"), self.expressions(operands)?),
+            "list" => (Intrinsic::List.primop(), self.expressions(operands)?),
             "quote" => (self.keyword(Keyword::Quote), operands.to_vec()),
             _ => return self.application(&items, span),
         };
@@ -141,12 +139,12 @@ impl<'a> Translator<'a> {
             };
             slot_names.push(self.name(form, slot_name, "a name for the slot")?);
             let spec = [self.quoted(slot_name), self.name(form, class, "the name of a class")?];
-            specs.push(self.call(Primops::named("list"), &spec, slot.1));
+            specs.push(self.call(Intrinsic::List.primop(), &spec, slot.1));
         }
         self.insist_distinct(form, &slot_names, "slot")?;
         let [superclasses, specs] =
-            [superclasses, specs].map(|items| self.call(Primops::named("list"), &items, form.span));
-        let (make_class, quoted_name) = (self.runtime("make-class"), self.quoted(name));
+            [superclasses, specs].map(|items| self.call(Intrinsic::List.primop(), &items, form.span));
+        let (make_class, quoted_name) = (self.make_class, self.quoted(name));
         let class = self.call(make_class, &[quoted_name, superclasses, specs], form.span);
         Ok(self.special(Keyword::Define, &[name, class], form.span))
     }
@@ -194,12 +192,11 @@ impl<'a> Translator<'a> {
 
     fn list_pred(&mut self, form: Form, classes: &[Code], span: Option<Span>) -> Fallible<Code> {
         let preds: Fallible<Vec<Code>> = classes.iter().map(|&class| self.class_pred(form, class)).collect();
-        Ok(self.call(Primops::named("list-pred"), &preds?, span))
+        Ok(self.call(Intrinsic::ListPred.primop(), &preds?, span))
     }
 
     fn class_pred(&mut self, form: Form, class: Code) -> Fallible<Code> {
-        let (class_pred, class) =
-            (self.runtime("class-pred"), self.name(form, class, "the name of a class")?);
+        let (class_pred, class) = (self.class_pred, self.name(form, class, "the name of a class")?);
         Ok(self.call(class_pred, &[class], class.1))
     }
 }
@@ -254,9 +251,5 @@ impl Translator<'_> {
 
     fn quoted(&mut self, name: Code) -> Code {
         self.special(Keyword::Quote, &[name], name.1)
-    }
-
-    fn runtime(&mut self, name: &'static str) -> Value {
-        self.rt.library_value(&RUNTIME, name).expect("the runtime is loaded before anything is translated")
     }
 }

@@ -1,20 +1,8 @@
 //! The predicates that have built-in names: `<top>`, `<bottom>`, `<pred-list>` and the kinds.
 
-use super::{Pred, Term};
-use crate::heap::{Heap, Kind, Kinds};
-use crate::runtime::Runtime;
-
-const UNIONS: [(&str, Kinds); 4] = [
-    ("<number>", Kinds::NUMBER),
-    ("<callable>", Kinds::CALLABLE),
-    ("<pred>", Kinds::PRED),
-    ("<exp>", Kinds::EXP),
-];
-
-/// Each set of kinds that has a name, the single kinds first.
-pub fn named_kinds() -> impl Iterator<Item = (&'static str, Kinds)> {
-    Kind::ALL.iter().filter_map(|&kind| Some((kind.name()?, Kinds::of(kind)))).chain(UNIONS)
-}
+use super::Engine;
+use crate::heap::{Heap, Kinds};
+use crate::model::{Pred, Term, named_kinds};
 
 /// Every name that `built_in_pred` knows.
 pub fn built_in_pred_names() -> impl Iterator<Item = &'static str> {
@@ -40,7 +28,7 @@ impl KindPreds {
     }
 }
 
-impl Runtime {
+impl Engine {
     /// The built-in predicate for one named kind, `Kinds::NUMBER`, `CALLABLE`, `PRED` or `EXP`. For
     /// other kinds, the narrowest built-in predicate that holds of them all.
     pub fn kind_pred(&self, kinds: Kinds) -> Pred {

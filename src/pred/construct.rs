@@ -1,21 +1,21 @@
 //! The constructors that have nothing to simplify; `implication::normalise` has `and`, `or` and
 //! `not`. No constructor runs DPVML or fails.
 
-use super::{Pred, Term};
+use super::Engine;
 use crate::heap::Value;
-use crate::runtime::Runtime;
+use crate::model::{Pred, Term};
 
-impl Runtime {
+impl Engine {
     pub(super) fn intern_pred(&mut self, term: Term) -> Pred {
-        self.preds.interned.intern(&mut self.heap, term)
+        self.preds.interned.intern(&mut self.core.heap, term)
     }
 
     pub fn value_pred(&mut self, function: Value, label: Value) -> Pred {
-        Pred::allocate(&mut self.heap, Term::Opaque { function: Some(function), label }, Vec::new())
+        Pred::allocate(&mut self.core.heap, Term::Opaque { function: Some(function), label }, Vec::new())
     }
 
     pub fn sub_pred(&mut self, parents: &[Pred], label: Value) -> Pred {
-        Pred::allocate(&mut self.heap, Term::Opaque { function: None, label }, parents.to_vec())
+        Pred::allocate(&mut self.core.heap, Term::Opaque { function: None, label }, parents.to_vec())
     }
 
     pub fn eq_pred(&mut self, value: Value) -> Pred {

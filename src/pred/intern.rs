@@ -3,8 +3,8 @@
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
-use super::{Pred, Term};
 use crate::heap::{Heap, Integer, Value};
+use crate::model::{Pred, Term};
 
 /// A boxed number by its value, since two boxes of one number are `eq?`.
 #[derive(PartialEq, Eq, Hash)]

@@ -3,19 +3,70 @@
 mod apply;
 mod built_in;
 mod cache;
+mod callable;
+mod cells;
 mod construct;
 mod dispatch;
 mod implication;
+mod inquiry;
 mod intern;
+mod primops;
+mod purity;
 mod signature;
-mod term;
 
-pub use built_in::{built_in_pred_names, named_kinds};
-pub use term::{Pred, Term};
+pub use apply::Walk;
+pub use built_in::built_in_pred_names;
+pub use dispatch::{Addition, Dispatch, Family, Selection};
+pub use implication::Question;
+pub use inquiry::{Inquiry, Need, Step};
+
+use std::ops::Deref;
+use std::ops::DerefMut;
 
 use crate::heap::{Heap, Tracer};
+use crate::model::{Catalog, Core, Pred, Term};
 
-/// The predicate engine's tables.
+/// The predicate engine, around the [`Core`].
+pub struct Engine {
+    pub core: Core,
+    pub preds: Preds,
+}
+
+impl Deref for Engine {
+    type Target = Core;
+
+    #[inline(always)]
+    fn deref(&self) -> &Core {
+        &self.core
+    }
+}
+
+impl DerefMut for Engine {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut Core {
+        &mut self.core
+    }
+}
+
+impl Engine {
+    pub fn new(catalog: &'static Catalog) -> Engine {
+        let mut core = Core::new(catalog);
+        Engine { preds: Preds::new(&mut core), core }
+    }
+
+    pub fn trace(&self, tracer: &mut Tracer) {
+        self.core.trace(tracer);
+        self.preds.trace(tracer);
+    }
+
+    /// Runs after tracing, to drop the dead from the weak tables.
+    pub fn forget_dead(&mut self) {
+        self.core.forget_dead();
+        self.preds.forget_dead(&mut self.core.heap);
+    }
+}
+
+/// The engine's tables.
 pub struct Preds {
     pub top: Pred,
     pub bottom: Pred,
@@ -25,10 +76,12 @@ pub struct Preds {
     interned: intern::Interned,
     implication: implication::Tables,
     application: apply::Tables,
+    /// By primop. Each is worked out on first use, so that making a machine costs nothing for them.
+    signatures: Vec<Option<primops::Signature>>,
 }
 
 impl Preds {
-    pub fn new(heap: &mut Heap) -> Preds {
+    fn new(Core { heap, primops, .. }: &mut Core) -> Preds {
         Preds {
             top: Pred::allocate(heap, Term::Top, Vec::new()),
             bottom: Pred::allocate(heap, Term::Bottom, Vec::new()),
@@ -37,6 +90,7 @@ impl Preds {
             interned: intern::Interned::default(),
             implication: implication::Tables::new(),
             application: apply::Tables::default(),
+            signatures: primops.built_in().iter().map(|_| None).collect(),
         }
     }
 
@@ -44,6 +98,7 @@ impl Preds {
         tracer.values([self.top, self.bottom]);
         tracer.values(self.kinds.iter().map(|(_, pred)| pred));
         self.application.trace(tracer);
+        tracer.values(self.signatures.iter().flatten().map(|signature| signature.fun_pred));
     }
 
     /// Runs after tracing.

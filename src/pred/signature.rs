@@ -3,11 +3,11 @@
 
 use std::iter::Peekable;
 
-use super::Pred;
+use super::Engine;
 use crate::heap::Value;
-use crate::runtime::Runtime;
+use crate::model::Pred;
 
-impl Runtime {
+impl Engine {
     /// The predicate that a primop's signature spells, such as `(-> (list-pred <list>) <top>)`.
     pub fn parse_signature(&mut self, signature: &str) -> Pred {
         let spaced = signature.replace('(', " ( ").replace(')', " ) ");

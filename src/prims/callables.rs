@@ -2,11 +2,10 @@
 
 use smallvec::SmallVec;
 
-use super::{Body, Effect, Primitive, Primops};
+use super::{Body, Effect, Primitive};
 use crate::heap::{Kind, Kinds, Value};
-use crate::machine::{Combination, Request, Vm};
-use crate::pred::Pred;
-use crate::runtime::{Failure, Fallible, Subject};
+use crate::machine::{Request, Vm};
+use crate::model::{Combination, Failure, Fallible, Intrinsic, Pred, Subject};
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive {
@@ -14,9 +13,10 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list*-pred <callable> <top> <top>) <top>)",
         doc: "Calls `f`, in tail position, with the `x`s and then the elements of `list`.",
         effect: Effect::PureGiven(0),
+        intrinsic: Some(Intrinsic::Apply),
         body: Body::Control(|vm, args| {
             let (given, list) = (&args[..args.len() - 1], args[args.len() - 1]);
-            let subject = Subject::Argument { callee: Primops::named("apply"), index: Some(given.len()) };
+            let subject = Subject::Argument { callee: Intrinsic::Apply.primop(), index: Some(given.len()) };
             vm.enforce_then(vm.rt.kind_pred(Kinds::of(Kind::List)), list, subject, given, apply)
         }),
     },
@@ -24,7 +24,8 @@ pub const PRIMITIVES: &[Primitive] = &[
         usage: "(curry f x ...)",
         signature: "(-> (list*-pred <callable> <top>) <closure>)",
         doc: "A closure that calls `f` with the `x`s and then its own arguments.",
-        effect: Effect::Impure,
+        effect: Effect::Wraps { applied: 1, folds: false },
+        intrinsic: Some(Intrinsic::Curry),
         body: Body::Plain(|rt, args| {
             Ok(rt.new_combination(
                 args[0],
@@ -36,7 +37,8 @@ pub const PRIMITIVES: &[Primitive] = &[
         usage: "(rcurry f x ...)",
         signature: "(-> (list*-pred <callable> <top>) <closure>)",
         doc: "A closure that calls `f` with its own arguments and then the `x`s.",
-        effect: Effect::Impure,
+        effect: Effect::Wraps { applied: 1, folds: false },
+        intrinsic: None,
         body: Body::Plain(|rt, args| {
             Ok(rt.new_combination(
                 args[0],
@@ -48,7 +50,8 @@ pub const PRIMITIVES: &[Primitive] = &[
         usage: "(compose f g)",
         signature: "(-> (list-pred <callable> <callable>) <closure>)",
         doc: "A closure that calls `g`, and then `f` on the result.",
-        effect: Effect::Impure,
+        effect: Effect::Wraps { applied: 2, folds: false },
+        intrinsic: None,
         body: Body::Plain(|rt, args| Ok(rt.new_combination(args[1], Combination::Composed(args[0])))),
     },
     Primitive {
@@ -56,27 +59,31 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <callable> <callable>) <closure>)",
         doc: "`compose`, if every result that `g` promises fits `f`'s args-pred.",
         effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::TypedCompose),
         body: Body::Control(typed_compose),
     },
     Primitive {
         usage: "(callable-fun-pred f)",
         signature: "(-> (list-pred <callable>) <fun-pred>)",
         doc: "The fun-pred of `f`.",
-        effect: Effect::Impure,
+        effect: Effect::Pure,
+        intrinsic: Some(Intrinsic::CallableFunPred),
         body: Body::Plain(|rt, args| Ok(rt.fun_pred_of(args[0]).value())),
     },
     Primitive {
         usage: "(callable-args-pred f)",
         signature: "(-> (list-pred <callable>) <pred>)",
         doc: "What the list of arguments of `f` must satisfy.",
-        effect: Effect::Impure,
+        effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| Ok(rt.preds_of(args[0]).0.value())),
     },
     Primitive {
         usage: "(callable-result-pred f)",
         signature: "(-> (list-pred <callable>) <pred>)",
         doc: "What the result of `f` must satisfy.",
-        effect: Effect::Impure,
+        effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| Ok(rt.preds_of(args[0]).1.value())),
     },
 ];
@@ -93,8 +100,9 @@ fn typed_compose(vm: &mut Vm, args: &[Value]) -> Fallible<Request> {
         if fits.is_true() {
             return Ok(Request::Return(vm.rt.new_combination(saved[1], Combination::Composed(saved[0]))));
         }
-        let wanted = vm.rt.fun_pred(Pred::known(saved[2]), vm.rt.preds.top);
-        let subject = Subject::Argument { callee: Primops::named("typed-compose"), index: Some(0) };
+        let top = vm.rt.preds.top;
+        let wanted = vm.rt.fun_pred(Pred::known(saved[2]), top);
+        let subject = Subject::Argument { callee: Intrinsic::TypedCompose.primop(), index: Some(0) };
         Err(Failure::check(subject, wanted, saved[0])
             .with_help("the first function must take every result that the second may give"))
     });

@@ -3,15 +3,16 @@
 use super::{Body, Effect, Primitive};
 use crate::heap::{CELL_CONTENT, CELL_PRED, Value};
 use crate::machine::{Request, Vm};
-use crate::pred::Pred;
-use crate::runtime::{Fallible, Runtime, Subject};
+use crate::model::{Fallible, Intrinsic, Pred, Subject};
+use crate::syntax::Runtime;
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive {
         usage: "(new-cell pred x)",
         signature: "(-> (list-pred <pred> <top>) <cell>)",
         doc: "A cell that holds `x`, and whose content must always satisfy `pred`.",
-        effect: Effect::Impure,
+        effect: Effect::Confined,
+        intrinsic: Some(Intrinsic::NewCell),
         body: Body::Shortcut(
             |rt, args| {
                 rt.quick_check(Pred::known(args[0]), args[1])?
@@ -28,14 +29,16 @@ pub const PRIMITIVES: &[Primitive] = &[
         usage: "(deref-cell cell)",
         signature: "(-> (list-pred <cell>) <top>)",
         doc: "What the cell holds.",
-        effect: Effect::Impure,
+        effect: Effect::Confined,
+        intrinsic: Some(Intrinsic::DerefCell),
         body: Body::Plain(|rt, args| Ok(rt.heap.field(args[0], CELL_CONTENT))),
     },
     Primitive {
         usage: "(set-cell! cell x)",
         signature: "(-> (list-pred <cell> <top>) <top>)",
         doc: "Checks `x`, stores it, and gives it.",
-        effect: Effect::Impure,
+        effect: Effect::Confined,
+        intrinsic: Some(Intrinsic::SetCell),
         body: Body::Shortcut(store_at_once, |vm, args| store(vm, args[0], args[1], CONTENT)),
     },
     Primitive {
@@ -43,6 +46,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <cell>) <pred>)",
         doc: "The predicate that the cell was made with.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| Ok(rt.heap.field(args[0], CELL_PRED))),
     },
 ];
@@ -55,7 +59,8 @@ pub fn new_cell(rt: &mut Runtime, content: Value, pred: Pred) -> Value {
 }
 
 pub fn store_at_once(rt: &mut Runtime, args: &[Value]) -> Option<Value> {
-    let passes = rt.quick_check(Pred::known(rt.heap.field(args[0], CELL_PRED)), args[1])?;
+    let pred = Pred::known(rt.heap.field(args[0], CELL_PRED));
+    let passes = rt.quick_check(pred, args[1])?;
     passes.then(|| rt.heap.set_field(args[0], CELL_CONTENT, args[1])).and(Some(args[1]))
 }
 

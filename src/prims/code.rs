@@ -4,8 +4,8 @@ use super::strings::known;
 use super::{Body, Effect, Primitive, positioned};
 use crate::heap::{Kinds, Value};
 use crate::machine::{Request, Vm};
-use crate::runtime::{Failure, FailureKind, Fallible, Runtime, Subject};
-use crate::syntax::{Exp, Meaning};
+use crate::model::{Failure, FailureKind, Fallible, Intrinsic, Subject};
+use crate::syntax::{Exp, Meaning, Runtime};
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive {
@@ -13,6 +13,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <string>) <list>)",
         doc: "The list of the data that `text` spells.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| read_string(rt, args[0])),
     },
     Primitive {
@@ -20,6 +21,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <top>) <exp>)",
         doc: "The expression for `datum`, with its macros expanded.",
         effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::Parse),
         body: Body::Control(|vm, args| positioned::parse(vm, vm.rt.main_scope(), args)),
     },
     Primitive {
@@ -27,6 +29,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <closure>) <exp>)",
         doc: "The body of a closure. One that no form made, such as a curried one, is a `range` failure.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| closure_body(rt, args[0])),
     },
     Primitive {
@@ -34,6 +37,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <exp>) (elt-pred <exp>))",
         doc: "The sub-expressions of `e`, in the order written.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| {
             let parts = rt.heap.get::<Exp>(args[0]).parts.clone();
             rt.afford_list(parts.len()).map(|()| rt.heap.list(&parts))
@@ -44,6 +48,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <exp>) <top>)",
         doc: "The datum that `e` was made from.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| Ok(rt.exp_datum(args[0]))),
     },
     Primitive {
@@ -51,6 +56,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (or-pred (list-pred <top>) (list-pred <top> <env>)) <top>)",
         doc: "Runs a datum or an expression in `env`, by default the top scope.",
         effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::Eval),
         body: Body::Control(|vm, args| positioned::eval(vm, vm.rt.main_scope(), args)),
     },
     Primitive {
@@ -58,13 +64,15 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred) <symbol>)",
         doc: "A symbol that no other equals.",
         effect: Effect::Impure,
-        body: Body::Plain(|rt, _| Ok(rt.syntax.gensym(&mut rt.heap))),
+        intrinsic: None,
+        body: Body::Plain(|rt, _| Ok(rt.gensym())),
     },
     Primitive {
         usage: "(macroexpand datum)",
         signature: "(-> (list-pred <top>) <top>)",
         doc: "Expands `datum` until its head is no macro.",
         effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::Macroexpand),
         body: Body::Control(|vm, args| positioned::macroexpand(vm, vm.rt.main_scope(), args)),
     },
     Primitive {
@@ -73,6 +81,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "Runs a file in the top scope, and gives its last value. A relative path starts beside the \
               file that holds the call.",
         effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::Load),
         body: Body::Control(|vm, args| positioned::load(vm, vm.rt.main_scope(), args)),
     },
     Primitive {
@@ -81,6 +90,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "Runs a file, once, in a top scope of its own, and binds what it exports: as `prefix:name`, \
               given a prefix.",
         effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::Import),
         body: Body::Control(|vm, args| positioned::import(vm, vm.rt.main_scope(), args)),
     },
     Primitive {
@@ -88,6 +98,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <env> <list>) <undefined>)",
         doc: "Adds to the names that a top scope exports.",
         effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::Export),
         body: Body::Plain(|rt, args| {
             rt.export(args[0], args[1]);
             Ok(Value::UNDEFINED)
@@ -98,13 +109,15 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <top> <symbol> <top>) <undefined>)",
         doc: "Makes a binding hold a macro.",
         effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::DefineSyntax),
         body: Body::Control(define_syntax),
     },
     Primitive {
         usage: "(%predicate x)",
         signature: "(-> (list-pred <top>) <pred>)",
         doc: "`x`, which stands in the predicate's place of a form and so must be one.",
-        effect: Effect::Foldable,
+        effect: Effect::Wraps { applied: 1, folds: true },
+        intrinsic: Some(Intrinsic::Predicate),
         body: Body::Plain(|rt, args| match args[0].is_in(Kinds::PRED) {
             true => Ok(args[0]),
             false => Err(rt.mistaken_for_predicate(args[0], Kinds::PRED)),

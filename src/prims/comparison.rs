@@ -5,11 +5,10 @@ use std::cmp::Ordering;
 use num_bigint::BigInt;
 use num_traits::FromPrimitive;
 
-use super::equality::Vectors;
-use super::integers::{afford, big, words};
 use super::{Body, Effect, Primitive};
 use crate::heap::{Heap, Value};
-use crate::runtime::{Fallible, Runtime};
+use crate::model::{Fallible, Intrinsic, Vectors, afford, big, words};
+use crate::syntax::Runtime;
 
 const TWO_OR_MORE_NUMBERS: &str = "(-> (list*-pred <number> <number> <number>) <boolean>)";
 const TWO_VALUES: &str = "(-> (list-pred <top> <top>) <boolean>)";
@@ -20,6 +19,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: TWO_OR_MORE_NUMBERS,
         doc: "Whether the numbers are all equal in value.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::Equal),
         body: Body::Plain(|rt, args| in_order(rt, args, compare_numbers, Ordering::is_eq)),
     },
     Primitive {
@@ -27,6 +27,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: TWO_OR_MORE_NUMBERS,
         doc: "Whether each number is less than the next.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::Less),
         body: Body::Plain(|rt, args| in_order(rt, args, compare_numbers, Ordering::is_lt)),
     },
     Primitive {
@@ -34,6 +35,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: TWO_OR_MORE_NUMBERS,
         doc: "Whether each number is greater than the next.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::Greater),
         body: Body::Plain(|rt, args| in_order(rt, args, compare_numbers, Ordering::is_gt)),
     },
     Primitive {
@@ -41,6 +43,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: TWO_OR_MORE_NUMBERS,
         doc: "Whether each number is at most the next.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::AtMost),
         body: Body::Plain(|rt, args| in_order(rt, args, compare_numbers, Ordering::is_le)),
     },
     Primitive {
@@ -48,6 +51,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: TWO_OR_MORE_NUMBERS,
         doc: "Whether each number is at least the next.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::AtLeast),
         body: Body::Plain(|rt, args| in_order(rt, args, compare_numbers, Ordering::is_ge)),
     },
     Primitive {
@@ -55,13 +59,15 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: TWO_VALUES,
         doc: "Whether they are one object, or unmarked numbers of the same kind and value.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::IsEq),
         body: Body::Plain(|rt, args| Ok(Value::boolean(rt.heap.is_eq(args[0], args[1])))),
     },
     Primitive {
         usage: "(equal? a b)",
         signature: TWO_VALUES,
         doc: "Like `eq?`, but ignores marks and looks inside strings, lists, vectors and dicts.",
-        effect: Effect::Impure,
+        effect: Effect::Compares,
+        intrinsic: None,
         body: Body::Plain(|rt, args| rt.is_equal(args[0], args[1], Vectors::ByContents).map(Value::boolean)),
     },
     Primitive {
@@ -69,6 +75,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <top>) <boolean>)",
         doc: "Whether `x` is `#f`.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::Not),
         body: Body::Plain(|_, args| Ok(Value::boolean(!args[0].is_true()))),
     },
 ];

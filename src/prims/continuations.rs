@@ -3,13 +3,15 @@
 use super::{Body, Effect, Primitive};
 use crate::heap::Value;
 use crate::machine::Request;
+use crate::model::Intrinsic;
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive {
         usage: "(call/ec f)",
         signature: "(-> (list-pred <callable>) <top>)",
         doc: "Calls `f` with a one-shot escape, which is good until this call ends.",
-        effect: Effect::Impure,
+        effect: Effect::Confined,
+        intrinsic: None,
         body: Body::Control(|vm, args| vm.with_escape(args[0])),
     },
     Primitive {
@@ -17,6 +19,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <continuation>) <continuation>)",
         doc: "An independent one-shot copy of a segment.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Control(|vm, args| vm.copy_continuation(args[0]).map(Request::Return)),
     },
     Primitive {
@@ -24,6 +27,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <continuation>) <closure>)",
         doc: "Spends `k`, and gives a closure that does the same any number of times.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Control(|vm, args| vm.compile_continuation(args[0]).map(Request::Return)),
     },
     Primitive {
@@ -31,6 +35,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <continuation>) (elt-pred <continuation>))",
         doc: "Spends `k`, and lists its frames as reusable values, innermost first.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Control(|vm, args| vm.list_continuation(args[0]).map(Request::Return)),
     },
     Primitive {
@@ -38,6 +43,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred (elt-pred <callable>)) <continuation>)",
         doc: "A one-shot made of frames and one-argument callables, innermost first.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Control(|vm, args| vm.continuation_of(args[0]).map(Request::Return)),
     },
     Primitive {
@@ -45,6 +51,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <continuation>) <boolean>)",
         doc: "Whether calling `k` would now be a `continuation` failure.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Control(|vm, args| Ok(Request::Return(Value::boolean(vm.is_spent(args[0]))))),
     },
     Primitive {
@@ -52,6 +59,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <callable>) <top>)",
         doc: "The `reset` form.",
         effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::Reset),
         body: Body::Control(|vm, args| vm.call_delimited(args[0])),
     },
     Primitive {
@@ -59,6 +67,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <callable>) <top>)",
         doc: "The `shift` form.",
         effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::Shift),
         body: Body::Control(|vm, args| vm.shift(args[0])),
     },
     Primitive {
@@ -66,6 +75,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <callable> <callable>) <top>)",
         doc: "The `unwind-protect` form.",
         effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::UnwindProtect),
         body: Body::Control(|vm, args| vm.with_cleanup(args[1], args[0])),
     },
 ];

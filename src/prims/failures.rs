@@ -1,16 +1,19 @@
 //! Raising, catching, repairing and reading failures.
 
 use super::{Body, Effect, Primitive};
+use crate::explain::explain;
 use crate::heap::Value;
 use crate::machine::Request;
-use crate::runtime::{Failure, FailureKind, Fallible, Runtime};
+use crate::model::{Failure, FailureKind, Fallible};
+use crate::syntax::Runtime;
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive {
         usage: "(fail x)",
         signature: "(-> (list-pred <top>) <bottom>)",
         doc: "Raises `x` if it is a failure, or else an `error` failure whose value is `x`.",
-        effect: Effect::Impure,
+        effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Control(|vm, args| {
             let failure = vm.as_failure(args[0]);
             vm.raise(failure)
@@ -21,6 +24,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list*-pred <top> <top>) <bottom>)",
         doc: "Raises an `error` failure, with a message made as by `format`.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(error),
     },
     Primitive {
@@ -28,6 +32,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list*-pred <top> <top>) (eq-pred #t))",
         doc: "Gives `#t` if `ok` is `#t` itself, and otherwise does as `error` does. The template may be left out.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| match args {
             [Value::TRUE, ..] => Ok(Value::TRUE),
             [_] => Err(Failure::new(FailureKind::Error, "an assertion failed")),
@@ -38,7 +43,8 @@ pub const PRIMITIVES: &[Primitive] = &[
         usage: "(with-failure handler thunk)",
         signature: "(-> (list-pred <callable> <callable>) <top>)",
         doc: "Calls `thunk`. If it fails, cuts K back and calls `(handler failure)` in tail position.",
-        effect: Effect::Impure,
+        effect: Effect::Confined,
+        intrinsic: None,
         body: Body::Control(|vm, args| vm.with_failure(args[0], args[1])),
     },
     Primitive {
@@ -46,6 +52,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <callable> <callable>) <top>)",
         doc: "Calls `thunk`. Where a check fails, `(repairer failure)` gives a value to try instead.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Control(|vm, args| vm.with_repair(args[0], args[1])),
     },
     Primitive {
@@ -53,6 +60,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred) <continuation>)",
         doc: "The one-shot continuation that fails straight to the innermost `with-failure`.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Control(|vm, _| Ok(Request::Return(vm.failure_continuation()))),
     },
     Primitive {
@@ -60,15 +68,20 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <failure>) <symbol>)",
         doc: "What went wrong, such as `predicate` or `range`.",
         effect: Effect::Pure,
-        body: Body::Plain(|rt, args| Ok(rt.heap.intern(known(rt, args).kind.name()))),
+        intrinsic: None,
+        body: Body::Plain(|rt, args| {
+            let kind = known(rt, args).kind;
+            Ok(rt.heap.intern(kind.name()))
+        }),
     },
     Primitive {
         usage: "(failure-message failure)",
         signature: "(-> (list-pred <failure>) <string>)",
         doc: "What went wrong, in words.",
-        effect: Effect::Impure,
+        effect: Effect::Confined,
+        intrinsic: None,
         body: Body::Plain(|rt, args| {
-            let message = rt.explain(&known(rt, args).clone()).message;
+            let message = explain(rt, &known(rt, args).clone()).message;
             Ok(rt.heap.new_string(message))
         }),
     },
@@ -77,6 +90,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <failure>) <top>)",
         doc: "The offending value, or `*undefined*`.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| Ok(known(rt, args).value)),
     },
     Primitive {
@@ -84,6 +98,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <failure>) (or-pred <pred> <undefined>))",
         doc: "The predicate that the value did not satisfy.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| Ok(known(rt, args).pred.map_or(Value::UNDEFINED, Value::from))),
     },
     Primitive {
@@ -91,6 +106,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <failure>) (or-pred <symbol> <undefined>))",
         doc: "For a failed check: `caller`, `callee` or `value`.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| {
             Ok(known(rt, args).blame.map_or(Value::UNDEFINED, |blame| rt.heap.intern(blame.name())))
         }),
@@ -100,10 +116,10 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <failure>) (or-pred <string> <undefined>))",
         doc: "Where it happened, as `\"file:line:column\"`.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| {
-            Ok(known(rt, args)
-                .span
-                .map_or(Value::UNDEFINED, |span| rt.heap.new_string(span.location(&rt.heap))))
+            let location = known(rt, args).span.map(|span| span.location(&rt.heap));
+            Ok(location.map_or(Value::UNDEFINED, |location| rt.heap.new_string(location)))
         }),
     },
 ];

@@ -3,10 +3,10 @@
 use num_bigint::BigInt;
 use num_traits::{FromPrimitive, ToPrimitive};
 
-use super::integers::big;
 use super::{Body, Effect, Primitive};
 use crate::heap::{Heap, Value};
-use crate::runtime::{Failure, FailureKind, Fallible, Runtime};
+use crate::model::{Failure, FailureKind, Fallible, Intrinsic, big};
+use crate::syntax::Runtime;
 
 const ANY_NUMBER_OF_FLOATS: &str = "(-> (elt-pred <float>) <float>)";
 const ONE_OR_MORE_FLOATS: &str = "(-> (list*-pred <float> <float>) <float>)";
@@ -17,6 +17,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: ANY_NUMBER_OF_FLOATS,
         doc: "The sum.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::FloatAdd),
         body: Body::Plain(|rt, args| reduce(rt, args, 0.0, |x, y| x + y)),
     },
     Primitive {
@@ -24,6 +25,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: ONE_OR_MORE_FLOATS,
         doc: "`x` less each `y`; with no `y`, the negation of `x`.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::FloatSubtract),
         body: Body::Plain(|rt, args| match *args {
             [x] => transform(rt, x, |x| -x),
             _ => reduce(rt, args, 0.0, |x, y| x - y),
@@ -34,6 +36,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: ANY_NUMBER_OF_FLOATS,
         doc: "The product.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::FloatMultiply),
         body: Body::Plain(|rt, args| reduce(rt, args, 1.0, |x, y| x * y)),
     },
     Primitive {
@@ -41,6 +44,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: ONE_OR_MORE_FLOATS,
         doc: "`x` divided by each `y`; with no `y`, the reciprocal of `x`. Dividing by zero is no failure.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::FloatDivide),
         body: Body::Plain(|rt, args| match *args {
             [x] => transform(rt, x, f64::recip),
             _ => reduce(rt, args, 1.0, |x, y| x / y),
@@ -51,6 +55,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <float>) <float>)",
         doc: "The square root; `+nan.0` if `x` is negative.",
         effect: Effect::Foldable,
+        intrinsic: None,
         body: Body::Plain(|rt, args| transform(rt, args[0], f64::sqrt)),
     },
     Primitive {
@@ -58,6 +63,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <integer>) <float>)",
         doc: "The float nearest to `n`; an infinity if `n` is too large.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::ToFloat),
         body: Body::Plain(|rt, args| {
             let x = args[0].as_fixnum().map_or_else(|| big(&rt.heap, args[0]).to_f64(), |n| n.to_f64());
             Ok(rt.heap.new_float(x.expect("every integer has a nearest float")))
@@ -68,6 +74,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <float>) <integer>)",
         doc: "`x` rounded towards zero. It must be finite.",
         effect: Effect::Foldable,
+        intrinsic: None,
         body: Body::Plain(|rt, args| truncate(rt, args[0])),
     },
 ];
@@ -82,7 +89,8 @@ fn reduce(rt: &mut Runtime, args: &[Value], of_none: f64, combine: fn(f64, f64) 
 }
 
 fn transform(rt: &mut Runtime, x: Value, operation: fn(f64) -> f64) -> Fallible<Value> {
-    Ok(rt.heap.new_float(operation(known(&rt.heap, x))))
+    let result = operation(known(&rt.heap, x));
+    Ok(rt.heap.new_float(result))
 }
 
 fn truncate(rt: &mut Runtime, value: Value) -> Fallible<Value> {

@@ -5,7 +5,8 @@ use smallvec::SmallVec;
 use super::{Body, Effect, Primitive};
 use crate::heap::{CELL_CONTENT, Kind, Kinds, Value};
 use crate::machine::{Request, Vm};
-use crate::runtime::{Failure, FailureKind, Fallible};
+use crate::model::{Failure, FailureKind, Fallible, Intrinsic};
+use crate::pred::Family;
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive {
@@ -13,6 +14,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred (or-pred <string> <symbol>)) <generic>)",
         doc: "A generic function with no methods.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| Ok(rt.new_generic(args[0]))),
     },
     Primitive {
@@ -20,6 +22,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <generic> <callable>) <generic>)",
         doc: "Adds a method, in place of any whose arity and args-pred are equivalent. Gives the generic.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Control(|vm, args| vm.add_method(args[0], args[1])),
     },
     Primitive {
@@ -27,6 +30,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <generic> <callable>) <generic>)",
         doc: "Removes that very method, if the generic has it. Gives the generic.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Control(|vm, args| {
             vm.remove_method(args[0], args[1]);
             Ok(Request::Return(args[0]))
@@ -37,6 +41,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <generic>) (elt-pred <callable>))",
         doc: "Its methods, oldest first. One that replaced another stands in its place.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| {
             let methods = rt.generic_methods(args[0]);
             rt.meter.charge(methods.len())?;
@@ -48,13 +53,15 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <cell> (or-pred <string> <symbol>) <callable>) <generic>)",
         doc: "Adds a method to the generic in a top-scope binding, making it if need be. Gives the generic.",
         effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::DefineMethod),
         body: Body::Control(define_method),
     },
     Primitive {
         usage: "(%next-method box method args)",
         signature: "(-> (list-pred <cell> <callable> <list>) <top>)",
         doc: "Dispatches among the methods of the generic in a box that are less specific than this one.",
-        effect: Effect::Impure,
+        effect: Effect::Confined,
+        intrinsic: Some(Intrinsic::NextMethod),
         body: Body::Control(next_method),
     },
 ];
@@ -80,5 +87,5 @@ fn next_method(vm: &mut Vm, args: &[Value]) -> Fallible<Request> {
         return Err(Failure::new(FailureKind::Dispatch, "this method's definition was cut short"));
     }
     let arguments: SmallVec<[Value; 4]> = vm.rt.heap.items(args[2]).collect();
-    vm.dispatch_after(generic, args[1], &arguments)
+    vm.dispatch(Family { generic, after: Some(args[1]) }, &arguments)
 }

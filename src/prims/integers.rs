@@ -1,16 +1,15 @@
 //! Integer arithmetic. Each operation tries machine words first and big integers when those
 //! overflow. Work on big integers is charged, and its memory reserved, before it starts.
 
-use std::borrow::Cow;
-
 use num_bigint::BigInt;
 use num_integer::Integer as _;
-use num_traits::{Signed, ToPrimitive};
+use num_traits::ToPrimitive;
 
 use super::comparison::compare_numbers;
 use super::{Body, Effect, Primitive};
-use crate::heap::{Heap, Integer, Value};
-use crate::runtime::{Failure, FailureKind, Fallible, Runtime};
+use crate::heap::Value;
+use crate::model::{Failure, FailureKind, Fallible, Intrinsic, afford, big, clamped, words};
+use crate::syntax::Runtime;
 
 const ANY_NUMBER_OF_INTEGERS: &str = "(-> (elt-pred <integer>) <integer>)";
 const ONE_OR_MORE_INTEGERS: &str = "(-> (list*-pred <integer> <integer>) <integer>)";
@@ -22,6 +21,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: ANY_NUMBER_OF_INTEGERS,
         doc: "The sum.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::Add),
         body: Body::Plain(|rt, args| ADD.fold(rt, Value::small(0), args)),
     },
     Primitive {
@@ -29,6 +29,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: ONE_OR_MORE_INTEGERS,
         doc: "`n` less each `m`; with no `m`, the negation of `n`.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::Subtract),
         body: Body::Plain(|rt, args| match args {
             [_] => SUBTRACT.fold(rt, Value::small(0), args),
             _ => SUBTRACT.fold(rt, args[0], &args[1..]),
@@ -39,6 +40,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: ANY_NUMBER_OF_INTEGERS,
         doc: "The product.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::Multiply),
         body: Body::Plain(|rt, args| MULTIPLY.fold(rt, Value::small(1), args)),
     },
     Primitive {
@@ -46,6 +48,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: TWO_INTEGERS,
         doc: "`n` divided by `d`, rounded towards zero.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::Quotient),
         body: Body::Plain(|rt, args| QUOTIENT.divide(rt, args[0], args[1])),
     },
     Primitive {
@@ -53,6 +56,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: TWO_INTEGERS,
         doc: "What is left of `n` divided by `d`, with the sign of `n`.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::Remainder),
         body: Body::Plain(|rt, args| REMAINDER.divide(rt, args[0], args[1])),
     },
     Primitive {
@@ -60,6 +64,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: TWO_INTEGERS,
         doc: "What is left of `n` divided by `d`, with the sign of `d`.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::Modulo),
         body: Body::Plain(|rt, args| MODULO.divide(rt, args[0], args[1])),
     },
     Primitive {
@@ -67,6 +72,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <integer>) <integer>)",
         doc: "`n` without its sign.",
         effect: Effect::Foldable,
+        intrinsic: None,
         body: Body::Plain(|rt, args| match clamped(&rt.heap, args[0]) {
             ..0 => SUBTRACT.apply(rt, Value::small(0), args[0]),
             0.. => Ok(rt.heap.plain(args[0])),
@@ -77,6 +83,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: ONE_OR_MORE_INTEGERS,
         doc: "The least.",
         effect: Effect::Foldable,
+        intrinsic: None,
         body: Body::Plain(|rt, args| extreme(rt, args, std::cmp::Ordering::Less)),
     },
     Primitive {
@@ -84,6 +91,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: ONE_OR_MORE_INTEGERS,
         doc: "The greatest.",
         effect: Effect::Foldable,
+        intrinsic: None,
         body: Body::Plain(|rt, args| extreme(rt, args, std::cmp::Ordering::Greater)),
     },
     Primitive {
@@ -91,6 +99,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: TWO_INTEGERS,
         doc: "`base` to the power `exponent`, which must not be negative.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| power(rt, args[0], args[1])),
     },
     Primitive {
@@ -98,6 +107,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: ANY_NUMBER_OF_INTEGERS,
         doc: "The bits set in all, in two's complement.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::BitAnd),
         body: Body::Plain(|rt, args| BIT_AND.fold(rt, Value::small(-1), args)),
     },
     Primitive {
@@ -105,6 +115,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: ANY_NUMBER_OF_INTEGERS,
         doc: "The bits set in any.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::BitOr),
         body: Body::Plain(|rt, args| BIT_OR.fold(rt, Value::small(0), args)),
     },
     Primitive {
@@ -112,6 +123,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: ANY_NUMBER_OF_INTEGERS,
         doc: "The bits set in an odd number of them.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::BitXor),
         body: Body::Plain(|rt, args| BIT_XOR.fold(rt, Value::small(0), args)),
     },
     Primitive {
@@ -119,6 +131,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: TWO_INTEGERS,
         doc: "`n` shifted left, or right if `places` is negative, rounding down.",
         effect: Effect::Pure,
+        intrinsic: Some(Intrinsic::BitShift),
         body: Body::Plain(|rt, args| shift(rt, args[0], args[1])),
     },
 ];
@@ -181,42 +194,6 @@ impl Operation {
         }
         self.apply(rt, dividend, divisor)
     }
-}
-
-fn known(heap: &Heap, n: Value) -> Integer<'_> {
-    heap.integer(n).expect("the value's kind was checked")
-}
-
-/// An integer, in either representation, as a big one.
-pub fn big(heap: &Heap, n: Value) -> Cow<'_, BigInt> {
-    match known(heap, n) {
-        Integer::Small(n) => Cow::Owned(n.into()),
-        Integer::Big(n) => Cow::Borrowed(n),
-    }
-}
-
-/// The machine integer nearest to an integer. As a count or an index it is as good as the real one.
-pub fn clamped(heap: &Heap, n: Value) -> i64 {
-    match known(heap, n) {
-        Integer::Small(n) => n,
-        Integer::Big(n) if n.is_negative() => i64::MIN,
-        Integer::Big(_) => i64::MAX,
-    }
-}
-
-/// The size of a number, in machine words.
-pub fn words(heap: &Heap, n: Value) -> usize {
-    match heap.integer(n) {
-        Some(Integer::Big(n)) => n.bits().div_ceil(64) as usize,
-        _ => 1,
-    }
-}
-
-/// Fails unless the run can afford a result of so many words, and so many word operations.
-pub fn afford(rt: &mut Runtime, result_words: usize, work: usize) -> Fallible<()> {
-    const WORD_OPERATIONS_PER_STEP: usize = 16;
-    rt.reserve(result_words.saturating_mul(size_of::<u64>()))?;
-    rt.meter.charge(work / WORD_OPERATIONS_PER_STEP)
 }
 
 fn extreme(rt: &mut Runtime, args: &[Value], wanted: std::cmp::Ordering) -> Fallible<Value> {

@@ -1,11 +1,12 @@
 //! Lists. They are immutable and always proper. The primitives that call a function for each
 //! element are in the prelude.
 
-use super::equality::Vectors;
-use super::integers::{big, clamped};
 use super::{Body, Effect, Primitive};
 use crate::heap::{Heap, Value};
-use crate::runtime::{Failure, FailureKind, Fallible, Runtime, Subject};
+use crate::model::{
+    Failure, FailureKind, Fallible, Intrinsic, PAIR_BYTES, PAIRS_PER_STEP, Subject, Vectors, big, clamped,
+};
+use crate::syntax::Runtime;
 
 const VALUE_OF_LIST: &str = "(-> (list-pred <list>) <top>)";
 const LIST_OF_LIST: &str = "(-> (list-pred <list>) <list>)";
@@ -17,6 +18,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (elt-pred <top>) <list>)",
         doc: "A list of the arguments.",
         effect: Effect::Pure,
+        intrinsic: Some(Intrinsic::List),
         body: Body::Plain(|rt, args| Ok(rt.heap.list(args))),
     },
     Primitive {
@@ -24,6 +26,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <top> <list>) <list>)",
         doc: "`list` with `x` in front.",
         effect: Effect::Pure,
+        intrinsic: Some(Intrinsic::Cons),
         body: Body::Plain(|rt, args| Ok(rt.heap.cons(args[0], args[1]))),
     },
     Primitive {
@@ -31,6 +34,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: TEST,
         doc: "Whether `x` is a list.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::IsList),
         body: Body::Plain(|_, args| Ok(Value::boolean(args[0].is_pair() || args[0].is_empty_list()))),
     },
     Primitive {
@@ -38,6 +42,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: TEST,
         doc: "Whether `x` is the empty list.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::IsNull),
         body: Body::Plain(|_, args| Ok(Value::boolean(args[0].is_empty_list()))),
     },
     Primitive {
@@ -45,6 +50,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: VALUE_OF_LIST,
         doc: "The first element.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::Car),
         body: Body::Plain(|rt, args| Ok(split_at(rt, args[0], 0, "car")?.0)),
     },
     Primitive {
@@ -52,6 +58,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: LIST_OF_LIST,
         doc: "All but the first element.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::Cdr),
         body: Body::Plain(|rt, args| Ok(split_at(rt, args[0], 0, "cdr")?.1)),
     },
     Primitive {
@@ -59,6 +66,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: VALUE_OF_LIST,
         doc: "The second element.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::Cadr),
         body: Body::Plain(|rt, args| Ok(split_at(rt, args[0], 1, "cadr")?.0)),
     },
     Primitive {
@@ -66,6 +74,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: LIST_OF_LIST,
         doc: "All but the first two elements.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::Cddr),
         body: Body::Plain(|rt, args| Ok(split_at(rt, args[0], 1, "cddr")?.1)),
     },
     Primitive {
@@ -73,6 +82,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: VALUE_OF_LIST,
         doc: "The third element.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::Caddr),
         body: Body::Plain(|rt, args| Ok(split_at(rt, args[0], 2, "caddr")?.0)),
     },
     Primitive {
@@ -80,6 +90,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <list> <integer>) <top>)",
         doc: "The element at `index`, counted from 0.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| list_ref(rt, args[0], args[1])),
     },
     Primitive {
@@ -87,6 +98,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <list>) <integer>)",
         doc: "The number of elements.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| rt.length(args[0]).map(Value::count)),
     },
     Primitive {
@@ -94,6 +106,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: LIST_OF_LIST,
         doc: "The elements in the opposite order.",
         effect: Effect::Pure,
+        intrinsic: Some(Intrinsic::Reverse),
         body: Body::Plain(|rt, args| reverse(rt, args[0])),
     },
     Primitive {
@@ -101,6 +114,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (elt-pred <list>) <list>)",
         doc: "The elements of each list in turn.",
         effect: Effect::Pure,
+        intrinsic: Some(Intrinsic::Append),
         body: Body::Plain(append),
     },
     Primitive {
@@ -108,61 +122,26 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <integer> <integer>) (elt-pred <integer>))",
         doc: "The integers from `from` up to, but not including, `to`.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| range(rt, args[0], args[1])),
     },
     Primitive {
         usage: "(member x list)",
         signature: "(-> (list-pred <top> <list>) (or-pred <list> (eq-pred #f)))",
         doc: "The tail of `list` that starts at the first element `equal?` to `x`, or `#f`.",
-        effect: Effect::Impure,
+        effect: Effect::Compares,
+        intrinsic: None,
         body: Body::Plain(|rt, args| member(rt, args[0], args[1])),
     },
     Primitive {
         usage: "(assoc key entries)",
         signature: "(-> (list-pred <top> (elt-pred <list>)) (or-pred <list> (eq-pred #f)))",
         doc: "The first of `entries` whose first element is `equal?` to `key`, or `#f`.",
-        effect: Effect::Impure,
+        effect: Effect::Compares,
+        intrinsic: None,
         body: Body::Plain(|rt, args| assoc(rt, args[0], args[1])),
     },
 ];
-
-const PAIR_BYTES: usize = 3 * size_of::<Value>();
-const PAIRS_PER_STEP: usize = 4;
-
-impl Runtime {
-    /// The length of a list, charged to the run.
-    pub fn length(&mut self, list: Value) -> Fallible<usize> {
-        let length = self.heap.items(list).count();
-        self.meter.charge(length / PAIRS_PER_STEP)?;
-        Ok(length)
-    }
-
-    /// Fails unless the run can afford to make a list of this length.
-    pub fn afford_list(&mut self, length: usize) -> Fallible<()> {
-        self.reserve(length.saturating_mul(PAIR_BYTES))?;
-        self.meter.charge(length / PAIRS_PER_STEP)
-    }
-
-    /// The position that the integer `index` names in a `container`, such as "list", of this length.
-    #[inline]
-    pub fn position(&self, index: Value, container: &str, length: usize) -> Fallible<usize> {
-        let position = usize::try_from(clamped(&self.heap, index)).ok().filter(|&position| position < length);
-        position.ok_or_else(|| self.out_of_range(index, container, length))
-    }
-
-    #[cold]
-    pub fn out_of_range(&self, index: Value, container: &str, length: usize) -> Box<Failure> {
-        let index_text = self.brief(index, 40);
-        let text = format!("the index {index_text} is out of range for a {container} of length {length}");
-        Failure::new(FailureKind::Range, text).about(index)
-    }
-
-    /// The failure for an element that is not what a mark on its list claims.
-    #[cold]
-    pub fn belied_element(&mut self, element: Value, claim: &str) -> Box<Failure> {
-        Failure::check(Subject::Value("an element of the list"), self.parse_signature(claim), element)
-    }
-}
 
 /// The element at `index` and the list after it, for the primitive `name`.
 #[inline]
@@ -257,9 +236,15 @@ fn assoc(rt: &mut Runtime, wanted: Value, mut entries: Value) -> Fallible<Value>
         rt.meter.charge(1)?;
         match rt.heap.pair(entry) {
             Some((key, _)) if rt.is_equal(wanted, key, Vectors::ByContents)? => return Ok(entry),
-            None if !entry.is_empty_list() => return Err(rt.belied_element(entry, "<list>")),
+            None if !entry.is_empty_list() => return Err(belied_element(rt, entry, "<list>")),
             _ => entries = rest,
         }
     }
     Ok(Value::FALSE)
+}
+
+/// The failure for an element that is not what a mark on its list claims.
+#[cold]
+pub fn belied_element(rt: &mut Runtime, element: Value, claim: &str) -> Box<Failure> {
+    Failure::check(Subject::Value("an element of the list"), rt.parse_signature(claim), element)
 }

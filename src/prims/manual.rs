@@ -1,9 +1,9 @@
 //! Holds `spec/primitives.md` to the declarations of the primitives. Its introduction is written by
 //! hand, and its tables by `DPVM_REWRITE=1 cargo test --lib manual`.
 
-use super::print::Style;
 use super::{GROUPS, Primitive};
-use crate::runtime::Runtime;
+use crate::model::Style;
+use crate::syntax::Runtime;
 
 const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/spec/primitives.md");
 const TABLES_START: &str = "<!-- The tables are generated: DPVM_REWRITE=1 cargo test --lib manual -->\n";
@@ -15,9 +15,9 @@ fn row(rt: &mut Runtime, primitive: &Primitive) -> String {
 }
 
 fn tables() -> String {
-    let (mut rt, mut text) = (Runtime::new(), String::new());
+    let (mut rt, mut text) = (Runtime::new(&super::BUILT_IN.catalog), String::new());
     for (heading, group) in GROUPS {
-        let visible = group.iter().filter(|primitive| !primitive.name().starts_with('%'));
+        let visible = group.iter().filter(|primitive| !primitive.description().name().starts_with('%'));
         let rows: String = visible.map(|primitive| row(&mut rt, primitive)).collect();
         if !rows.is_empty() {
             text += &format!("\n## {heading}\n\n| Call | Fun-pred | Meaning |\n|---|---|---|\n{rows}");

@@ -3,15 +3,16 @@
 use super::{Body, Effect, Primitive};
 use crate::heap::{Kinds, Value};
 use crate::machine::{Request, Vm};
-use crate::pred::Pred;
-use crate::runtime::{Fallible, Runtime};
+use crate::model::{Fallible, Intrinsic, Pred};
+use crate::syntax::Runtime;
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive {
         usage: "(check-pred pred value)",
         signature: "(-> (list-pred <pred> <top>) <boolean>)",
         doc: "Whether the value satisfies the predicate.",
-        effect: Effect::Impure,
+        effect: Effect::PureGiven(0),
+        intrinsic: Some(Intrinsic::CheckPred),
         body: Body::Shortcut(
             |rt, args| rt.quick_check(Pred::known(args[0]), args[1]).map(Value::boolean),
             |vm, args| vm.check(Pred::known(args[0]), args[1]),
@@ -21,7 +22,8 @@ pub const PRIMITIVES: &[Primitive] = &[
         usage: "(any-pred? pred list)",
         signature: "(-> (list-pred <pred> <list>) <boolean>)",
         doc: "Whether some element satisfies the predicate. Stops at the first that does.",
-        effect: Effect::Impure,
+        effect: Effect::PureGiven(0),
+        intrinsic: None,
         body: Body::Control(|vm, args| any_pred(vm, args, Value::FALSE)),
     },
     Primitive {
@@ -30,6 +32,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "Marks the value as satisfying the predicate, without checking, and gives it. \
               A plain number or empty list is copied first.",
         effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::As),
         body: Body::Shortcut(
             |rt, args| rt.quick_mark(Pred::known(args[0]), args[1]),
             |vm, args| vm.mark(Pred::known(args[0]), args[1]).map(Request::Return),
@@ -40,6 +43,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <top>) <pred-list>)",
         doc: "The value's narrowest built-in kind, then a callable's fun-pred, then its marks, oldest first.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Plain(value_preds),
     },
 ];

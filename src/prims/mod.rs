@@ -11,12 +11,13 @@ mod code;
 mod comparison;
 mod continuations;
 mod dicts;
-mod equality;
+
 mod failures;
 mod floats;
 mod generics;
 mod integers;
-mod library;
+
+mod instances;
 mod lists;
 #[cfg(test)]
 mod manual;
@@ -24,21 +25,23 @@ mod marks;
 mod positioned;
 mod predicates;
 mod prelude;
-pub mod print;
 mod records;
 mod scopes;
-mod signature;
+
 mod strings;
 mod system;
-mod table;
+
 mod threads;
 mod variables;
 mod vectors;
 
-pub use dicts::Dict;
-pub use library::{Libraries, Library};
-pub use positioned::depends_on_position;
-pub use table::{Body, Effect, HostFunction, Primitive, Primops};
+use std::sync::LazyLock;
+
+use crate::machine::{Body, Primitive, Primitives};
+use crate::model::Effect;
+
+pub static BUILT_IN: LazyLock<Primitives> =
+    LazyLock::new(|| Primitives::new(GROUPS.iter().flat_map(|(_, group)| *group)));
 
 /// Every group, with its heading in the manual.
 pub const GROUPS: &[(&str, &[Primitive])] = &[
@@ -63,5 +66,5 @@ pub const GROUPS: &[(&str, &[Primitive])] = &[
     ("Scopes", scopes::PRIMITIVES),
     ("Code as data", code::PRIMITIVES),
     ("Input and output", system::PRIMITIVES),
-    ("MiniMMOOL", crate::mmmool::PRIMITIVES),
+    ("MiniMMOOL", instances::PRIMITIVES),
 ];

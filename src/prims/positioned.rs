@@ -4,36 +4,31 @@
 //! scope. Anywhere else, the front end passes it through `%at-position`, which gives a callable
 //! that has the position built in.
 
-use super::Primops;
 use super::strings::known;
 use crate::heap::Value;
 use crate::machine::{Request, Vm};
-use crate::runtime::Fallible;
+use crate::model::{Fallible, Intrinsic};
 
 type Positioned = fn(&mut Vm, Value, &[Value]) -> Fallible<Request>;
 
 fn body_of(primop: Value) -> Option<Positioned> {
-    Some(match Primops::declaration(primop)?.name() {
-        "current-scope" => current_scope,
-        "push-scope" => push_scope,
-        "top-scope" => top_scope,
-        "parse" => parse,
-        "eval" => eval,
-        "macroexpand" => macroexpand,
-        "load-dpvml-file" => load,
-        "import" => import,
+    Some(match Intrinsic::of(primop)? {
+        Intrinsic::CurrentScope => current_scope,
+        Intrinsic::PushScope => push_scope,
+        Intrinsic::TopScope => top_scope,
+        Intrinsic::Parse => parse,
+        Intrinsic::Eval => eval,
+        Intrinsic::Macroexpand => macroexpand,
+        Intrinsic::Load => load,
+        Intrinsic::Import => import,
         _ => return None,
     })
 }
 
-pub fn depends_on_position(primop: Value) -> bool {
-    body_of(primop).is_some()
-}
-
 /// `(%at-position position value)`. The name may have been redefined, so `value` can be anything.
 pub fn at_position(vm: &mut Vm, args: &[Value]) -> Fallible<Request> {
-    match depends_on_position(args[1]) {
-        true => vm.call(Primops::named("curry"), &[Primops::named("%call-at"), args[0], args[1]]),
+    match body_of(args[1]).is_some() {
+        true => vm.call(Intrinsic::Curry.primop(), &[Intrinsic::CallAt.primop(), args[0], args[1]]),
         false => Ok(Request::Return(args[1])),
     }
 }

@@ -5,8 +5,9 @@ use smallvec::SmallVec;
 use super::{Body, Effect, Primitive};
 use crate::heap::{Kinds, Value};
 use crate::machine::{Request, Vm};
-use crate::pred::Pred;
-use crate::runtime::{Failure, Fallible, Runtime, Subject};
+use crate::model::{Failure, Fallible, Intrinsic, Pred, Subject};
+use crate::pred::Engine;
+use crate::syntax::Runtime;
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive {
@@ -14,6 +15,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred) <top-pred>)",
         doc: "`<top>`, which every value satisfies.",
         effect: Effect::Foldable,
+        intrinsic: None,
         body: Body::Plain(|rt, _| Ok(rt.preds.top.value())),
     },
     Primitive {
@@ -21,20 +23,23 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred) <bottom-pred>)",
         doc: "`<bottom>`, which no value satisfies.",
         effect: Effect::Foldable,
+        intrinsic: None,
         body: Body::Plain(|rt, _| Ok(rt.preds.bottom.value())),
     },
     Primitive {
         usage: "(value-pred function)",
         signature: "(-> (list-pred <callable>) <value-pred>)",
         doc: "A new predicate that holds of a value when `function` gives anything but `#f` for it.",
-        effect: Effect::Pure,
+        effect: Effect::Wraps { applied: 1, folds: false },
+        intrinsic: None,
         body: Body::Plain(|rt, args| Ok(rt.value_pred(args[0], Value::UNDEFINED).value())),
     },
     Primitive {
         usage: "(%value-pred function datum)",
         signature: "(-> (list-pred <callable> <top>) <value-pred>)",
         doc: "The predicate of a `pred` form, which prints as `datum`.",
-        effect: Effect::Foldable,
+        effect: Effect::Wraps { applied: 1, folds: true },
+        intrinsic: Some(Intrinsic::ValuePred),
         body: Body::Plain(|rt, args| Ok(rt.value_pred(args[0], args[1]).value())),
     },
     Primitive {
@@ -42,6 +47,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <pred-list>) <value-pred>)",
         doc: "A new predicate that implies each of `preds`, and holds only by a mark or a declaration.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| sub_pred(rt, args[0], Value::UNDEFINED)),
     },
     Primitive {
@@ -49,48 +55,55 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <pred-list> <string>) <value-pred>)",
         doc: "A new sub-pred that prints as `name`.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| sub_pred(rt, args[0], args[1])),
     },
     Primitive {
         usage: "(eq-pred value)",
         signature: "(-> (list-pred <top>) <eq-pred>)",
         doc: "The predicate that holds of whatever is `eq?` to `value`.",
-        effect: Effect::Foldable,
+        effect: Effect::Wraps { applied: 0, folds: true },
+        intrinsic: None,
         body: Body::Plain(|rt, args| Ok(rt.eq_pred(args[0]).value())),
     },
     Primitive {
         usage: "(and-pred pred ...)",
         signature: "(-> <pred-list> <pred>)",
         doc: "The predicate that holds when every `pred` does, in normal form.",
-        effect: Effect::Foldable,
-        body: Body::Plain(|rt, args| construct(rt, args, Runtime::and_pred)),
+        effect: Effect::CONNECTIVE,
+        intrinsic: Some(Intrinsic::AndPred),
+        body: Body::Plain(|rt, args| construct(rt, args, Engine::and_pred)),
     },
     Primitive {
         usage: "(or-pred pred ...)",
         signature: "(-> <pred-list> <pred>)",
         doc: "The predicate that holds when some `pred` does, in normal form.",
-        effect: Effect::Foldable,
-        body: Body::Plain(|rt, args| construct(rt, args, Runtime::or_pred)),
+        effect: Effect::CONNECTIVE,
+        intrinsic: Some(Intrinsic::OrPred),
+        body: Body::Plain(|rt, args| construct(rt, args, Engine::or_pred)),
     },
     Primitive {
         usage: "(not-pred pred)",
         signature: "(-> (list-pred <pred>) <pred>)",
         doc: "The predicate that holds when `pred` does not, in normal form.",
-        effect: Effect::Foldable,
+        effect: Effect::CONNECTIVE,
+        intrinsic: Some(Intrinsic::NotPred),
         body: Body::Plain(|rt, args| construct(rt, args, |rt, preds| rt.not_pred(preds[0]))),
     },
     Primitive {
         usage: "(list-pred pred ...)",
         signature: "(-> <pred-list> <list-pred>)",
         doc: "The predicate of the lists that have one element for each `pred`, which satisfies it.",
-        effect: Effect::Foldable,
+        effect: Effect::CONNECTIVE,
+        intrinsic: Some(Intrinsic::ListPred),
         body: Body::Plain(|rt, args| construct(rt, args, |rt, items| rt.list_pred(items, None))),
     },
     Primitive {
         usage: "(list*-pred pred ... rest)",
         signature: "(-> (list*-pred <pred> <pred>) (or-pred <list-pred> <elt-pred>))",
         doc: "As `list-pred`, but any number of further elements may follow if each satisfies `rest`.",
-        effect: Effect::Foldable,
+        effect: Effect::CONNECTIVE,
+        intrinsic: None,
         body: Body::Plain(|rt, args| {
             construct(rt, args, |rt, preds| rt.list_pred(&preds[..preds.len() - 1], preds.last().copied()))
         }),
@@ -99,14 +112,16 @@ pub const PRIMITIVES: &[Primitive] = &[
         usage: "(elt-pred pred)",
         signature: "(-> (list-pred <pred>) <elt-pred>)",
         doc: "The predicate of the lists whose elements all satisfy `pred`.",
-        effect: Effect::Foldable,
+        effect: Effect::CONNECTIVE,
+        intrinsic: None,
         body: Body::Plain(|rt, args| construct(rt, args, |rt, preds| rt.elt_pred(preds[0]))),
     },
     Primitive {
         usage: "(fun-pred args-pred result-pred)",
         signature: "(-> (list-pred <pred> <pred>) <fun-pred>)",
         doc: "The predicate of the callables that take at least these arguments and promise this result.",
-        effect: Effect::Foldable,
+        effect: Effect::CONNECTIVE,
+        intrinsic: Some(Intrinsic::FunPred),
         body: Body::Plain(|rt, args| construct(rt, args, |rt, preds| rt.fun_pred(preds[0], preds[1]))),
     },
     Primitive {
@@ -114,6 +129,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <list-pred>) <pred-list>)",
         doc: "The predicates of the positions. Those of a `list*-pred` do not include its rest.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| {
             let items = Pred::known(args[0]).list_parts(&rt.heap).map_or(&[][..], |(items, _)| items);
             let items: Vec<Value> = items.iter().map(Value::from).collect();
@@ -126,6 +142,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <elt-pred>) <pred>)",
         doc: "The predicate of the elements.",
         effect: Effect::Foldable,
+        intrinsic: None,
         body: Body::Plain(|rt, args| Ok(part(rt, args[0], 0))),
     },
     Primitive {
@@ -133,6 +150,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <fun-pred>) <pred>)",
         doc: "The predicate of the list of arguments.",
         effect: Effect::Foldable,
+        intrinsic: None,
         body: Body::Plain(|rt, args| Ok(part(rt, args[0], 0))),
     },
     Primitive {
@@ -140,6 +158,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <fun-pred>) <pred>)",
         doc: "The predicate of the result.",
         effect: Effect::Foldable,
+        intrinsic: None,
         body: Body::Plain(|rt, args| Ok(part(rt, args[0], 1))),
     },
     Primitive {
@@ -147,6 +166,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <list>) <list-pred>)",
         doc: "The list-pred of the kinds of the elements of `list`.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| {
             element_kinds(rt, args[0]).map(|kinds| rt.list_pred(&kinds, None).value())
         }),
@@ -156,6 +176,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <list>) <elt-pred>)",
         doc: "The elt-pred of the union of the kinds of the elements of `list`.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| {
             let element = element_kinds(rt, args[0]).map(|kinds| rt.or_pred(&kinds))?;
             Ok(rt.elt_pred(element).value())
@@ -166,6 +187,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <pred> <pred>) <boolean>)",
         doc: "Whether every value that could satisfy `p` must satisfy `q`.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Control(|vm, args| vm.implies(as_pred(&vm.rt, args[0])?, as_pred(&vm.rt, args[1])?)),
     },
     Primitive {
@@ -173,6 +195,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <pred> <pred>) (or-pred <string> (eq-pred #f)))",
         doc: "`#f` if `p` implies `q`. Otherwise a string that writes or describes a value that shows why not.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Control(|vm, args| {
             vm.counterexample(as_pred(&vm.rt, args[0])?, as_pred(&vm.rt, args[1])?)
         }),
@@ -182,6 +205,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <value-pred> <pred-list>) <value-pred>)",
         doc: "Declares that `pred` implies each of `preds`, and gives `pred`.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Control(add_implies),
     },
 ];
@@ -203,7 +227,7 @@ fn preds_in(rt: &mut Runtime, list: Value) -> Fallible<Preds> {
     Ok(preds)
 }
 
-fn construct(rt: &mut Runtime, args: &[Value], build: fn(&mut Runtime, &[Pred]) -> Pred) -> Fallible<Value> {
+fn construct(rt: &mut Runtime, args: &[Value], build: fn(&mut Engine, &[Pred]) -> Pred) -> Fallible<Value> {
     let parts = args.iter().map(|&value| as_pred(rt, value)).collect::<Fallible<Preds>>()?;
     let pred = build(rt, &parts);
     rt.meter.charge(parts.len() / ITEMS_PER_STEP)?;

@@ -8,7 +8,8 @@ use smallvec::SmallVec;
 use super::{Body, Effect, Primitive};
 use crate::heap::arena::MAX_FIELDS;
 use crate::heap::{Tag, Value};
-use crate::runtime::{Failure, FailureKind, Fallible, Runtime};
+use crate::model::{Failure, FailureKind, Fallible, Intrinsic};
+use crate::syntax::Runtime;
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive {
@@ -16,6 +17,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <list> <list>) <record>)",
         doc: "A new record. `shape` is its name, then the names of as many of `fields` as should print.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| make_record(rt, args[0], args[1])),
     },
     Primitive {
@@ -23,6 +25,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <record> <integer>) <top>)",
         doc: "The field at `index`, counted from 0.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::RecordRef),
         body: Body::Plain(|rt, args| {
             let fields = &rt.heap.fields(args[0])[1..];
             Ok(fields[rt.position(args[1], "record", fields.len())?])
@@ -33,6 +36,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <record> <symbol>) <top>)",
         doc: "The field that the record's shape calls `name`.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::RecordField),
         body: Body::Plain(|rt, args| field_named(rt, args[0], args[1])),
     },
     Primitive {
@@ -40,6 +44,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <record>) <list>)",
         doc: "The shape that the record was made with.",
         effect: Effect::Foldable,
+        intrinsic: None,
         body: Body::Plain(|rt, args| Ok(rt.heap.field(args[0], 0))),
     },
 ];

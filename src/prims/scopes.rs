@@ -3,9 +3,8 @@
 use super::{Body, Effect, Primitive, positioned};
 use crate::heap::{CELL_CONTENT, Map, Value};
 use crate::machine::{Request, Vm};
-use crate::pred::Pred;
-use crate::runtime::{FailureKind, Fallible, Runtime, Subject};
-use crate::syntax::BEGIN_HELP;
+use crate::model::{BEGIN_HELP, FailureKind, Fallible, Intrinsic, Pred, Subject};
+use crate::syntax::Runtime;
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive {
@@ -13,6 +12,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred) <env>)",
         doc: "The top scope of the program or module in which the name is written.",
         effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::TopScope),
         body: Body::Control(|vm, args| positioned::top_scope(vm, vm.rt.main_scope(), args)),
     },
     Primitive {
@@ -20,6 +20,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred) <env>)",
         doc: "The innermost scope at the place where the name is written.",
         effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::CurrentScope),
         body: Body::Control(|vm, args| positioned::current_scope(vm, vm.rt.main_scope(), args)),
     },
     Primitive {
@@ -28,6 +29,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "Makes an empty scope inside the current one. It is current for the rest of the innermost \
               `lambda` or `let` body, or of the file.",
         effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::PushScope),
         body: Body::Control(|vm, args| positioned::push_scope(vm, vm.rt.main_scope(), args)),
     },
     Primitive {
@@ -35,6 +37,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred (or-pred <string> <symbol>) <env>) <boolean>)",
         doc: "Whether `name` is bound in `env` or a scope around it.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| {
             let name = symbol(rt, args[0])?;
             Ok(Value::boolean(rt.find_binding(args[1], name)?.is_some()))
@@ -45,6 +48,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred (or-pred <string> <symbol>) <env>) <top>)",
         doc: "The value of the variable `name`, looking outward from `env`.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| symbol(rt, args[0]).and_then(|name| value_of(rt, args[1], name))),
     },
     Primitive {
@@ -52,6 +56,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <env> (or-pred <string> <symbol>) <pred> <top>) <top>)",
         doc: "Checks `value` against `pred`, binds `name` to it in `env` itself, and gives it.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Control(bind_in_scope),
     },
     Primitive {
@@ -59,6 +64,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list*-pred <top> <top>) <env>)",
         doc: "A scope of these variables, inside the one that is current at `position`.",
         effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::NewScope),
         body: Body::Plain(|rt, args| {
             let mut bindings = Map::default();
             for pair in args[1..].chunks_exact(2) {
@@ -72,6 +78,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <env>) <cell>)",
         doc: "A position that `push-scope` can move.",
         effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::NewPosition),
         body: Body::Plain(|rt, args| Ok(rt.new_position(args[0]))),
     },
     Primitive {
@@ -79,6 +86,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <top>) <env>)",
         doc: "The scope that is now current at `position`.",
         effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::ScopeAt),
         body: Body::Plain(|rt, args| Ok(rt.scope_at(args[0]))),
     },
     Primitive {
@@ -86,6 +94,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <top> <symbol> <boolean>) <top>)",
         doc: "The value of a variable. With `misplaced?`, an `unbound` failure suggests `begin`.",
         effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::LookUp),
         body: Body::Plain(|rt, args| {
             value_of(rt, args[0], args[1]).map_err(|failure| match failure.kind {
                 FailureKind::Unbound if args[2].is_true() => failure.with_help(BEGIN_HELP),
@@ -98,6 +107,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <top> <symbol>) <cell>)",
         doc: "The binding of a variable.",
         effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::FindVariable),
         body: Body::Plain(|rt, args| rt.find_variable(args[0], args[1])),
     },
     Primitive {
@@ -105,6 +115,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <top> <top>) <top>)",
         doc: "`value`; or, for a primop that depends on where it stands, a callable that stands at `position`.",
         effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::AtPosition),
         body: Body::Control(positioned::at_position),
     },
     Primitive {
@@ -112,6 +123,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list*-pred <top> <primop> <top>) <top>)",
         doc: "Calls `primop` as if its name were written at `position`.",
         effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::CallAt),
         body: Body::Control(positioned::call_at),
     },
 ];

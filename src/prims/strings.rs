@@ -4,11 +4,11 @@
 use std::cmp::Ordering;
 
 use super::comparison::in_order;
-use super::integers::{afford, clamped};
-use super::print::Style;
+use super::lists::belied_element;
 use super::{Body, Effect, Primitive};
 use crate::heap::{Heap, Text, Value};
-use crate::runtime::{Failure, FailureKind, Fallible, Runtime};
+use crate::model::{BYTES_PER_STEP, Failure, FailureKind, Fallible, Style, afford, clamped};
+use crate::syntax::Runtime;
 use crate::syntax::reader::{Number, parse_number};
 
 const TWO_OR_MORE_STRINGS: &str = "(-> (list*-pred <string> <string> <string>) <boolean>)";
@@ -19,6 +19,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <string>) <integer>)",
         doc: "The number of Unicode scalars in `s`.",
         effect: Effect::Foldable,
+        intrinsic: None,
         body: Body::Plain(|rt, args| Ok(Value::count(known(&rt.heap, args[0]).scalars))),
     },
     Primitive {
@@ -26,6 +27,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: TWO_OR_MORE_STRINGS,
         doc: "Whether the strings all have the same text.",
         effect: Effect::Foldable,
+        intrinsic: None,
         body: Body::Plain(|rt, args| in_order(rt, args, compare, Ordering::is_eq)),
     },
     Primitive {
@@ -33,6 +35,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: TWO_OR_MORE_STRINGS,
         doc: "Whether each string comes before the next, scalar by scalar.",
         effect: Effect::Foldable,
+        intrinsic: None,
         body: Body::Plain(|rt, args| in_order(rt, args, compare, Ordering::is_lt)),
     },
     Primitive {
@@ -40,6 +43,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (elt-pred <string>) <string>)",
         doc: "The text of each string in turn.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| join(rt, args, None)),
     },
     Primitive {
@@ -47,6 +51,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <string> <integer> <integer>) <string>)",
         doc: "The part of `s` from index `from` up to, but not including, `to`.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| substring(rt, args[0], args[1], args[2])),
     },
     Primitive {
@@ -54,6 +59,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <string> <string>) (elt-pred <string>))",
         doc: "The parts of `s` between separators, empty ones included; for `\"\"`, each scalar.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| split(rt, args[0], args[1])),
     },
     Primitive {
@@ -61,10 +67,11 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred (elt-pred <string>) <string>) <string>)",
         doc: "The text of each string in turn, with `separator` between them.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| {
             let parts: Vec<Value> = rt.heap.items(args[0]).collect();
             match parts.iter().find(|&&part| rt.heap.text(part).is_none()) {
-                Some(&part) => Err(rt.belied_element(part, "<string>")),
+                Some(&part) => Err(belied_element(rt, part, "<string>")),
                 None => join(rt, &parts, Some(args[1])),
             }
         }),
@@ -74,6 +81,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <string>) (or-pred <number> (eq-pred #f)))",
         doc: "The number that all of `s` spells as a literal, or `#f`.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| to_number(rt, args[0])),
     },
     Primitive {
@@ -81,6 +89,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <number>) <string>)",
         doc: "The written form of `n`.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| rt.print(args[0], Style::Write).map(|text| rt.heap.new_string(text))),
     },
     Primitive {
@@ -88,6 +97,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <string>) <symbol>)",
         doc: "The symbol whose name is `s`.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| {
             let name = known(&rt.heap, args[0]).text.clone();
             rt.afford_text(name.len())?;
@@ -99,27 +109,18 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <symbol>) <string>)",
         doc: "The name of `symbol`.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| rt.print(args[0], Style::Write).map(|name| rt.heap.new_string(name))),
     },
     Primitive {
         usage: "(format template x ...)",
         signature: "(-> (list*-pred <top> <top>) <string>)",
         doc: "The text that `print` would write.",
-        effect: Effect::Impure,
+        effect: Effect::Confined,
+        intrinsic: None,
         body: Body::Plain(|rt, args| rt.format(args[0], &args[1..]).map(|text| rt.heap.new_string(text))),
     },
 ];
-
-/// How much text is copied, compared or scanned in one step.
-pub const BYTES_PER_STEP: usize = 64;
-
-impl Runtime {
-    /// Fails unless the run can afford to make a text of this many bytes.
-    pub fn afford_text(&mut self, bytes: usize) -> Fallible<()> {
-        self.reserve(bytes)?;
-        self.meter.charge(bytes / BYTES_PER_STEP)
-    }
-}
 
 /// The text of a value that is known to be a string.
 pub fn known(heap: &Heap, string: Value) -> &Text {

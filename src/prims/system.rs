@@ -1,15 +1,14 @@
 //! Input, output and the process. Files and `exit` need the host's grant.
 
-use std::fs::File;
-use std::io::{self, BufRead, Read};
+use std::io::{BufRead, Read};
 use std::path::Path;
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use super::integers::clamped;
 use super::strings::known;
 use super::{Body, Effect, Primitive};
 use crate::heap::Value;
-use crate::runtime::{Failure, FailureKind, Fallible, Runtime};
+use crate::model::{BYTES_PER_STEP, Failure, FailureKind, Fallible, clamped};
+use crate::syntax::Runtime;
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive {
@@ -18,6 +17,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "Writes `template`, in which `~a` displays the next `x`, `~s` writes it, `~%` ends a line and \
               `~~` is a tilde. A lone argument that is no string is displayed.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| {
             let text = rt.format(args[0], &args[1..])?;
             rt.write_output(&text).map(|()| Value::UNDEFINED)
@@ -28,6 +28,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred) (or-pred <string> (eq-pred #f)))",
         doc: "The next line of input without its line end, or `#f` at the end.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Plain(|rt, _| read_line(rt)),
     },
     Primitive {
@@ -35,6 +36,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <string>) <string>)",
         doc: "The text of a UTF-8 file. A relative path starts at the working directory.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| read_file(rt, args[0])),
     },
     Primitive {
@@ -42,6 +44,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <string> <string>) <undefined>)",
         doc: "Makes `text` the whole of a file.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| write_file(rt, args[0], args[1])),
     },
     Primitive {
@@ -49,9 +52,10 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred) (elt-pred <string>))",
         doc: "The arguments that follow the program's file on the command line.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Plain(|rt, _| {
             let words: Vec<Value> =
-                rt.host.arguments.iter().map(|word| rt.heap.new_string(&**word)).collect();
+                rt.host.arguments.clone().into_iter().map(|word| rt.heap.new_string(word)).collect();
             Ok(rt.heap.list(&words))
         }),
     },
@@ -60,6 +64,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (or-pred (list-pred) (list-pred <integer>)) <bottom>)",
         doc: "Ends the run with a status from 0, the default, to 255. No cleanup runs.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| Err(exit(rt, args.first().copied().unwrap_or(Value::small(0))))),
     },
     Primitive {
@@ -67,71 +72,13 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred) <integer>)",
         doc: "The milliseconds since 1970 began, in UTC.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Plain(|rt, _| {
             let elapsed = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
             Ok(rt.heap.new_big_integer(elapsed.as_millis().into()))
         }),
     },
 ];
-
-impl Runtime {
-    pub fn write_output(&mut self, text: &str) -> Fallible<()> {
-        self.host.output.write_all(text.as_bytes()).map_err(output_failure)
-    }
-
-    pub fn flush_output(&mut self) -> Fallible<()> {
-        self.host.output.flush().map_err(output_failure)
-    }
-
-    /// Runs `access` on the file at `path`, if the host allows it.
-    pub fn with_file<T>(
-        &self,
-        verb: &str,
-        path: &Path,
-        access: impl FnOnce(&Path) -> io::Result<T>,
-    ) -> Fallible<T> {
-        let outcome = match self.host.may_use_files {
-            true => access(path),
-            false => Err(io::Error::other("the host has not granted access to files")),
-        };
-        outcome.map_err(|error| {
-            Failure::new(
-                FailureKind::Io,
-                format!("cannot {verb} \"{:.400}\": {error}", path.to_string_lossy()),
-            )
-        })
-    }
-
-    /// The bytes of a file; or, if they could not fit in memory, enough of them to show that.
-    pub fn read_bytes(&self, path: &Path) -> Fallible<Vec<u8>> {
-        let (mut bytes, most) = (Vec::new(), self.most_bytes_to_read());
-        self.with_file("read", path, |path| File::open(path)?.take(most).read_to_end(&mut bytes))?;
-        Ok(bytes)
-    }
-
-    /// One byte more than could fit in memory, so that reading an endless source stops.
-    fn most_bytes_to_read(&self) -> u64 {
-        self.meter.memory_limit().saturating_sub(self.heap.live_bytes()) as u64 + 1
-    }
-
-    /// Makes a string of what was read from `origin`.
-    fn string_from_bytes(&mut self, bytes: Vec<u8>, origin: &str) -> Fallible<Value> {
-        self.afford_text(bytes.len())?;
-        let text = String::from_utf8(bytes).map_err(|error| {
-            let offset = error.utf8_error().valid_up_to();
-            Failure::new(FailureKind::Io, format!("cannot read {origin}: it is not UTF-8 at byte {offset}"))
-        })?;
-        Ok(self.heap.new_string(text))
-    }
-}
-
-/// Whoever closed the pipe has seen enough, so the run ends quietly.
-fn output_failure(error: io::Error) -> Box<Failure> {
-    match error.kind() {
-        io::ErrorKind::BrokenPipe => Failure::new(FailureKind::Exit(0), "the output was closed"),
-        _ => Failure::new(FailureKind::Io, format!("cannot write the output: {error}")),
-    }
-}
 
 fn read_line(rt: &mut Runtime) -> Fallible<Value> {
     // A prompt must show before the wait for its answer.
@@ -147,18 +94,18 @@ fn read_line(rt: &mut Runtime) -> Fallible<Value> {
     if line.pop_if(|byte| *byte == b'\n').is_some() {
         line.pop_if(|byte| *byte == b'\r');
     }
-    rt.string_from_bytes(line, "a line of input")
+    string_from_bytes(rt, line, "a line of input")
 }
 
 fn read_file(rt: &mut Runtime, path: Value) -> Fallible<Value> {
     let bytes =
         rt.read_bytes(Path::new(&*known(&rt.heap, path).text)).map_err(|failure| failure.about(path))?;
-    rt.string_from_bytes(bytes, &rt.brief(path, 400))
+    string_from_bytes(rt, bytes, &rt.brief(path, 400))
 }
 
 fn write_file(rt: &mut Runtime, path: Value, text: Value) -> Fallible<Value> {
     let text = &known(&rt.heap, text).text;
-    rt.meter.charge(text.len() / super::strings::BYTES_PER_STEP)?;
+    rt.meter.charge(text.len() / BYTES_PER_STEP)?;
     let file = Path::new(&*known(&rt.heap, path).text);
     rt.with_file("write", file, |file| {
         if rt.host.discards_writes { Ok(()) } else { std::fs::write(file, text.as_bytes()) }
@@ -180,4 +127,14 @@ fn exit(rt: &Runtime, status: Value) -> Box<Failure> {
             Failure::new(FailureKind::Range, text).about(status)
         }
     }
+}
+
+/// Makes a string of what was read from `origin`.
+fn string_from_bytes(rt: &mut Runtime, bytes: Vec<u8>, origin: &str) -> Fallible<Value> {
+    rt.afford_text(bytes.len())?;
+    let text = String::from_utf8(bytes).map_err(|error| {
+        let offset = error.utf8_error().valid_up_to();
+        Failure::new(FailureKind::Io, format!("cannot read {origin}: it is not UTF-8 at byte {offset}"))
+    })?;
+    Ok(rt.heap.new_string(text))
 }

@@ -2,8 +2,7 @@
 
 use super::{Body, Effect, Primitive};
 use crate::machine::Request;
-use crate::pred::Pred;
-use crate::runtime::Subject;
+use crate::model::{Pred, Subject};
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive {
@@ -11,6 +10,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <callable>) <thread>)",
         doc: "Queues a thread that will call `thunk`, and goes on.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Control(|vm, args| Ok(Request::Return(vm.spawn(args[0])))),
     },
     Primitive {
@@ -18,6 +18,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred) <undefined>)",
         doc: "Goes to the back of the queue.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Control(|vm, _| vm.yield_turn()),
     },
     Primitive {
@@ -25,6 +26,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <thread>) <top>)",
         doc: "Waits for the thread, and gives its value or raises its failure.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Control(|vm, args| vm.join(args[0])),
     },
     Primitive {
@@ -32,6 +34,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <pred>) <channel>)",
         doc: "An unbounded queue of values that satisfy `pred`.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Control(|vm, args| Ok(Request::Return(vm.new_channel(Pred::known(args[0]))))),
     },
     Primitive {
@@ -39,6 +42,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <channel> <top>) <top>)",
         doc: "Checks `x`, queues it, and gives it. It never waits.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Control(|vm, args| {
             let subject = Subject::Value("the value for a channel");
             vm.enforce_then(vm.channel_pred(args[0]), args[1], subject, &args[..1], |vm, channel, value| {
@@ -52,6 +56,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <channel>) <top>)",
         doc: "Waits for the next value.",
         effect: Effect::Impure,
+        intrinsic: None,
         body: Body::Control(|vm, args| vm.receive(args[0])),
     },
 ];

@@ -2,13 +2,12 @@
 
 use super::cells::{new_cell, store, store_at_once};
 use super::{Body, Effect, Primitive};
-use crate::code::Function;
+use crate::compile::{function_given, parameter_pred};
 use crate::heap::{CELL_CONTENT, CELL_PRED, Kind, Kinds, Value};
 use crate::machine::{Request, Vm};
-use crate::pred::Pred;
-use crate::runtime::{Failure, FailureKind, Fallible, Runtime, Subject};
-use crate::syntax::BEGIN_HELP;
-use crate::syntax::core::Lambda;
+use crate::model::lambda::Lambda;
+use crate::model::{Fallible, Function, Intrinsic, Pred, Subject};
+use crate::syntax::Runtime;
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive {
@@ -16,7 +15,8 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list*-pred <top> <top> <top>) <closure>)",
         doc: "A closure.",
         effect: Effect::Pure,
-        body: Body::Plain(|rt, args| match rt.function_given(args[0], args[1]) {
+        intrinsic: Some(Intrinsic::Close),
+        body: Body::Plain(|rt, args| match function_given(rt, args[0], args[1]) {
             Some(function) => Ok(function.close(&mut rt.heap, &args[2..])),
             None => {
                 let mut failure = rt.mistaken_for_predicate(args[1], Kinds::of(Kind::FunPred));
@@ -29,21 +29,24 @@ pub const PRIMITIVES: &[Primitive] = &[
         usage: "(%box x pred)",
         signature: "(-> (list-pred <top> <pred>) <cell>)",
         doc: "The box of a variable that is assigned.",
-        effect: Effect::Impure,
+        effect: Effect::Confined,
+        intrinsic: Some(Intrinsic::Box),
         body: Body::Plain(|rt, args| Ok(new_cell(rt, args[0], Pred::known(args[1])))),
     },
     Primitive {
         usage: "(%empty-box)",
         signature: "(-> (list-pred) <cell>)",
         doc: "The box of a variable that is referred to before it has a value.",
-        effect: Effect::Impure,
+        effect: Effect::Pure,
+        intrinsic: Some(Intrinsic::EmptyBox),
         body: Body::Plain(|rt, _| Ok(new_cell(rt, Value::UNBOUND, rt.preds.top))),
     },
     Primitive {
         usage: "(%init-box! box x)",
         signature: "(-> (list-pred <cell> <top>) <top>)",
         doc: "Gives a variable its first value.",
-        effect: Effect::Impure,
+        effect: Effect::Confined,
+        intrinsic: Some(Intrinsic::InitBox),
         body: Body::Plain(|rt, args| {
             rt.heap.set_field(args[0], CELL_CONTENT, args[1]);
             Ok(args[1])
@@ -53,7 +56,8 @@ pub const PRIMITIVES: &[Primitive] = &[
         usage: "(%seal-box! box x)",
         signature: "(-> (list-pred <cell> <top>) <top>)",
         doc: "Gives its value to a variable that is never assigned. The box's predicate becomes `<bottom>`.",
-        effect: Effect::Impure,
+        effect: Effect::Pure,
+        intrinsic: Some(Intrinsic::SealBox),
         body: Body::Shortcut(seal_at_once, |vm, args| {
             vm.rebind(args[0], vm.rt.preds.bottom, args[1]);
             Ok(Request::Return(args[1]))
@@ -63,7 +67,8 @@ pub const PRIMITIVES: &[Primitive] = &[
         usage: "(%constrain-box! box pred)",
         signature: "(-> (list-pred <cell> <pred>) <top>)",
         doc: "Sets the predicate that `set!` checks.",
-        effect: Effect::Impure,
+        effect: Effect::Confined,
+        intrinsic: Some(Intrinsic::ConstrainBox),
         body: Body::Plain(|rt, args| {
             rt.constrain(args[0], Pred::known(args[1]));
             Ok(Value::UNDEFINED)
@@ -73,14 +78,16 @@ pub const PRIMITIVES: &[Primitive] = &[
         usage: "(%unbox box name)",
         signature: "(-> (list-pred <cell> <symbol>) <top>)",
         doc: "The value of a boxed variable.",
-        effect: Effect::Impure,
+        effect: Effect::Unboxes,
+        intrinsic: Some(Intrinsic::Unbox),
         body: Body::Plain(|rt, args| rt.content(args[0], args[1])),
     },
     Primitive {
         usage: "(%set-box! box x name)",
         signature: "(-> (list-pred <cell> <top> <symbol>) <top>)",
         doc: "Assigns a local variable.",
-        effect: Effect::Impure,
+        effect: Effect::Confined,
+        intrinsic: Some(Intrinsic::SetBox),
         body: Body::Shortcut(store_at_once, |vm, args| {
             store(vm, args[0], args[1], Subject::Variable { name: args[2] })
         }),
@@ -90,6 +97,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <cell> <top> <symbol>) <top>)",
         doc: "Assigns a variable of a top scope.",
         effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::SetGlobal),
         body: Body::Control(assign),
     },
     Primitive {
@@ -97,6 +105,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <cell> <top> <symbol>) <top>)",
         doc: "Assigns a variable that was found by name.",
         effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::Assign),
         body: Body::Control(assign),
     },
     Primitive {
@@ -104,6 +113,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <cell> <top> <top> <symbol>) <top>)",
         doc: "Checks `x`, binds it, and gives it.",
         effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::Define),
         body: Body::Control(|vm, args| {
             let pred =
                 Pred::new(args[1]).ok_or_else(|| vm.rt.mistaken_for_predicate(args[1], Kinds::PRED))?;
@@ -115,6 +125,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <pred> <integer> <integer>) <pred>)",
         doc: "What `set!` checks for one of the variables of a `let`.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::PositionPred),
         body: Body::Plain(|rt, args| {
             let preds = Pred::known(args[0]).positions(&rt.heap, index(args[2]));
             Ok(preds.and_then(|mut preds| preds.nth(index(args[1]))).unwrap_or(rt.preds.top).value())
@@ -125,9 +136,10 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <closure> <integer>) <pred>)",
         doc: "What `set!` checks for a parameter.",
         effect: Effect::Foldable,
+        intrinsic: Some(Intrinsic::ParameterPred),
         body: Body::Plain(|rt, args| {
             let pred =
-                Function::of(&rt.heap, args[0]).map(|function| rt.parameter_pred(function, index(args[1])));
+                Function::of(&rt.heap, args[0]).map(|function| parameter_pred(rt, function, index(args[1])));
             Ok(pred.unwrap_or(rt.preds.top).value())
         }),
     },
@@ -139,9 +151,9 @@ fn index(value: Value) -> usize {
 
 /// A repair or a copied continuation can give a sealed box another value, and that takes `rebind`.
 fn seal_at_once(rt: &mut Runtime, args: &[Value]) -> Option<Value> {
-    let (cell, value) = (args[0], args[1]);
+    let (cell, value, bottom) = (args[0], args[1], rt.preds.bottom);
     [Value::UNBOUND, value].contains(&rt.heap.field(cell, CELL_CONTENT)).then(|| {
-        rt.constrain(cell, rt.preds.bottom);
+        rt.constrain(cell, bottom);
         rt.heap.set_field(cell, CELL_CONTENT, value);
         value
     })
@@ -158,32 +170,4 @@ fn rebind_checked(vm: &mut Vm, binding: Value, pred: Pred, value: Value, name: V
         vm.rebind(saved[0], Pred::known(saved[1]), value);
         Ok(Request::Return(value))
     })
-}
-
-impl Runtime {
-    /// The value of the variable `name`, whose cell this is.
-    pub fn content(&self, cell: Value, name: Value) -> Fallible<Value> {
-        match self.heap.field(cell, CELL_CONTENT) {
-            Value::UNBOUND => Err(Failure::unbound(name)),
-            syntax if syntax.is_absent() => {
-                let message = format!("`{}` is a macro or keyword, not a value", self.brief(name, 60));
-                Err(Failure::new(FailureKind::Syntax, message)
-                    .with_help("define a macro before the code that uses it"))
-            }
-            value => Ok(value),
-        }
-    }
-
-    /// Gives a variable's cell a new predicate.
-    pub fn constrain(&mut self, cell: Value, pred: Pred) {
-        let accepted = self.accepted_kinds(pred);
-        self.heap.set_extra(cell, accepted.0 as u32);
-        self.heap.set_field(cell, CELL_PRED, pred.value());
-    }
-
-    /// The failure for a form whose first expression gave `value`, where one of `wanted` belongs.
-    pub fn mistaken_for_predicate(&mut self, value: Value, wanted: Kinds) -> Box<Failure> {
-        Failure::check(Subject::Value("the form's predicate"), self.kind_pred(wanted), value)
-            .with_help(BEGIN_HELP)
-    }
 }

@@ -3,19 +3,20 @@
 //! Checking a value may run DPVML, which may change the vector meanwhile. So a store looks at the
 //! vector again once its check has passed.
 
-use super::integers::clamped;
 use super::{Body, Effect, Primitive};
 use crate::heap::{Heap, Kinds, Value, Vector};
 use crate::machine::{Request, Sequel, Vm};
-use crate::pred::Pred;
-use crate::runtime::{Failure, FailureKind, Fallible, Runtime, Subject};
+use crate::model::{Failure, FailureKind, Fallible, Intrinsic, Pred, Subject, clamped};
+use crate::pred::Engine;
+use crate::syntax::Runtime;
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive {
         usage: "(new-vector pred length fill)",
         signature: "(-> (list-pred <pred> <integer> <top>) <vector>)",
         doc: "A vector of `length` times `fill`, whose elements must always satisfy `pred`.",
-        effect: Effect::Impure,
+        effect: Effect::Confined,
+        intrinsic: None,
         body: Body::Control(|vm, args| {
             vm.enforce_then(Pred::known(args[0]), args[2], ELEMENT, &args[..2], |vm, saved, fill| {
                 filled(&mut vm.rt, Pred::known(saved[0]), saved[1], fill).map(Request::Return)
@@ -26,28 +27,32 @@ pub const PRIMITIVES: &[Primitive] = &[
         usage: "(vector x ...)",
         signature: "(-> (elt-pred <top>) <vector>)",
         doc: "A vector of the arguments, with the predicate `<top>`.",
-        effect: Effect::Impure,
+        effect: Effect::Confined,
+        intrinsic: None,
         body: Body::Plain(|rt, args| Ok(unconstrained(rt, args.to_vec()))),
     },
     Primitive {
         usage: "(vector-length vector)",
         signature: "(-> (list-pred <vector>) <integer>)",
         doc: "The number of elements.",
-        effect: Effect::Impure,
+        effect: Effect::Confined,
+        intrinsic: Some(Intrinsic::VectorLength),
         body: Body::Plain(|rt, args| Ok(Value::count(known(&rt.heap, args[0]).items.len()))),
     },
     Primitive {
         usage: "(vector-ref vector index)",
         signature: "(-> (list-pred <vector> <integer>) <top>)",
         doc: "The element at `index`, counted from 0.",
-        effect: Effect::Impure,
+        effect: Effect::Confined,
+        intrinsic: Some(Intrinsic::VectorRef),
         body: Body::Plain(|rt, args| Ok(known(&rt.heap, args[0]).items[position(rt, args[0], args[1])?])),
     },
     Primitive {
         usage: "(vector-set! vector index x)",
         signature: "(-> (list-pred <vector> <integer> <top>) <top>)",
         doc: "Checks `x`, stores it at `index`, and gives it.",
-        effect: Effect::Impure,
+        effect: Effect::Confined,
+        intrinsic: Some(Intrinsic::VectorSet),
         body: Body::Control(|vm, args| {
             position(&vm.rt, args[0], args[1])?;
             check_then(vm, &args[..2], args[2], store)
@@ -57,14 +62,16 @@ pub const PRIMITIVES: &[Primitive] = &[
         usage: "(vector-push! vector x)",
         signature: "(-> (list-pred <vector> <top>) <top>)",
         doc: "Checks `x`, adds it at the end, and gives it.",
-        effect: Effect::Impure,
+        effect: Effect::Confined,
+        intrinsic: None,
         body: Body::Shortcut(push_at_once, |vm, args| check_then(vm, &args[..1], args[1], push)),
     },
     Primitive {
         usage: "(vector-pop! vector)",
         signature: "(-> (list-pred <vector>) <top>)",
         doc: "Removes the last element, and gives it.",
-        effect: Effect::Impure,
+        effect: Effect::Confined,
+        intrinsic: None,
         body: Body::Plain(|rt, args| {
             let last = items_mut(&mut rt.heap, args[0]).pop();
             last.ok_or_else(|| {
@@ -77,13 +84,15 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <vector>) <pred>)",
         doc: "The predicate that every element is checked by.",
         effect: Effect::Pure,
+        intrinsic: None,
         body: Body::Plain(|rt, args| Ok(known(&rt.heap, args[0]).pred)),
     },
     Primitive {
         usage: "(vector->list vector)",
         signature: "(-> (list-pred <vector>) <list>)",
         doc: "The present elements, as a list.",
-        effect: Effect::Impure,
+        effect: Effect::Confined,
+        intrinsic: None,
         body: Body::Plain(|rt, args| {
             let items = known(&rt.heap, args[0]).items.clone();
             rt.afford_list(items.len())?;
@@ -94,7 +103,8 @@ pub const PRIMITIVES: &[Primitive] = &[
         usage: "(list->vector list)",
         signature: "(-> (list-pred <list>) <vector>)",
         doc: "A vector of the elements, with the predicate `<top>`.",
-        effect: Effect::Impure,
+        effect: Effect::Confined,
+        intrinsic: None,
         body: Body::Plain(|rt, args| {
             let mut items = Vec::with_capacity(rt.length(args[0])?);
             items.extend(rt.heap.items(args[0]));
@@ -117,8 +127,8 @@ fn position(rt: &Runtime, vector: Value, index: Value) -> Fallible<usize> {
     rt.position(index, "vector", known(&rt.heap, vector).items.len())
 }
 
-fn unconstrained(rt: &mut Runtime, items: Vec<Value>) -> Value {
-    rt.heap.new_vector(Vector { items, pred: rt.preds.top.value(), accepted: Kinds::ALL })
+fn unconstrained(rt: &mut Engine, items: Vec<Value>) -> Value {
+    rt.core.heap.new_vector(Vector { items, pred: rt.preds.top.value(), accepted: Kinds::ALL })
 }
 
 fn filled(rt: &mut Runtime, pred: Pred, length: Value, fill: Value) -> Fallible<Value> {

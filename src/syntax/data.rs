@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::Runtime;
 use super::reader::{self, Cause, Datum, DecodeError, Number, ReadError, Shape};
-use super::{Source, Span};
 use crate::heap::{Tag, Value};
-use crate::runtime::{Explanation, Failure, FailureKind, Fallible, Message, Runtime};
+use crate::model::{Failure, FailureKind, Fallible, Message, Source, Span};
 
 /// A pair with its span, and the reader's entry while that lasts.
 const BYTES_PER_DATUM: usize = 3 * size_of::<Value>() + size_of::<(Value, Span)>() + size_of::<Datum>();
@@ -80,9 +80,7 @@ impl Runtime {
         let message = match error.related {
             None => Message::Text(error.message),
             Some((range, label)) => {
-                let [start, end] = [range.start, range.end].map(|offset| Value::count(offset as usize));
-                let (text, label) = (self.heap.new_string(error.message), self.heap.new_string(label));
-                Message::Deferred(explain_with_label, vec![text, label, source, start, end])
+                Message::Labelled { text: error.message, place: span_in(source, range), label: label.into() }
             }
         };
         let mut failure = Failure::saying(kind, message).at(span_in(source, error.range));
@@ -93,11 +91,4 @@ impl Runtime {
 
 fn span_in(source: Value, range: Range<u32>) -> Span {
     Span { source, start: range.start, end: range.end }
-}
-
-fn explain_with_label(rt: &mut Runtime, parts: &[Value]) -> Explanation {
-    let text = |index: usize| rt.heap.string(parts[index]).unwrap_or_default().to_owned();
-    let offset = |index: usize| parts[index].as_fixnum().unwrap_or_default() as u32;
-    let labels = vec![(span_in(parts[2], offset(3)..offset(4)), text(1))];
-    Explanation { message: text(0), labels, ..Explanation::default() }
 }

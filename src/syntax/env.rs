@@ -4,11 +4,9 @@
 //! its current scope by a *position*: an `<env>`, or, where `push-scope` may change which scope is
 //! current, a cell that holds one.
 
-use super::Meaning;
-use crate::heap::{CELL_CONTENT, Kind, Kinds, Managed, Map, Tag, Tracer, Value};
-use crate::machine::Vm;
-use crate::pred::Pred;
-use crate::runtime::{Failure, Fallible, Runtime};
+use super::{Meaning, Runtime};
+use crate::heap::{CELL_CONTENT, Kind, Managed, Map, Tag, Tracer, Value};
+use crate::model::{Failure, Fallible};
 
 struct Env {
     /// The cell of each name.
@@ -36,7 +34,7 @@ impl Managed for Env {
 impl Runtime {
     /// A position that starts at `env`, and that `push_scope` can move.
     pub fn new_position(&mut self, env: Value) -> Value {
-        self.heap.new_cell(env, self.preds.top.value(), Kinds::ALL)
+        self.new_top_cell(env)
     }
 
     /// The scope that is current at a position.
@@ -91,20 +89,18 @@ impl Runtime {
     }
 }
 
-impl Vm {
-    /// Adds or replaces a binding in the very scope `env`. Checks nothing.
-    pub fn bind_in_scope(&mut self, env: Value, name: Value, pred: Pred, value: Value) {
-        let heap = &mut self.rt.heap;
-        let binding = match heap.try_get::<Env>(env).map(|env| env.bindings.get(&name).copied()) {
-            None => self.rt.top_binding(env, name),
+impl Runtime {
+    /// The cell of `name` in the very scope `env`, which is made if need be.
+    pub fn own_binding(&mut self, env: Value, name: Value) -> Value {
+        match self.heap.try_get::<Env>(env).map(|env| env.bindings.get(&name).copied()) {
+            None => self.top_binding(env, name),
             Some(Some(binding)) => binding,
             Some(None) => {
-                let binding = heap.new_cell(Value::UNBOUND, pred.value(), Kinds::NONE);
-                heap.get_mut::<Env>(env).bindings.insert(name, binding);
-                heap.note_growth(BYTES_PER_BINDING);
+                let binding = self.new_top_cell(Value::UNBOUND);
+                self.heap.get_mut::<Env>(env).bindings.insert(name, binding);
+                self.heap.note_growth(BYTES_PER_BINDING);
                 binding
             }
-        };
-        self.rebind(binding, pred, value);
+        }
     }
 }

@@ -3,9 +3,9 @@
 
 use std::sync::Arc;
 
-use super::Span;
+use super::Runtime;
 use crate::heap::{Heap, Kind, Managed, Tag, Tracer, Value};
-use crate::runtime::Runtime;
+use crate::model::Span;
 
 #[derive(Clone)]
 pub struct Exp {
@@ -150,6 +150,10 @@ impl Managed for Exp {
         tracer.values(&*self.parts);
         tracer.value(self.datum);
         self.span.iter().for_each(|span| tracer.common(span.source));
+    }
+
+    fn label(&self) -> Option<Value> {
+        Some(self.datum)
     }
 
     fn owned_bytes(&self) -> usize {

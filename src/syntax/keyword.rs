@@ -1,9 +1,9 @@
 //! Keywords and macros. Each is an object that a binding holds, so a variable shadows one, and a
 //! module exports one, just as it would a value.
 
-use super::{Span, syntax_failure};
+use super::{Runtime, syntax_failure};
 use crate::heap::{Heap, Managed, Tag, Tracer, Value};
-use crate::runtime::{Failure, Runtime};
+use crate::model::{Failure, Span};
 
 macro_rules! keywords {
     ($($keyword:ident $name:literal $usage:literal,)*) => {

@@ -8,7 +8,6 @@
 //!
 //! `load` takes a file through these one form at a time, and `modules` does so for an import.
 
-pub mod core;
 mod data;
 mod env;
 mod exp;
@@ -19,20 +18,72 @@ mod load;
 mod lower;
 mod modules;
 pub mod reader;
-mod source;
+
 mod spans;
 mod top_scope;
 
 pub use exp::Exp;
+pub use expand::{Code, Expander, Expansion};
 pub use keyword::{Keyword, Meaning};
-pub use source::{Source, Span};
+pub use load::Forms;
+
+use std::ops::Deref;
+use std::ops::DerefMut;
 
 use crate::heap::{Heap, Tracer, Value};
-use crate::runtime::{Failure, FailureKind};
+use crate::model::{Catalog, Failure, FailureKind, Span};
+use crate::pred::Engine;
 
-/// The help for a failure that suggests that a body's first expression was taken for its predicate.
-pub const BEGIN_HELP: &str = "of two or more expressions here, the first is the predicate; \
-    to run them all with no predicate, wrap them in `begin`";
+/// The front end, around the predicate [`Engine`]: all that a primitive can touch without K.
+pub struct Runtime {
+    pub engine: Engine,
+    pub syntax: Syntax,
+}
+
+impl Deref for Runtime {
+    type Target = Engine;
+
+    #[inline(always)]
+    fn deref(&self) -> &Engine {
+        &self.engine
+    }
+}
+
+impl DerefMut for Runtime {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut Engine {
+        &mut self.engine
+    }
+}
+
+impl Runtime {
+    pub fn new(catalog: &'static Catalog) -> Runtime {
+        let mut engine = Engine::new(catalog);
+        Runtime { syntax: Syntax::new(&mut engine.heap), engine }
+    }
+
+    /// A symbol that no other equals. Its number is only for whoever reads an expansion.
+    pub fn gensym(&mut self) -> Value {
+        self.syntax.gensyms += 1;
+        self.engine.heap.new_uninterned_symbol(&format!("g{}", self.syntax.gensyms))
+    }
+
+    pub fn trace(&self, tracer: &mut Tracer) {
+        self.engine.trace(tracer);
+        self.syntax.trace(tracer);
+    }
+
+    /// A part of tracing, to be repeated until it gives the tracer nothing more.
+    pub fn trace_definitions(&mut self, tracer: &mut Tracer) -> bool {
+        self.syntax.top_scopes.trace_definitions(&mut self.engine.heap, tracer)
+    }
+
+    /// Runs after tracing, to drop the dead from the weak tables.
+    pub fn forget_dead(&mut self, tracer: &mut Tracer) {
+        self.syntax.forget_dead(&mut self.engine.heap, tracer);
+        self.engine.forget_dead();
+    }
+}
 
 /// The front end's tables: spans of data, top scopes, modules.
 pub struct Syntax {
@@ -52,12 +103,6 @@ impl Syntax {
         }
     }
 
-    /// A symbol that no other equals. Its number is only for whoever reads an expansion.
-    pub fn gensym(&mut self, heap: &mut Heap) -> Value {
-        self.gensyms += 1;
-        heap.new_uninterned_symbol(&format!("g{}", self.gensyms))
-    }
-
     pub fn trace(&self, tracer: &mut Tracer) {
         tracer.value(self.top_scopes.main);
         self.modules.trace(tracer);
@@ -67,11 +112,6 @@ impl Syntax {
     pub fn forget_dead(&mut self, heap: &mut Heap, tracer: &mut Tracer) {
         self.top_scopes.forget_dead(heap, tracer);
         self.spans.forget_dead(heap, tracer);
-    }
-
-    /// A part of tracing, to be repeated until it gives the tracer nothing more.
-    pub fn trace_definitions(&self, heap: &mut Heap, tracer: &mut Tracer) -> bool {
-        self.top_scopes.trace_definitions(heap, tracer)
     }
 }
 

@@ -8,9 +8,9 @@ use std::num::NonZeroU32;
 
 use rustc_hash::FxHashMap;
 
-use super::Span;
+use super::Runtime;
 use crate::heap::{Heap, Tracer, Value};
-use crate::runtime::Runtime;
+use crate::model::Span;
 
 const PAIR_WORDS: usize = 3;
 const PAGE_PAIRS: usize = 16;
@@ -82,7 +82,7 @@ impl Runtime {
         let spans = &mut self.syntax.spans;
         let mut list = Value::NIL;
         for &(item, span) in items.iter().rev() {
-            list = self.heap.cons(item, list);
+            list = self.engine.heap.cons(item, list);
             match span {
                 Some(span) if item.is_pair() => spans.add(item, |entry| &mut entry.list, span),
                 Some(span) => spans.add(list, |entry| &mut entry.atom, span),

@@ -6,11 +6,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Keyword, Meaning};
-use crate::heap::{CELL_CONTENT, Heap, Kind, Kinds, Managed, Tag, Tracer, Value};
+use super::{Keyword, Meaning, Runtime};
+use crate::heap::{CELL_CONTENT, Heap, Kind, Managed, Tag, Tracer, Value};
+use crate::model::Description;
 use crate::pred::built_in_pred_names;
-use crate::prims::{GROUPS, Primitive, Primops};
-use crate::runtime::Runtime;
 
 const UNDEFINED_NAME: &str = "*undefined*";
 /// With the room that a hash table leaves free.
@@ -113,7 +112,7 @@ impl Runtime {
             return binding;
         }
         let content = self.built_in(scope, name).unwrap_or(Value::UNBOUND);
-        let binding = self.heap.new_cell(content, self.preds.top.value(), Kinds::ALL);
+        let binding = self.new_top_cell(content);
         self.heap.get_mut::<TopScope>(scope).awaited.insert(name, binding);
         self.heap.note_growth(BYTES_PER_BINDING);
         binding
@@ -127,7 +126,7 @@ impl Runtime {
 
     fn built_in(&mut self, scope: Value, name: Value) -> Option<Value> {
         let name = self.heap.symbol_name(name)?;
-        if let Some(primop) = Primops::find(name) {
+        if let Some(primop) = self.primops.find(name) {
             return self.heap.get::<TopScope>(scope).sees(name).then_some(primop);
         }
         if let Some(keyword) = Keyword::named(name) {
@@ -144,7 +143,7 @@ impl Runtime {
     /// suggestions.
     pub fn visible_names(&self, scope: Value) -> Vec<String> {
         let scope: &TopScope = self.heap.get(scope);
-        let primitives = GROUPS.iter().flat_map(|(_, group)| *group).map(Primitive::name);
+        let primitives = self.primops.built_in().iter().map(Description::name);
         let built_in = primitives
             .filter(|name| scope.sees(name))
             .chain(built_in_pred_names())

@@ -3,13 +3,10 @@
 use super::known::{Demand, Known, Signature};
 use super::walk::{Checker, Frame};
 use crate::cli::survey::calls::built_in_name;
+use crate::explain::function_phrase;
 use crate::heap::{CELL_PRED, Kind, Kinds, Value};
-use crate::machine::wrong_count;
-use crate::pred::Pred;
-use crate::prims::{Effect, Primops};
-use crate::runtime::{Failure, FailureKind, Subject};
-use crate::syntax::core::NodeId;
-use crate::syntax::{BEGIN_HELP, Span};
+use crate::model::lambda::NodeId;
+use crate::model::{BEGIN_HELP, Effect, Failure, FailureKind, Pred, Span, Subject};
 
 impl Checker<'_> {
     pub(super) fn call(
@@ -21,7 +18,7 @@ impl Checker<'_> {
     ) -> Known {
         let callee = self.operand(frame, operator);
         let args: Vec<Known> = operands.iter().map(|&operand| self.operand(frame, operand)).collect();
-        let primitive = callee.value.and_then(Primops::declaration);
+        let primitive = callee.value.and_then(|value| self.survey.rt().primops.description(value));
         let result = match primitive.and_then(|primitive| self.built_in(primitive.name(), &args, span)) {
             Some(result) => result,
             None => self.apply(callee, &args, span).unwrap_or_else(|| self.unknown()),
@@ -128,7 +125,7 @@ impl Checker<'_> {
     /// Makes a call that has no effect, if all its arguments are known.
     fn fold(&mut self, callee: Value, args: &[Known], span: Option<Span>) -> Option<Value> {
         let rt = self.survey.rt();
-        let is_foldable = Primops::declaration(callee).is_some_and(|it| it.effect == Effect::Foldable);
+        let is_foldable = rt.primops.description(callee).is_some_and(|it| it.effect == Effect::Foldable);
         let is_harmless = matches!(built_in_name(rt, callee), Some("class-pred" | "make"));
         if !is_foldable && !is_harmless {
             return None;
@@ -177,9 +174,9 @@ impl Checker<'_> {
 
     fn wrong_count(&mut self, Signature { callee, arity, .. }: Signature, count: usize) -> Box<Failure> {
         if callee.is_in(Kinds::CALLABLE) {
-            return wrong_count(callee, count);
+            return Failure::wrong_count(callee, count);
         }
-        let (name, wanted) = (self.survey.rt().function_phrase(callee), arguments(arity.required));
+        let (name, wanted) = (function_phrase(self.survey.rt(), callee), arguments(arity.required));
         let bound = if arity.has_rest { "at least " } else { "" };
         Failure::new(FailureKind::Arity, format!("{name} takes {bound}{wanted}, but was given {count}"))
     }

@@ -4,9 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::cli::survey::{Survey, calls};
 use crate::heap::{CELL_CONTENT, Value};
-use crate::prims::Primops;
-use crate::runtime::Runtime;
-use crate::syntax::core::{Form, Lambda, NodeId};
+use crate::model::lambda::{Form, Lambda, NodeId};
+use crate::syntax::Runtime;
 
 /// The built-ins that can bind names which no form spells out.
 const BINDERS: &[&str] =
@@ -76,7 +75,7 @@ impl Census {
         }
         // Earlier code may have run with the built-in that this replaces.
         let name = constants.next_back().and_then(|name| rt.heap.symbol_name(name));
-        let replaces = self.used.contains(&binding) && name.and_then(Primops::find).is_some();
+        let replaces = self.used.contains(&binding) && name.and_then(|name| rt.primops.find(name)).is_some();
         *self.definitions.entry(binding).or_default() += 1 + usize::from(replaces);
     }
 

@@ -1,11 +1,9 @@
 //! What is known of a value before the program runs, and when that proves that a check must fail.
 
 use super::walk::Checker;
+use crate::explain::subject_phrase;
 use crate::heap::{Kind, Kinds, Value};
-use crate::machine::Arity;
-use crate::pred::Pred;
-use crate::runtime::{Failure, FailureKind, Subject};
-use crate::syntax::{BEGIN_HELP, Span};
+use crate::model::{Arity, BEGIN_HELP, Failure, FailureKind, Pred, Span, Subject};
 
 #[derive(Clone, Copy)]
 pub struct Known {
@@ -129,7 +127,7 @@ impl Checker<'_> {
             None => {
                 let has = known.signature.and_then(|signature| signature.fun_pred).unwrap_or(known.pred);
                 let (subject, wanted, has) =
-                    (rt.subject_phrase(subject), rt.brief(pred, 60), rt.brief(has, 60));
+                    (subject_phrase(rt, subject), rt.brief(pred, 60), rt.brief(has, 60));
                 Failure::new(
                     FailureKind::Predicate,
                     format!("{subject} must satisfy {wanted}, but can only be {has}"),

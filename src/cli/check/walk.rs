@@ -6,11 +6,9 @@ use super::census::Census;
 use super::known::{Demand, Known, Signature};
 use crate::cli::survey::Survey;
 use crate::heap::{CELL_CONTENT, Kind, Kinds, Value};
-use crate::machine::Arity;
-use crate::pred::Pred;
-use crate::runtime::{Failure, Subject};
-use crate::syntax::core::{Binder, Form, Lambda, NodeId};
-use crate::syntax::{Meaning, Span, deeper};
+use crate::model::lambda::{Binder, Form, Lambda, NodeId};
+use crate::model::{Arity, Failure, Pred, Span, Subject};
+use crate::syntax::{Meaning, deeper};
 
 pub struct Checker<'a> {
     pub survey: &'a mut Survey,

@@ -7,11 +7,12 @@ use clap::Args;
 
 use super::{Options, Outcome, Stop, say};
 use crate::Machine;
+use crate::explain::closest;
 use crate::heap::{Kind, Kinds, Value};
-use crate::pred::{Pred, built_in_pred_names};
-use crate::prims::{GROUPS, Primops};
-use crate::runtime::{Runtime, closest};
-use crate::syntax::Keyword;
+use crate::model::Pred;
+use crate::pred::built_in_pred_names;
+use crate::prims::GROUPS;
+use crate::syntax::{Keyword, Runtime};
 
 /// Where descriptions are wrapped.
 const COLUMNS: usize = 88;
@@ -58,7 +59,7 @@ pub fn describe(machine: &mut Machine, name: &str) -> Outcome<String> {
 }
 
 fn describe_value(rt: &mut Runtime, name: &str, value: Value) -> String {
-    if let Some(primitive) = Primops::declaration(value) {
+    if let Some(primitive) = rt.primops.description(value) {
         return entry(primitive.usage, [primitive.signature.into(), wrap(primitive.doc)]);
     }
     if value.kind() == Kind::Generic {
@@ -98,8 +99,11 @@ fn index() -> String {
         group("Built-in predicates", built_in_pred_names().collect()),
     ];
     for (heading, primitives) in GROUPS {
-        let names: Vec<_> =
-            primitives.iter().map(|it| it.name()).filter(|name| !name.starts_with('%')).collect();
+        let names: Vec<_> = primitives
+            .iter()
+            .map(|it| it.description().name())
+            .filter(|name| !name.starts_with('%'))
+            .collect();
         groups.extend((!names.is_empty()).then(|| group(heading, names)));
     }
     groups.join("\n")

@@ -1,8 +1,9 @@
 //! The descriptions of the built-in predicates, worked out from the kinds that each holds of.
 
 use crate::heap::Kinds;
-use crate::pred::{Pred, built_in_pred_names};
-use crate::runtime::Runtime;
+use crate::model::Pred;
+use crate::pred::built_in_pred_names;
+use crate::syntax::Runtime;
 
 pub fn describe(rt: &mut Runtime, name: &str, pred: Pred) -> String {
     match name {

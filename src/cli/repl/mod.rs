@@ -12,7 +12,7 @@ use clap::Args;
 use super::options::cannot_read;
 use super::{Options, Outcome, Session, Stop, complain, doc, report, say};
 use crate::heap::Value;
-use crate::runtime::Fallible;
+use crate::model::Fallible;
 use crate::{Language, Program};
 use input::{Entry, Input};
 use output::Output;
@@ -113,7 +113,7 @@ impl Dialogue<'_> {
     fn evaluate(&mut self, program: Program) -> Outcome {
         self.entries += 1;
         // Reading is metered too, and must not be held to what the last run left of the step limit.
-        self.session.machine.vm.rt.meter.steps = 0;
+        self.session.machine.vm.rt.meter.steps.set(0);
         let program = program.name(format!("<entry {}>", self.entries));
         let forms =
             program.read(&mut self.session.machine.vm.rt).map_err(|failure| self.session.report(&failure))?;

@@ -1,16 +1,15 @@
 //! Recognises the calls of built-ins in a lowered form.
 
 use crate::heap::{CELL_CONTENT, Value};
-use crate::prims::Primops;
-use crate::runtime::Runtime;
-use crate::syntax::Source;
-use crate::syntax::core::{Form, Lambda, NodeId};
+use crate::model::Source;
+use crate::model::lambda::{Form, Lambda, NodeId};
+use crate::syntax::Runtime;
 
 /// The functions of the MiniMMOOL runtime that count as built-ins.
 const RUNTIME_FUNCTIONS: &[&str] = &["add-method-to-name", "class-pred", "make", "make-class"];
 
 pub fn built_in_name(rt: &Runtime, value: Value) -> Option<&'static str> {
-    if let Some(primitive) = Primops::declaration(value) {
+    if let Some(primitive) = rt.primops.description(value) {
         return Some(primitive.name());
     }
     let lambda = rt.lambda_of(value)?;
@@ -27,9 +26,9 @@ pub fn built_in(rt: &Runtime, lambda: &Lambda, node: NodeId) -> Option<&'static 
         Form::Constant(value) => *value,
         Form::Global { binding, .. } => rt.heap.field(*binding, CELL_CONTENT),
         Form::Call { operator, operands } => {
-            match Primops::declaration(lambda.constant(*operator)?)?.name() {
+            match rt.primops.description(lambda.constant(*operator)?)?.name() {
                 "%at-position" => return built_in(rt, lambda, operands[1]),
-                "%look-up" => Primops::find(rt.heap.symbol_name(lambda.constant(operands[1])?)?)?,
+                "%look-up" => rt.primops.find(rt.heap.symbol_name(lambda.constant(operands[1])?)?)?,
                 _ => return None,
             }
         }

@@ -12,9 +12,10 @@ use std::path::{Path, PathBuf};
 use super::{Options, Outcome, Session, Stop, complain, report};
 use crate::heap::{Kind, Value};
 use crate::machine::{Request, Vm};
-use crate::runtime::{Failure, FailureKind, Fallible, Runtime};
-use crate::syntax::core::{self, Lambda};
-use crate::syntax::{Keyword, Source, Span};
+use crate::mmmool::{load_mmmool, translate_mmmool};
+use crate::model::lambda::{self, Lambda};
+use crate::model::{Failure, FailureKind, Fallible, Source, Span};
+use crate::syntax::{Keyword, Runtime};
 use crate::{Language, Program};
 
 /// For each form's expansion, and again for its run, unless `--max-steps` says otherwise.
@@ -110,7 +111,7 @@ impl Survey {
         let (rt, value) = (self.rt(), form.value?);
         let is_written_here = |&closure: &Value| {
             let bodies = rt.heap.get::<Lambda>(form.lambda).nodes.iter().filter_map(|node| match node.form {
-                core::Form::Closure { lambda, .. } => Some(rt.heap.get::<Lambda>(lambda).body_exp),
+                lambda::Form::Closure { lambda, .. } => Some(rt.heap.get::<Lambda>(lambda).body_exp),
                 _ => None,
             });
             rt.lambda_of(closure).is_some_and(|lambda| bodies.into_iter().any(|body| body == lambda.body_exp))
@@ -166,10 +167,10 @@ impl Survey {
         if program.language == Language::Dpvml {
             return program.read(self.rt());
         }
-        self.run(|vm| vm.load_mmmool(scope))?;
+        self.run(|vm| load_mmmool(vm, scope))?;
         let forms = program.read(self.rt())?;
         let mut translated = Vec::new();
-        for (translation, (form, _)) in self.vm().translate_mmmool(&forms, scope).into_iter().zip(forms) {
+        for (translation, (form, _)) in translate_mmmool(self.vm(), &forms, scope).into_iter().zip(forms) {
             match translation {
                 Ok(translation) => translated.push(translation),
                 Err(failure) => self.give_up_on(form, scope, &failure),

@@ -4,9 +4,8 @@ use rustc_hash::FxHashMap;
 
 use crate::Machine;
 use crate::heap::{Kind, Kinds, Value};
-use crate::pred::{Pred, Term};
-use crate::runtime::Runtime;
-use crate::syntax::Source;
+use crate::model::{Pred, Source, Term};
+use crate::syntax::Runtime;
 
 /// A function whose name starts with this supplies values for its result-pred.
 const GENERATOR_PREFIX: &str = "generate-";

@@ -12,8 +12,8 @@ use super::example::Example;
 use super::leaves;
 use super::sandbox::Sandbox;
 use crate::heap::{Kind, Kinds, Value};
-use crate::pred::{Pred, Term};
-use crate::runtime::Runtime;
+use crate::model::{Pred, Term};
+use crate::syntax::Runtime;
 
 /// How many candidates one filter tries.
 const TRIES: usize = 200;

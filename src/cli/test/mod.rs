@@ -17,7 +17,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueHint, value_parser};
 
 use super::{Options, Outcome, Stop, complain, say};
-use crate::runtime::closest;
+use crate::explain::closest;
 use catalogue::{Catalogue, Function};
 use sandbox::Sandbox;
 use trial::{Finding, Trial};

@@ -6,8 +6,7 @@ use super::example::Example;
 use crate::cli::{Options, Outcome, Session};
 use crate::heap::Value;
 use crate::machine::{Request, Vm};
-use crate::pred::Pred;
-use crate::runtime::{FailureKind, Fallible};
+use crate::model::{FailureKind, Fallible, Pred};
 use crate::{Machine, Program};
 
 const DEFAULT_STEPS: u64 = 1_000_000;
@@ -45,7 +44,7 @@ impl Sandbox {
         const STEPS_TO_START: u64 = 500;
         self.machine.vm.rt.meter.max_steps = steps;
         let result = self.machine.complete(first);
-        self.work += self.machine.vm.rt.meter.steps.min(steps) + STEPS_TO_START;
+        self.work += self.machine.vm.rt.meter.steps.get().min(steps) + STEPS_TO_START;
         result
     }
 }

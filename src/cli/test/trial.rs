@@ -8,8 +8,7 @@ use super::example::Example;
 use super::sandbox::Sandbox;
 use crate::cli::report;
 use crate::heap::Value;
-use crate::pred::Pred;
-use crate::runtime::FailureKind;
+use crate::model::{FailureKind, Pred};
 
 /// How many more draws may come to nothing than have made a case.
 const SPARE_MISSES: u32 = 30;

@@ -2,13 +2,15 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Path, Progress, Specializer};
-use crate::code::{Function, MAX_FRAME, Op, Pc, Slot};
+use super::{Frontier, Path, Specializer};
+use crate::code::{MAX_FRAME, Op, Pc, Slot};
 use crate::compile::cps::{Atom, ContId, Cps, Next, Term, Var};
 use crate::compile::facts::{Fact, entails};
+use crate::compile::template;
+use crate::compile::template::cps_if_any;
 use crate::compile::unit::{Activation, ActivationId, Caller, Place, Point, Site, calls_around};
 use crate::heap::{CELL_CONTENT, Kind, Value};
-use crate::pred::Pred;
+use crate::model::{Function, Pred};
 
 /// In CPS terms, of which a call of a named function with two variables has two.
 const LARGEST_INLINED: usize = 64;
@@ -60,7 +62,7 @@ impl Specializer<'_> {
         let terms = self.activations[id].cps.conts.len();
         let general =
             |failed: &FxHashSet<ContId>| failed.contains(&at) || failed.len() * terms > MOST_RECOMPILED;
-        self.optimize && (self.is_in_check() || !general(&self.rt.template(lambda).general_terms))
+        self.optimize && (self.is_in_check() || !general(&template(self.rt, lambda).general_terms))
     }
 
     pub(super) fn call(&mut self, call: Call, path: Path, mut callee: Place) {
@@ -112,7 +114,7 @@ impl Specializer<'_> {
     pub(super) fn parameter_preds(&mut self, function: Function, count: usize) -> Option<Vec<Pred>> {
         let (args, _) = function.preds(&self.rt.heap)?;
         let can_compile =
-            function.takes_exactly(&self.rt.heap, count) && self.rt.cps_if_any(function).is_some();
+            function.takes_exactly(&self.rt.heap, count) && cps_if_any(self.rt, function).is_some();
         self.positions(Place::Constant(args.value()), count).filter(|_| can_compile)
     }
 
@@ -131,7 +133,7 @@ impl Specializer<'_> {
             return self.inline(path, function, closure, call.args, call.base, caller);
         }
         function.set_warm_up(&mut self.rt.heap, 0);
-        let needs_closure = self.rt.cps_if_any(function).is_some_and(|cps| cps.needs_itself);
+        let needs_closure = cps_if_any(self.rt, function).is_some_and(|cps| cps.needs_itself);
         self.transfer(call, path, Target::Known(function, needs_closure.then_some(closure)), result);
     }
 
@@ -142,7 +144,7 @@ impl Specializer<'_> {
         base: Slot,
         unrolls: bool,
     ) -> bool {
-        let Some(cps) = self.rt.cps_if_any(function) else { return false };
+        let Some(cps) = cps_if_any(self.rt, function) else { return false };
         let callers = calls_around(&self.activations, id, ContId::ENTRY).map(|(caller, _)| caller);
         // A paused run must be able to take over at any loop, and inside a check it could not.
         !(cps.has_loop && self.is_in_check())
@@ -176,14 +178,14 @@ impl Specializer<'_> {
         offset: Slot,
         caller: Caller,
     ) {
-        let cps = self.rt.cps_if_any(function).expect("it was converted to be sized up");
+        let cps = cps_if_any(self.rt, function).expect("it was converted to be sized up");
         self.inlined_terms += cps.conts.len();
         let (id, site) = (self.activations.len(), self.here);
         let bindings = vec![Place::Constant(Value::UNDEFINED); cps.vars.len()];
         self.activations.push(Activation { function, cps, offset, bindings, caller });
-        self.progress.push(Progress::default());
+        self.frontiers.push(Frontier::default());
         let values = std::iter::once(closure).chain(args.iter().copied()).collect();
-        self.progress[id].waiting.insert(ContId::ENTRY, vec![super::Arrival { path, values }]);
+        self.frontiers[id].waiting.insert(ContId::ENTRY, vec![super::Arrival { path, values }]);
         self.run(id);
         self.here = site;
     }

@@ -4,12 +4,13 @@
 use super::calls::{Call, Target};
 use super::flow::slots_after;
 use super::{Path, Specializer};
-use crate::code::{Function, Op, Slot};
+use crate::code::{Op, Slot};
 use crate::compile::cps::{ContId, Next};
 use crate::compile::facts::{Fact, Shape, entails};
+use crate::compile::template;
 use crate::compile::unit::{ActivationId, Caller, Exit, Place, Point, Site, tail_chain};
 use crate::heap::{Kind, Kinds};
-use crate::pred::{Pred, Term};
+use crate::model::{Function, Pred, Term};
 
 impl Specializer<'_> {
     /// Compiles the checking entry, and gives the path from the entry after it.
@@ -76,7 +77,7 @@ impl Specializer<'_> {
 
     pub(super) fn return_from(&mut self, id: ActivationId, path: Path, value: Place) {
         let (outer_site, spare) = (self.here, self.top(id));
-        let at = self.progress[id].reached.unwrap_or(ContId::ENTRY);
+        let at = self.frontiers[id].reached.unwrap_or(ContId::ENTRY);
         self.set_site(Site {
             activation: id,
             cont: at,
@@ -85,7 +86,7 @@ impl Specializer<'_> {
         });
         let preds: Vec<Pred> = self.result_checks(id).into_iter().map(|(_, pred)| pred).collect();
         let lambda = self.activations[id].function.lambda(&self.rt.heap);
-        let speculates = self.optimize && (self.is_in_check() || !self.rt.template(lambda).general_result);
+        let speculates = self.optimize && (self.is_in_check() || !template(self.rt, lambda).general_result);
         if !speculates && !preds.iter().all(|&pred| self.proves(&path, value, pred)) {
             let call = Call { id, at, args: &[], base: self.activations[id].offset, next: Next::Return };
             self.transfer(call, path, Target::Value(value), None);

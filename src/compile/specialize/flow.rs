@@ -6,13 +6,13 @@ use crate::compile::cps::{Atom, ContId, Next, Term, Var};
 use crate::compile::facts::Fact;
 use crate::compile::unit::{ActivationId, Caller, Exit, Place, Point, Site};
 use crate::heap::{CELL_CONTENT, Kind, Value};
-use crate::prims::Primops;
+use crate::model::Intrinsic;
 
 impl Specializer<'_> {
     pub(super) fn resume(&mut self, point: Point, path: Path) {
         for id in 1..self.activations.len() {
             if let Caller::Inlined { activation, cont, .. } = self.activations[id].caller {
-                self.progress[activation].reached = Some(cont);
+                self.frontiers[activation].reached = Some(cont);
             }
         }
         match point {
@@ -27,14 +27,14 @@ impl Specializer<'_> {
 
     /// Compiles every continuation of an activation that something has arrived at.
     pub(super) fn run(&mut self, id: ActivationId) {
-        while let Some((cont, arrivals)) = self.progress[id].waiting.pop_first() {
+        while let Some((cont, arrivals)) = self.frontiers[id].waiting.pop_first() {
             let path = self.enter(id, cont, arrivals);
             self.term(id, cont, path);
         }
     }
 
     fn term(&mut self, id: ActivationId, at: ContId, mut path: Path) {
-        self.progress[id].reached = Some(at);
+        self.frontiers[id].reached = Some(at);
         let (cps, offset) = (self.activations[id].cps.clone(), self.activations[id].offset);
         let site =
             Site { activation: id, cont: at, exit: Exit::Generalize(Point::Before(id, at)), after: None };
@@ -146,7 +146,7 @@ impl Specializer<'_> {
     pub(super) fn arrive(&mut self, id: ActivationId, mut at: ContId, path: Path, mut values: &[Place]) {
         let cps = self.activations[id].cps.clone();
         if cps.cont(at).head_of.is_some() {
-            if self.progress[id].reached >= Some(at) {
+            if self.frontiers[id].reached >= Some(at) {
                 return self.turn(id, at, path, values);
             }
         } else if let [Place::Constant(value)] = *values
@@ -160,7 +160,7 @@ impl Specializer<'_> {
                 }
                 Term::Call { operator, ref operands, next, .. }
                     if operands[..] == [Atom::Var(param)]
-                        && self.place(id, operator) == Place::Constant(Primops::named("not")) =>
+                        && self.place(id, operator) == Place::Constant(Intrinsic::Not.primop()) =>
                 {
                     let negation = Place::Constant(Value::boolean(!value.is_true()));
                     return stacker::maybe_grow(64 << 10, 1 << 20, || self.pass(id, next, path, negation));
@@ -168,7 +168,7 @@ impl Specializer<'_> {
                 _ => {}
             }
         }
-        self.progress[id].waiting.entry(at).or_default().push(Arrival { path, values: values.to_vec() });
+        self.frontiers[id].waiting.entry(at).or_default().push(Arrival { path, values: values.to_vec() });
     }
 
     /// Binds a continuation's parameters, and makes one path of all that arrive.

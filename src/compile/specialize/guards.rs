@@ -3,11 +3,11 @@
 //! A guard need only be sufficient. When it exits, the full check runs and has the last word.
 
 use super::{Path, Specializer};
-use crate::code::{Function, Op, Pc, Slot};
+use crate::code::{Op, Pc, Slot};
 use crate::compile::facts::Fact;
 use crate::compile::unit::{Caller, Place};
 use crate::heap::{Kind, Kinds, Value};
-use crate::pred::{Pred, Term};
+use crate::model::{Function, Pred, Term};
 
 /// A predicate that is wider or deeper than this is left whole, to the predicate engine.
 const MOST_PARTS: usize = 12;

@@ -5,9 +5,9 @@ use super::{Path, Specializer};
 use crate::code::{Op, Pc, Slot};
 use crate::compile::facts::{Fact, Shape};
 use crate::compile::unit::{Place, Point, Site};
+use crate::compile::{function_given, parameter_pred};
 use crate::heap::{CELL_CONTENT, Kind, Kinds, Tag, Value};
-use crate::pred::Pred;
-use crate::prims::{Body, Effect, Primitive, Primops};
+use crate::model::{Intrinsic, Pred};
 
 const LIST: Kinds = Kinds::of(Kind::List);
 /// A `list` of more elements than this is left to the primop.
@@ -15,15 +15,12 @@ const LONGEST_LIST: usize = 6;
 
 impl Specializer<'_> {
     pub(super) fn call_primop(&mut self, call: Call, mut path: Path, primop: Value, speculates: bool) {
-        let Some(primitive) = Primops::declaration(primop) else {
-            return self.transfer(call, path, Target::Unknown(Place::Constant(primop)), None);
-        };
-        let name = primitive.name();
-        if speculates {
-            if let Some(value) = self.fold(primitive, primop, call.args) {
-                return self.pass(call.id, call.next, path, Place::Constant(value));
-            }
-            if let ("new-cell", &[Place::Constant(pred), value]) = (name, call.args)
+        let name = Intrinsic::of(primop);
+        if speculates && let Some(value) = self.fold(primop, call.args) {
+            return self.pass(call.id, call.next, path, Place::Constant(value));
+        }
+        if speculates && let Some(name) = name {
+            if let (Intrinsic::NewCell, &[Place::Constant(pred), value]) = (name, call.args)
                 && let Some(pred) = Pred::new(pred)
             {
                 let Some(mut path) = self.guard(path, value, pred, call.spare()) else { return };
@@ -43,32 +40,38 @@ impl Specializer<'_> {
                 Err(untouched) => untouched,
             };
         }
-        match primitive.body {
-            Body::Plain(_) | Body::Shortcut(..) if !self.is_in_check() => {
-                self.call_plain(call, path, primop, name)
-            }
+        match self.primitives.may_be_plain(primop) {
+            true if !self.is_in_check() => self.call_plain(call, path, primop, name),
             _ => self.transfer(call, path, Target::Unknown(Place::Constant(primop)), None),
         }
     }
 
-    fn fold(&mut self, primitive: &Primitive, primop: Value, args: &[Place]) -> Option<Value> {
+    fn fold(&mut self, primop: Value, args: &[Place]) -> Option<Value> {
         let args: Vec<Value> = args.iter().map(|arg| arg.constant()).collect::<Option<_>>()?;
-        let normalises = matches!(primitive.name(), "and-pred" | "or-pred" | "not-pred");
+        let normalises = matches!(
+            Intrinsic::of(primop),
+            Some(Intrinsic::AndPred | Intrinsic::OrPred | Intrinsic::NotPred)
+        );
         // Folding a branch that never runs must not be what reaches a limit.
         let is_costly = args.iter().any(|arg| arg.has_tag(Tag::BIG_INTEGER));
-        if primitive.effect != Effect::Foldable || is_costly || normalises && !self.may_assume_predicates() {
+        if !self.rt.primops.description(primop)?.effect.folds()
+            || is_costly
+            || normalises && !self.may_assume_predicates()
+        {
             return None;
         }
-        self.rt.call_plain(primop, &args)?.ok()
+        self.primitives.call_plain(self.rt, primop, &args)?.ok()
     }
 
-    fn call_plain(&mut self, call: Call, mut path: Path, primop: Value, name: &str) {
+    fn call_plain(&mut self, call: Call, mut path: Path, primop: Value, name: Option<Intrinsic>) {
         let mut fact = Fact::ANY;
         if self.optimize {
             let facts: Vec<Fact> = call.args.iter().map(|&arg| self.fact(&path, arg)).collect();
             let (_, result) = self.rt.preds_of(primop);
             fact.own.kinds = self.rt.admitted_kinds(result);
-            if matches!(name, "append" | "reverse") && facts.iter().all(|fact| fact.is_list()) {
+            if matches!(name, Some(Intrinsic::Append | Intrinsic::Reverse))
+                && facts.iter().all(|fact| fact.is_list())
+            {
                 fact.elements = facts.iter().fold(Shape::NONE, |all, list| all.join(list.elements, self.rt));
             }
         }
@@ -84,25 +87,25 @@ impl Specializer<'_> {
             base,
             fact,
         );
-        if let ("as", &[Place::Constant(mark), _]) = (name, call.args) {
+        if let (Some(Intrinsic::As), &[Place::Constant(mark), _]) = (name, call.args) {
             Pred::new(mark).into_iter().for_each(|mark| self.assume(&mut path, result, mark));
         }
         self.pass(call.id, call.next, path, result);
     }
 
-    fn list_operation(&mut self, name: &str, call: Call, path: &mut Path) -> Option<Place> {
+    fn list_operation(&mut self, name: Intrinsic, call: Call, path: &mut Path) -> Option<Place> {
         let to = self.result_slot(call.id, call.next, call.base);
         Some(match (name, call.args) {
-            ("car", &[list]) => self.element(path, list, 0, call.base, to),
-            ("cadr", &[list]) => self.element(path, list, 1, call.base, to),
-            ("caddr", &[list]) => self.element(path, list, 2, call.base, to),
-            ("cdr", &[list]) => self.cdr(path, list, call.base, to),
-            ("cddr", &[list]) => {
+            (Intrinsic::Car, &[list]) => self.element(path, list, 0, call.base, to),
+            (Intrinsic::Cadr, &[list]) => self.element(path, list, 1, call.base, to),
+            (Intrinsic::Caddr, &[list]) => self.element(path, list, 2, call.base, to),
+            (Intrinsic::Cdr, &[list]) => self.cdr(path, list, call.base, to),
+            (Intrinsic::Cddr, &[list]) => {
                 let rest = self.cdr(path, list, call.base, call.base);
                 self.cdr(path, rest, call.base, to)
             }
-            ("cons", &[item, list]) => self.cons(path, item, list, call, to),
-            ("list", items) if items.len() <= LONGEST_LIST => {
+            (Intrinsic::Cons, &[item, list]) => self.cons(path, item, list, call, to),
+            (Intrinsic::List, items) if items.len() <= LONGEST_LIST => {
                 items.iter().enumerate().rev().fold(Place::Constant(Value::NIL), |list, (index, &item)| {
                     self.cons(path, item, list, call, if index == 0 { to } else { call.base })
                 })
@@ -157,40 +160,40 @@ impl Specializer<'_> {
         self.produce(path, Op::NewCell { to, a, accepted, pred }, to, Fact::of_kinds(Kinds::of(Kind::Cell)))
     }
 
-    fn read_or_make(&mut self, name: &str, call: Call, path: &mut Path) -> Option<Place> {
+    fn read_or_make(&mut self, name: Intrinsic, call: Call, path: &mut Path) -> Option<Place> {
         let to = self.result_slot(call.id, call.next, call.base);
         let mut slot = |index: usize| self.slot_of(path, call.args[index], call.base.plus(index + 1));
         let (op, read_kind, made) = match (name, call.args) {
-            ("deref-cell", [_]) | ("%unbox", [_, _]) => {
+            (Intrinsic::DerefCell, [_]) | (Intrinsic::Unbox, [_, _]) => {
                 (Op::CellRef { to, a: slot(0) }, Kind::Cell, Kinds::ALL)
             }
-            ("vector-ref", [_, _]) => {
+            (Intrinsic::VectorRef, [_, _]) => {
                 (Op::VectorRef { to, a: slot(0), b: slot(1) }, Kind::Vector, Kinds::ALL)
             }
-            ("vector-length", [_]) => {
+            (Intrinsic::VectorLength, [_]) => {
                 (Op::VectorLength { to, a: slot(0) }, Kind::Vector, Kinds::of(Kind::Integer))
             }
-            ("record-ref", [_, _]) => {
+            (Intrinsic::RecordRef, [_, _]) => {
                 (Op::RecordRef { to, a: slot(0), b: slot(1) }, Kind::Record, Kinds::ALL)
             }
-            ("record-field", &[_, Place::Constant(name)]) if name.kind() == Kind::Symbol => {
+            (Intrinsic::RecordField, &[_, Place::Constant(name)]) if name.kind() == Kind::Symbol => {
                 (Op::RecordField { to, a: slot(0), name }, Kind::Record, Kinds::ALL)
             }
-            ("integer->float", [_]) => {
+            (Intrinsic::ToFloat, [_]) => {
                 (Op::ToFloat { to, a: slot(0) }, Kind::Integer, Kinds::of(Kind::Float))
             }
-            ("%box", &[content, pred]) => {
+            (Intrinsic::Box, &[content, pred]) => {
                 return Some(self.new_cell(call, path, content, Pred::new(pred.constant()?)?));
             }
-            ("%empty-box", []) => {
+            (Intrinsic::EmptyBox, []) => {
                 return Some(self.new_cell(call, path, Place::Constant(Value::UNBOUND), self.rt.preds.top));
             }
-            ("%close", &[lambda, pred, ..]) => {
+            (Intrinsic::Close, &[lambda, pred, ..]) => {
                 return self.close(call, path, lambda.constant()?, pred.constant()?, to);
             }
-            ("%parameter-pred", &[closure, index]) => {
+            (Intrinsic::ParameterPred, &[closure, index]) => {
                 let (function, index) = (self.fact(path, closure).function?, index.constant()?.as_fixnum()?);
-                return Some(Place::Constant(self.rt.parameter_pred(function, index as usize).value()));
+                return Some(Place::Constant(parameter_pred(self.rt, function, index as usize).value()));
             }
             _ => return None,
         };
@@ -199,7 +202,7 @@ impl Specializer<'_> {
     }
 
     fn close(&mut self, call: Call, path: &mut Path, lambda: Value, pred: Value, to: Slot) -> Option<Place> {
-        let (function, captures) = (self.rt.function_given(lambda, pred)?, &call.args[2..]);
+        let (function, captures) = (function_given(self.rt, lambda, pred)?, &call.args[2..]);
         let op = match captures.len() {
             // A fun-pred may use local variables, and then each closure must be a new one.
             0 if pred == Value::UNBOUND => {
@@ -223,11 +226,11 @@ impl Specializer<'_> {
         Some(self.produce(path, op, to, Fact::closure(self.rt, function)))
     }
 
-    fn effect(&mut self, name: &str, call: Call, path: &mut Path) -> Option<Place> {
+    fn effect(&mut self, name: Intrinsic, call: Call, path: &mut Path) -> Option<Place> {
         if self.is_in_check() {
             return None;
         }
-        if let ("%set-global!", &[Place::Constant(binding), ..]) = (name, call.args) {
+        if let (Intrinsic::SetGlobal, &[Place::Constant(binding), ..]) = (name, call.args) {
             // Until the variable is known to vary, each assignment must undo what relies on it.
             if self.may_assume_unchanged(binding) || self.rt.heap.field(binding, CELL_CONTENT).is_absent() {
                 return None;
@@ -235,10 +238,10 @@ impl Specializer<'_> {
         }
         let mut slot = |index: usize| self.slot_of(path, call.args[index], call.base.plus(index + 1));
         let (op, stored) = match (name, call.args) {
-            ("set-cell!" | "%init-box!", &[_, value])
-            | ("%set-global!", &[_, value, _])
-            | ("%set-box!", &[_, value, _]) => (Op::CellSet { cell: slot(0), a: slot(1) }, value),
-            ("vector-set!", &[_, _, value]) => {
+            (Intrinsic::SetCell | Intrinsic::InitBox, &[_, value])
+            | (Intrinsic::SetGlobal, &[_, value, _])
+            | (Intrinsic::SetBox, &[_, value, _]) => (Op::CellSet { cell: slot(0), a: slot(1) }, value),
+            (Intrinsic::VectorSet, &[_, _, value]) => {
                 (Op::VectorSet { vector: slot(0), index: slot(1), a: slot(2) }, value)
             }
             _ => return None,
@@ -248,21 +251,26 @@ impl Specializer<'_> {
     }
 
     /// The paths on which a test is true and false, or the path as it was if this is no known test.
-    fn test(&mut self, name: &str, call: Call, mut path: Path) -> Result<(Option<Path>, Option<Path>), Path> {
+    fn test(
+        &mut self,
+        name: Intrinsic,
+        call: Call,
+        mut path: Path,
+    ) -> Result<(Option<Path>, Option<Path>), Path> {
         let target = Pc::NONE;
         let condition = match (name, call.args) {
-            ("not", &[value]) => {
+            (Intrinsic::Not, &[value]) => {
                 let (if_true, if_false) = self.split_on_truth(path, value);
                 return Ok((if_false, if_true));
             }
-            ("list?", &[value]) => return Ok(self.split_on_kinds(path, value, LIST, call.base)),
-            ("check-pred", &[Place::Constant(pred), value]) => {
+            (Intrinsic::IsList, &[value]) => return Ok(self.split_on_kinds(path, value, LIST, call.base)),
+            (Intrinsic::CheckPred, &[Place::Constant(pred), value]) => {
                 return match Pred::new(pred) {
                     Some(pred) => Ok(self.split_on_pred(path, value, pred, call.base)),
                     None => Err(path),
                 };
             }
-            ("null?", &[value]) => {
+            (Intrinsic::IsNull, &[value]) => {
                 let a = self.slot_of(&mut path, value, call.base);
                 let (mut yes, no) = self.fork(path, Op::IfEmpty { a, target });
                 let own = Shape { kinds: LIST, ..self.fact(&yes, value).own };
@@ -270,10 +278,10 @@ impl Specializer<'_> {
                 return Ok((Some(yes), Some(no)));
             }
             (
-                "eq?",
+                Intrinsic::IsEq,
                 &[Place::Slot(a), Place::Constant(value)] | &[Place::Constant(value), Place::Slot(a)],
             ) if !value.is_boxed_number() => Op::IfIs { a, value, target },
-            ("eq?", &[a, b]) => Op::IfEq {
+            (Intrinsic::IsEq, &[a, b]) => Op::IfEq {
                 a: self.slot_of(&mut path, a, call.base),
                 b: self.slot_of(&mut path, b, call.spare()),
                 target,

@@ -17,16 +17,33 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::assumptions::{Assumption, PATIENCE};
 use super::cps::{Atom, ContId, Var};
 use super::facts::{Fact, Facts};
 use super::unit::{Activation, ActivationId, Caller, Exit, Place, Point, Site, Unit, calls_around};
-use crate::code::{Function, Graph, Label, Layout, Op, Openings, Pc, SiteId, Slot};
+use crate::code::{Graph, Label, Layout, Op, Openings, Pc, SiteId, Slot};
+use crate::compile::template;
+use crate::compile::template::cps_of;
 use crate::heap::Value;
-use crate::runtime::{Fallible, Runtime};
+use crate::model::{Assumption, Fallible, Function, PATIENCE};
+use crate::syntax::Runtime;
 
 /// After this many words for one frame, compiling it yet again would cost more than it saves.
-const LONGEST_LINEAGE: usize = 100_000;
+const MOST_WORDS_RECOMPILED: usize = 100_000;
+
+/// The bodies of the primitives, as far as the compiler may use them.
+pub trait PlainCalls {
+    /// Calls a primop, if it needs nothing of the machine for these arguments.
+    fn call_plain(&self, rt: &mut Runtime, primop: Value, args: &[Value]) -> Option<Fallible<Value>>;
+
+    fn may_be_plain(&self, primop: Value) -> bool;
+}
+
+/// How to compile.
+#[derive(Clone, Copy)]
+pub struct Compiler {
+    pub optimize: bool,
+    pub primitives: &'static dyn PlainCalls,
+}
 
 pub struct Compiled {
     pub layout: Layout,
@@ -34,14 +51,14 @@ pub struct Compiled {
     pub assumptions: FxHashSet<Assumption>,
 }
 
-pub fn compile_function(rt: &mut Runtime, function: Function, optimize: bool) -> Fallible<Compiled> {
+pub fn compile_function(rt: &mut Runtime, function: Function, compiler: Compiler) -> Fallible<Compiled> {
     let lambda = function.lambda(&rt.heap);
-    let cps = rt.cps(lambda)?;
-    let optimize = optimize && (cps.has_loop || !rt.template(lambda).runs_once);
+    let cps = cps_of(rt, lambda)?;
+    let optimize = compiler.optimize && (cps.has_loop || !template(rt, lambda).runs_once);
     let params: Vec<Place> = cps.params(ContId::ENTRY).map(|var| Place::Slot(cps.var(var).home)).collect();
     let bindings = vec![Place::Constant(Value::UNDEFINED); cps.vars.len()];
     let root = Activation { function, cps, offset: Slot(0), bindings, caller: Caller::Frame };
-    let (mut specializer, path) = Specializer::new(rt, vec![root], optimize);
+    let (mut specializer, path) = Specializer::new(rt, vec![root], Compiler { optimize, ..compiler });
     let path = specializer.check_arguments(path, &params[1..]);
     specializer.arrive(0, ContId::ENTRY, path, &params);
     specializer.run(0);
@@ -50,7 +67,7 @@ pub fn compile_function(rt: &mut Runtime, function: Function, optimize: bool) ->
 
 /// Compiles what remains to be done in a frame of `unit` from `point` on, knowing nothing of the
 /// values in it.
-pub fn compile_rest(rt: &mut Runtime, unit: Value, point: Point, optimize: bool) -> Compiled {
+pub fn compile_rest(rt: &mut Runtime, unit: Value, point: Point, compiler: Compiler) -> Compiled {
     let unit: &Unit = rt.heap.get(unit);
     let mut chain: Vec<Activation> = calls_around(&unit.activations, point.activation(), ContId::ENTRY)
         .map(|(activation, _)| activation.clone())
@@ -61,8 +78,12 @@ pub fn compile_rest(rt: &mut Runtime, unit: Value, point: Point, optimize: bool)
             *caller = id - 1;
         }
     }
-    let (innermost, lineage) = (chain.len() - 1, unit.lineage_words);
-    let (mut specializer, path) = Specializer::new(rt, chain, optimize && lineage < LONGEST_LINEAGE);
+    let (innermost, words_so_far) = (chain.len() - 1, unit.words_so_far);
+    let (mut specializer, path) = Specializer::new(
+        rt,
+        chain,
+        Compiler { optimize: compiler.optimize && words_so_far < MOST_WORDS_RECOMPILED, ..compiler },
+    );
     let point = match point {
         Point::Before(_, cont) => Point::Before(innermost, cont),
         Point::Passing(_, next, value) => Point::Passing(innermost, next, value),
@@ -70,7 +91,7 @@ pub fn compile_rest(rt: &mut Runtime, unit: Value, point: Point, optimize: bool)
     };
     specializer.resume(point, path);
     (0..=innermost).rev().for_each(|id| specializer.run(id));
-    specializer.finish(Some(point), lineage)
+    specializer.finish(Some(point), words_so_far)
 }
 
 /// One way for control to reach the code that is about to be appended.
@@ -87,13 +108,14 @@ struct Arrival {
 }
 
 #[derive(Default)]
-struct Progress {
+struct Frontier {
     waiting: BTreeMap<ContId, Vec<Arrival>>,
     reached: Option<ContId>,
 }
 
 struct Specializer<'a> {
     rt: &'a mut Runtime,
+    primitives: &'static dyn PlainCalls,
     optimize: bool,
     /// Whether facts may rest on `Assumption::Predicates`.
     trusts_predicates: bool,
@@ -102,7 +124,7 @@ struct Specializer<'a> {
     /// The site of the PRIMs that are appended now.
     here: SiteId,
     activations: Vec<Activation>,
-    progress: Vec<Progress>,
+    frontiers: Vec<Frontier>,
     loop_heads: FxHashMap<(ActivationId, ContId), Label>,
     /// The entry for checked arguments, in a whole function.
     entry: Option<Label>,
@@ -113,18 +135,23 @@ struct Specializer<'a> {
 }
 
 impl<'a> Specializer<'a> {
-    fn new(rt: &'a mut Runtime, activations: Vec<Activation>, optimize: bool) -> (Specializer<'a>, Path) {
+    fn new(
+        rt: &'a mut Runtime,
+        activations: Vec<Activation>,
+        Compiler { optimize, primitives }: Compiler,
+    ) -> (Specializer<'a>, Path) {
         let lambda = activations[0].function.lambda(&rt.heap);
         let (mut graph, mut path) = (Graph::default(), Path::default());
         graph.label(&mut path.openings);
         let specializer = Specializer {
-            trusts_predicates: optimize && rt.template(lambda).predicate_changes < 2 * PATIENCE,
+            trusts_predicates: optimize && template(rt, lambda).predicate_changes < 2 * PATIENCE,
             rt,
+            primitives,
             optimize,
             graph,
             sites: vec![Site { activation: 0, cont: ContId::ENTRY, exit: Exit::CheckArguments, after: None }],
             here: SiteId(0),
-            progress: activations.iter().map(|_| Progress::default()).collect(),
+            frontiers: activations.iter().map(|_| Frontier::default()).collect(),
             activations,
             loop_heads: FxHashMap::default(),
             entry: None,
@@ -135,7 +162,7 @@ impl<'a> Specializer<'a> {
         (specializer, path)
     }
 
-    fn finish(mut self, origin: Option<Point>, lineage: usize) -> Compiled {
+    fn finish(mut self, origin: Option<Point>, words_so_far: usize) -> Compiled {
         if self.optimize {
             self.graph.fuse();
         }
@@ -158,7 +185,7 @@ impl<'a> Specializer<'a> {
         let unit = Unit {
             start: Pc::NONE,
             entry: self.entry.map_or(0, |label| layout.offset(label)),
-            lineage_words: lineage + layout.sites.len(),
+            words_so_far: words_so_far + layout.sites.len(),
             word_sites,
             sites,
             activations: self.activations,

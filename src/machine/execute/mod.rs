@@ -24,7 +24,9 @@ use super::Vm;
 use super::stack::Frame;
 use crate::code::{Pc, Word};
 use crate::heap::Value;
-use crate::runtime::{Fallible, Runtime};
+use crate::machine::Primitives;
+use crate::model::Fallible;
+use crate::syntax::Runtime;
 
 /// How many routines may hand on to one another before one returns here. An optimised build makes
 /// each hand-over a jump, but Rust does not promise that, and this bounds the native stack anyway.
@@ -58,6 +60,7 @@ enum Pause {
 /// What the routines share, beyond the three registers that they pass along.
 struct Cpu<'a> {
     rt: &'a mut Runtime,
+    primitives: &'static Primitives,
     code: Ip,
     arena: *mut Value,
     fuel: i64,
@@ -88,6 +91,7 @@ impl Vm {
             let mut cpu = Cpu {
                 arena: self.rt.heap.arena.words.as_mut_ptr(),
                 rt: &mut self.rt,
+                primitives: self.primitives,
                 code,
                 fuel,
                 last_fp: values.add(stack.values.len() - widest_frame),

@@ -5,11 +5,12 @@ use std::cmp::Ordering;
 use super::numbers::{self, compare, floats, integers, with_small, word};
 use super::registers::{Flow, Registers, Turn, common, require};
 use super::{Pause, Routine};
-use crate::code::{Function, Op, Pc, Slot};
+use crate::code::{Op, Pc, Slot};
+use crate::compile::PlainCalls;
 use crate::heap::{CELL_CONTENT, CELL_PRED, Kind, Kinds, Tag, Value};
 use crate::machine::stack::Frame;
 use crate::machine::waiting::{bring_forward, is_due_for_sweep};
-use crate::pred::Pred;
+use crate::model::{Function, Pred};
 
 /// A short list is quicker to walk than to look up among those that have passed.
 const SHORT_LIST: usize = 24;
@@ -337,7 +338,8 @@ impl Registers<'_, '_> {
     #[inline(always)]
     unsafe fn call_primop(&mut self, base: Slot, primop: Value, count: u16) -> Flow {
         let args = self.after(base, count);
-        match common(self.with_runtime(|rt| rt.call_plain(primop, args)))? {
+        let primitives = self.cpu.primitives;
+        match common(self.with_runtime(|rt| primitives.call_plain(rt, primop, args)))? {
             Ok(value) if !self.cpu.rt.heap.collection_is_due() => self.give(base, Some(value)),
             outcome => {
                 self.cpu.outcome = outcome;

@@ -3,11 +3,12 @@
 //! Each method is sound only under the module's invariants, for operands of the PRIM at `ip`.
 
 use super::{Cpu, Ip, Pause};
-use crate::code::{Function, Pc, Slot};
+use crate::code::{Pc, Slot};
 use crate::heap::arena::header;
 use crate::heap::{Tag, Value};
 use crate::machine::stack::Frame;
-use crate::runtime::Runtime;
+use crate::model::Function;
+use crate::syntax::Runtime;
 
 pub(super) struct Registers<'a, 'vm> {
     pub cpu: &'a mut Cpu<'vm>,

@@ -6,10 +6,10 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::compile::Purity;
 use crate::heap::Value;
-use crate::pred::{Pred, Term};
-use crate::runtime::Runtime;
+use crate::model::{Pred, Term};
+use crate::pred::Engine;
+use crate::pred::purity::Purity;
 
 /// How many predicates a survey visits before it assumes the worst.
 const SURVEY_BUDGET: usize = 1 << 14;
@@ -41,7 +41,7 @@ impl Threats {
     }
 }
 
-impl Runtime {
+impl Engine {
     /// Whether a value that satisfies `pred` goes on doing so, whatever is marked or stored, until
     /// `forget_answers` is next called.
     pub fn is_lasting(&mut self, pred: Pred) -> bool {

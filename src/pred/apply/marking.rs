@@ -4,10 +4,9 @@
 //! so does compiled code that trusts list shapes. Both are told once for each predicate and kind.
 
 use crate::heap::{Heap, Kind, Kinds, Value};
-use crate::machine::Vm;
+use crate::model::{Failure, Fallible, Pred, Subject, Term};
+use crate::pred::Engine;
 use crate::pred::cache::Cache;
-use crate::pred::{Pred, Term};
-use crate::runtime::{Failure, Fallible, Runtime, Subject};
 
 #[derive(Default)]
 pub(super) struct Marking {
@@ -29,7 +28,7 @@ impl Marking {
     }
 }
 
-impl Runtime {
+impl Engine {
     /// `as`, when it is known to be allowed and to disturb nothing. The machine's loop calls this.
     #[inline]
     pub fn quick_mark(&mut self, pred: Pred, value: Value) -> Option<Value> {
@@ -45,36 +44,30 @@ impl Runtime {
             && marking.declarations_at_first_list.is_none_or(|count| count == self.preds.declarations)
             && self.declared_implications(self.kind_pred(Kinds::of(Kind::List))).is_empty()
     }
-}
 
-impl Vm {
     /// `as`: gives the marked value.
     pub fn mark(&mut self, pred: Pred, value: Value) -> Fallible<Value> {
-        if let Some(marked) = self.rt.quick_mark(pred, value) {
+        if let Some(marked) = self.quick_mark(pred, value) {
             return Ok(marked);
         }
-        if !value.is_in(self.rt.admitted_kinds(pred)) {
+        if !value.is_in(self.admitted_kinds(pred)) {
             return Err(Failure::check(Subject::Value("the value to mark"), pred, value).with_help(
                 "a mark cannot change a value's kind, and no value of this kind could satisfy it",
             ));
         }
-        self.rt.withdraw_stamps(pred, value);
-        if value.kind() == Kind::List && self.rt.list_shapes_are_honest() {
+        self.withdraw_stamps(pred, value);
+        if value.kind() == Kind::List && self.list_shapes_are_honest() {
             self.note_marked_list(pred);
         }
-        self.rt.preds.application.marking.routine.insert((pred, value.kind()), ());
-        Ok(self.rt.heap.add_mark(value, pred.value()))
+        self.preds.application.marking.routine.insert((pred, value.kind()), ());
+        Ok(self.heap.add_mark(value, pred.value()))
     }
 
     fn note_marked_list(&mut self, mark: Pred) {
         let vouches = self
-            .rt
             .may_mention([mark], |_, term| matches!(term, Term::List { .. } | Term::Elt(_) | Term::Eq(_)));
-        let marking = &mut self.rt.preds.application.marking;
-        marking.declarations_at_first_list = Some(self.rt.preds.declarations);
+        let marking = &mut self.preds.application.marking;
+        marking.declarations_at_first_list = Some(self.preds.declarations);
         marking.has_vouched = vouches;
-        if vouches {
-            self.predicates_changed();
-        }
     }
 }

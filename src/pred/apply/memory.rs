@@ -11,10 +11,10 @@ use rustc_hash::FxHashMap;
 
 use super::lasting::Threats;
 use super::stamps::{Stamp, Stamps};
-use crate::compile::inert_size;
 use crate::heap::{Heap, Tracer, Value};
-use crate::pred::Pred;
-use crate::runtime::{Fallible, Runtime};
+use crate::model::{Fallible, Pred};
+use crate::pred::Engine;
+use crate::pred::purity::inert_size;
 
 /// Fewer elements than this are quicker to check again than to start remembering.
 const WORTH_REMEMBERING: usize = 4;
@@ -87,7 +87,7 @@ pub(super) struct Scan {
 
 impl Scan {
     #[inline]
-    pub fn begin(rt: &mut Runtime, element: Pred, list: Value) -> Scan {
+    pub fn begin(rt: &mut Engine, element: Pred, list: Value) -> Scan {
         let memory = &rt.preds.application.memory;
         let (stamps, is_open) = match memory.records.get(&element) {
             Some(record) => (record.stamps, record.threats.as_deref().map(Threats::are_open)),
@@ -102,7 +102,7 @@ impl Scan {
 
     /// Called before the element `value` is tested, as it might bring in something impure.
     #[inline]
-    pub fn vet(&mut self, rt: &mut Runtime, value: Value) -> Fallible<()> {
+    pub fn vet(&mut self, rt: &mut Engine, value: Value) -> Fallible<()> {
         if self.is_open && self.era.is_some() {
             match inert_size(&rt.heap, value) {
                 Some(size) => rt.meter.charge(size / 16)?,
@@ -114,11 +114,11 @@ impl Scan {
 
     /// The next element, or the answer for all that remain.
     #[inline]
-    pub fn advance(&mut self, rt: &mut Runtime) -> ControlFlow<bool, Value> {
+    pub fn advance(&mut self, rt: &mut Engine) -> ControlFlow<bool, Value> {
         let Some((value, tail)) = rt.heap.pair(self.rest) else { return ControlFlow::Break(true) };
         let memory = &mut rt.preds.application.memory;
         if self.era == Some(memory.era)
-            && let Some(answer) = memory.recall(self.stamps, self.rest, &mut rt.heap)
+            && let Some(answer) = memory.recall(self.stamps, self.rest, &mut rt.core.heap)
         {
             return ControlFlow::Break(answer);
         }
@@ -128,17 +128,17 @@ impl Scan {
 
     /// Remembers `answer` on the pairs that were passed, and gives it back.
     #[inline]
-    pub fn conclude(self, rt: &mut Runtime, answer: bool) -> bool {
+    pub fn conclude(self, rt: &mut Engine, answer: bool) -> bool {
         if self.era == Some(rt.preds.application.memory.era)
             && let Some(stamp) = self.stamps[usize::from(answer)].or_else(|| self.new_stamp(rt, answer))
         {
-            rt.preds.application.memory.stamps.put_on(self.list, self.rest, stamp, &mut rt.heap);
+            rt.preds.application.memory.stamps.put_on(self.list, self.rest, stamp, &mut rt.core.heap);
         }
         answer
     }
 
     /// A stamp that marks threaten slows `as` down, so a short scan earns none.
-    fn new_stamp(self, rt: &mut Runtime, answer: bool) -> Option<Stamp> {
+    fn new_stamp(self, rt: &mut Engine, answer: bool) -> Option<Stamp> {
         let passed = std::iter::successors(Some(self.list), |&list| Some(rt.heap.pair(list)?.1));
         passed.take_while(|&list| list != self.rest).nth(WORTH_REMEMBERING - 1)?;
         let tables = &mut rt.preds.application;
@@ -155,7 +155,7 @@ impl Scan {
     }
 }
 
-impl Runtime {
+impl Engine {
     /// Whether all of `list` passes `element`, if its first pair remembers.
     #[inline]
     pub(super) fn recall(&mut self, element: Pred, list: Value) -> Option<bool> {
@@ -166,7 +166,7 @@ impl Runtime {
             return None;
         }
         let memory = &mut self.preds.application.memory;
-        memory.recall(memory.records.get(&element)?.stamps, list, &mut self.heap)
+        memory.recall(memory.records.get(&element)?.stamps, list, &mut self.core.heap)
     }
 
     /// If the answers of `element` can be remembered, whether that is only for inert values.

@@ -4,6 +4,7 @@
 //! [`Verdict`] for that [`Profile`]. What a verdict leaves open is walked with an explicit stack,
 //! which waits on K whenever a value-pred's function has to run. Long lists remember their answers.
 
+mod interval;
 mod lasting;
 mod marking;
 mod memory;
@@ -16,11 +17,11 @@ pub(super) use verdict::{Profile, Verdict};
 use std::ops::RangeInclusive;
 
 use super::cache::{Cache, Recent};
-use super::{Pred, dispatch};
-use crate::heap::{Heap, Tracer, Value};
-use crate::machine::{Request, Vm};
-use crate::runtime::{Fallible, Runtime};
-use walk::Walk;
+use super::dispatch;
+use crate::heap::{Heap, Kind, Tracer, Value};
+use crate::model::Pred;
+use crate::pred::Engine;
+pub use walk::Walk;
 
 /// The answers that are kept. None of them keeps a value alive.
 #[derive(Default)]
@@ -60,7 +61,7 @@ impl Tables {
     }
 }
 
-impl Runtime {
+impl Engine {
     /// The answer of `check-pred`, if it can be had without running DPVML. It charges its work to
     /// the meter, and gives `None` past a limit. The machine's loop calls this: it is hot.
     #[inline(always)]
@@ -93,6 +94,19 @@ impl Runtime {
         at_once.or_else(|| Walk::without_calls(self, verdict, value).ok()?)
     }
 
+    /// Whether the list of `values` passes `pred`, as far as that shows without building it or
+    /// running DPVML.
+    pub fn quickly_passes_list(&mut self, pred: Pred, values: &[Value]) -> bool {
+        if pred.positions(&self.heap, values.len()).is_none() {
+            return self.accepted_kinds(pred).contains(Kind::List);
+        }
+        values.iter().enumerate().all(|(index, &value)| {
+            let position =
+                pred.list_parts(&self.heap).and_then(|(items, rest)| items.get(index).copied().or(rest));
+            position.is_some_and(|pred| self.quick_check(pred, value) == Some(true))
+        })
+    }
+
     /// What a value-pred's function would say of `value`, if that is a matter of bounds.
     fn test_without_call(&mut self, function: Value, value: Value) -> Option<bool> {
         let number = value.as_fixnum()?;
@@ -107,16 +121,5 @@ impl Runtime {
     /// Drops every remembered answer that rests on the declarations, or on a function being pure.
     pub fn forget_answers(&mut self) {
         self.preds.application.forget_answers()
-    }
-}
-
-impl Vm {
-    /// Gives `#t` or `#f`, as `check-pred` does.
-    pub fn check(&mut self, pred: Pred, value: Value) -> Fallible<Request> {
-        match self.rt.verdict(pred, value)? {
-            Verdict::Yes => Ok(Request::Return(Value::TRUE)),
-            Verdict::No => Ok(Request::Return(Value::FALSE)),
-            verdict => Walk::start(self, verdict, value),
-        }
     }
 }

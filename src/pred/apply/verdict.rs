@@ -4,9 +4,9 @@
 //! declaration.
 
 use crate::heap::{Heap, Kinds, MarkSet, Value};
+use crate::model::{Fallible, Pred, Term};
+use crate::pred::Engine;
 use crate::pred::cache::Cache;
-use crate::pred::{Pred, Term};
-use crate::runtime::{Fallible, Runtime};
 
 /// How many levels of `and`, `or` and `not` one verdict looks through. Deeper ones are walked.
 const LOOK_AHEAD: u32 = 8;
@@ -101,7 +101,7 @@ impl Verdicts {
     }
 }
 
-impl Runtime {
+impl Engine {
     #[inline]
     pub(super) fn cached_verdict(&self, pred: Pred, value: Value) -> Option<Verdict> {
         self.preds.application.verdicts.by_profile.get(&(pred, Profile::of(value, &self.heap))).copied()

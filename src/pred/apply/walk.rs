@@ -10,12 +10,13 @@ use smallvec::SmallVec;
 use super::Verdict;
 use super::memory::Scan;
 use crate::heap::{Tracer, Value};
-use crate::machine::{Request, Task, Vm};
-use crate::pred::{Pred, Term};
-use crate::runtime::{Fallible, Runtime};
+use crate::model::{Fallible, Pred, Term};
+use crate::pred::{Engine, Inquiry, Need, Step};
 
 #[derive(Clone, Default)]
 pub struct Walk {
+    /// What it starts from, until it has started.
+    start: Option<(Pred, Value)>,
     frames: SmallVec<[Frame; 2]>,
 }
 
@@ -45,69 +46,56 @@ enum Frame {
     Elements(Scan),
 }
 
-enum Step {
+enum Move {
     Follow(Verdict, Value),
     /// Hand this to the innermost frame.
     Answer(bool),
-    Ask(Question),
-}
-
-/// What only the machine can answer.
-enum Question {
-    Test { function: Value, value: Value },
-    Implies(Pred, Pred),
-}
-
-enum Outcome {
-    Done(bool),
-    Waiting(Question),
+    Ask(Need),
 }
 
 impl Walk {
-    pub fn without_calls(rt: &mut Runtime, verdict: Verdict, value: Value) -> Fallible<Option<bool>> {
-        Ok(match Walk::default().run(rt, Step::Follow(verdict, value))? {
-            Outcome::Done(answer) => Some(answer),
-            Outcome::Waiting(_) => None,
+    pub fn new(pred: Pred, value: Value) -> Walk {
+        Walk { start: Some((pred, value)), ..Walk::default() }
+    }
+
+    pub(super) fn without_calls(rt: &mut Engine, verdict: Verdict, value: Value) -> Fallible<Option<bool>> {
+        Ok(match Walk::default().run(rt, Move::Follow(verdict, value))? {
+            Step::Done(answer) => Some(answer),
+            Step::Needs(_) => None,
         })
     }
 
-    pub fn start(vm: &mut Vm, verdict: Verdict, value: Value) -> Fallible<Request> {
-        let mut walk = Walk::default();
-        let outcome = walk.run(&mut vm.rt, Step::Follow(verdict, value))?;
-        outcome.request(vm, |vm| vm.then(walk))
-    }
-
-    fn run(&mut self, rt: &mut Runtime, mut step: Step) -> Fallible<Outcome> {
+    fn run(&mut self, rt: &mut Engine, mut step: Move) -> Fallible<Step<bool>> {
         loop {
             step = match step {
-                Step::Follow(verdict, value) => self.follow(rt, verdict, value)?,
-                Step::Answer(answer) => match self.frames.pop() {
+                Move::Follow(verdict, value) => self.follow(rt, verdict, value)?,
+                Move::Answer(answer) => match self.frames.pop() {
                     Some(frame) => self.go_on(rt, frame, answer)?,
-                    None => return Ok(Outcome::Done(answer)),
+                    None => return Ok(Step::Done(answer)),
                 },
-                Step::Ask(question) => return Ok(Outcome::Waiting(question)),
+                Move::Ask(question) => return Ok(Step::Needs(question)),
             }
         }
     }
 
-    fn follow(&mut self, rt: &mut Runtime, verdict: Verdict, value: Value) -> Fallible<Step> {
+    fn follow(&mut self, rt: &mut Engine, verdict: Verdict, value: Value) -> Fallible<Move> {
         match verdict {
-            Verdict::Yes => Ok(Step::Answer(true)),
-            Verdict::No => Ok(Step::Answer(false)),
-            Verdict::Is(other) => Ok(Step::Answer(rt.heap.is_eq(value, other))),
+            Verdict::Yes => Ok(Move::Answer(true)),
+            Verdict::No => Ok(Move::Answer(false)),
+            Verdict::Is(other) => Ok(Move::Answer(rt.heap.is_eq(value, other))),
             Verdict::Test(function) => Ok(rt
                 .test_without_call(function, value)
-                .map_or(Step::Ask(Question::Test { function, value }), Step::Answer)),
+                .map_or(Move::Ask(Need::Test { function, value }), Move::Answer)),
             Verdict::Elements(element) => self.first_element(rt, element, value),
             Verdict::Open(pred) => self.open(rt, pred, value),
             Verdict::Ask(pred) => match rt.settle(pred, value)? {
-                Some(verdict) => Ok(Step::Follow(verdict, value)),
+                Some(verdict) => Ok(Move::Follow(verdict, value)),
                 None => Ok(self.next_known(rt, pred, value, 0)),
             },
         }
     }
 
-    fn open(&mut self, rt: &mut Runtime, pred: Pred, value: Value) -> Fallible<Step> {
+    fn open(&mut self, rt: &mut Engine, pred: Pred, value: Value) -> Fallible<Move> {
         rt.meter.charge(1)?;
         match *pred.term(&rt.heap) {
             Term::And(_) => self.next_part(rt, pred, value, 0, false),
@@ -117,49 +105,49 @@ impl Walk {
                 let length = rt.heap.items(value).take(items.len() + 1).count();
                 let fits = length == items.len() || length > items.len() && rest.is_some();
                 rt.meter.charge(length)?;
-                if fits { self.next_item(rt, pred, value, 0) } else { Ok(Step::Answer(false)) }
+                if fits { self.next_item(rt, pred, value, 0) } else { Ok(Move::Answer(false)) }
             }
-            _ => Ok(Step::Follow(Verdict::by_term(pred, &rt.heap), value)),
+            _ => Ok(Move::Follow(Verdict::by_term(pred, &rt.heap), value)),
         }
     }
 
-    fn go_on(&mut self, rt: &mut Runtime, frame: Frame, answer: bool) -> Fallible<Step> {
+    fn go_on(&mut self, rt: &mut Engine, frame: Frame, answer: bool) -> Fallible<Move> {
         match frame {
             Frame::Known { pred, value, next } if !answer => Ok(self.next_known(rt, pred, value, next)),
             Frame::Parts { pred, value, next, decisive } if answer != decisive => {
                 self.next_part(rt, pred, value, next, decisive)
             }
-            Frame::Negation => Ok(Step::Answer(!answer)),
+            Frame::Negation => Ok(Move::Answer(!answer)),
             Frame::Items { pred, list, next } if answer => self.next_item(rt, pred, list, next),
             Frame::Elements(scan) if answer => self.next_element(rt, scan),
-            Frame::Elements(scan) => Ok(Step::Answer(scan.conclude(rt, false))),
-            Frame::Known { .. } | Frame::Parts { .. } | Frame::Items { .. } => Ok(Step::Answer(answer)),
+            Frame::Elements(scan) => Ok(Move::Answer(scan.conclude(rt, false))),
+            Frame::Known { .. } | Frame::Parts { .. } | Frame::Items { .. } => Ok(Move::Answer(answer)),
         }
     }
 
-    fn descend(&mut self, rt: &mut Runtime, frame: Frame, part: Pred, value: Value) -> Fallible<Step> {
+    fn descend(&mut self, rt: &mut Engine, frame: Frame, part: Pred, value: Value) -> Fallible<Move> {
         self.frames.push(frame);
-        Ok(Step::Follow(rt.verdict(part, value)?, value))
+        Ok(Move::Follow(rt.verdict(part, value)?, value))
     }
 
-    fn next_known(&mut self, rt: &mut Runtime, pred: Pred, value: Value, next: usize) -> Step {
+    fn next_known(&mut self, rt: &mut Engine, pred: Pred, value: Value, next: usize) -> Move {
         let Some(&known) = rt.known_preds(value).get(next) else {
-            return Step::Follow(Verdict::by_term(pred, &rt.heap), value);
+            return Move::Follow(Verdict::by_term(pred, &rt.heap), value);
         };
         // This implication may have another answer next time.
         rt.preds.application.memory.distrust_scans();
         self.frames.push(Frame::Known { pred, value, next: next + 1 });
-        Step::Ask(Question::Implies(known, pred))
+        Move::Ask(Need::Implies(known, pred))
     }
 
     fn next_part(
         &mut self,
-        rt: &mut Runtime,
+        rt: &mut Engine,
         pred: Pred,
         value: Value,
         first: usize,
         decisive: bool,
-    ) -> Fallible<Step> {
+    ) -> Fallible<Move> {
         let (Term::And(parts) | Term::Or(parts)) = pred.term(&rt.heap) else {
             unreachable!("only combinations have parts")
         };
@@ -171,11 +159,11 @@ impl Walk {
             Some(part) => {
                 self.descend(rt, Frame::Parts { pred, value, next: next + 1, decisive }, part, value)
             }
-            None => Ok(Step::Answer(!decisive)),
+            None => Ok(Move::Answer(!decisive)),
         }
     }
 
-    fn next_item(&mut self, rt: &mut Runtime, pred: Pred, mut list: Value, first: usize) -> Fallible<Step> {
+    fn next_item(&mut self, rt: &mut Engine, pred: Pred, mut list: Value, first: usize) -> Fallible<Move> {
         let (items, rest) = pred.list_parts(&rt.heap).expect("only list shapes have items");
         for (position, &item) in items.iter().enumerate().skip(first) {
             let (value, tail) = rt.heap.pair(list).expect("the length was checked");
@@ -186,20 +174,20 @@ impl Walk {
         }
         match rest {
             Some(element) => self.first_element(rt, element, list),
-            None => Ok(Step::Answer(true)),
+            None => Ok(Move::Answer(true)),
         }
     }
 
-    fn first_element(&mut self, rt: &mut Runtime, element: Pred, list: Value) -> Fallible<Step> {
+    fn first_element(&mut self, rt: &mut Engine, element: Pred, list: Value) -> Fallible<Move> {
         let scan = Scan::begin(rt, element, list);
         self.next_element(rt, scan)
     }
 
-    fn next_element(&mut self, rt: &mut Runtime, mut scan: Scan) -> Fallible<Step> {
+    fn next_element(&mut self, rt: &mut Engine, mut scan: Scan) -> Fallible<Move> {
         loop {
             let value = match scan.advance(rt) {
                 ControlFlow::Continue(value) => value,
-                ControlFlow::Break(answer) => return Ok(Step::Answer(scan.conclude(rt, answer))),
+                ControlFlow::Break(answer) => return Ok(Move::Answer(scan.conclude(rt, answer))),
             };
             rt.meter.charge(1)?;
             if rt.cached_answer(scan.element, value) != Some(true) {
@@ -210,29 +198,15 @@ impl Walk {
     }
 }
 
-impl Outcome {
-    /// `wait` leaves the walk on K.
-    fn request(self, vm: &mut Vm, wait: impl FnOnce(&mut Vm)) -> Fallible<Request> {
-        let question = match self {
-            Outcome::Done(answer) => return Ok(Request::Return(Value::boolean(answer))),
-            Outcome::Waiting(question) => question,
-        };
-        wait(vm);
-        match question {
-            Question::Test { function, value } => vm.call_test(function, value),
-            Question::Implies(p, q) => {
-                // Implication starts checks in its turn, so go by way of K and not the Rust stack.
-                vm.then_with(&[p.value()], |vm, saved, q| vm.implies(Pred::known(saved[0]), Pred::known(q)));
-                Ok(Request::Return(q.value()))
-            }
-        }
-    }
-}
+impl Inquiry for Walk {
+    type Outcome = bool;
 
-impl Task for Walk {
-    fn resume(mut self: Box<Self>, vm: &mut Vm, value: Value) -> Fallible<Request> {
-        let outcome = self.run(&mut vm.rt, Step::Answer(value.is_true()))?;
-        outcome.request(vm, |vm| vm.then_boxed(self))
+    fn advance(&mut self, rt: &mut Engine, answer: Option<bool>) -> Fallible<Step<bool>> {
+        let first = match self.start.take() {
+            Some((pred, value)) => Move::Follow(rt.verdict(pred, value)?, value),
+            None => Move::Answer(answer == Some(true)),
+        };
+        self.run(rt, first)
     }
 
     fn trace(&self, tracer: &mut Tracer) {

@@ -6,52 +6,52 @@
 use std::mem::discriminant;
 
 use super::order::Rulings;
-use super::{Generic, Method};
 use crate::heap::{Tracer, Value};
-use crate::machine::{Request, Task, Vm};
-use crate::pred::{Pred, Term};
-use crate::runtime::{Fallible, Runtime};
+use crate::model::{Fallible, Generic, Method, Pred, Term};
+use crate::pred::{Engine, Inquiry, Need, Step};
 
 #[derive(Clone)]
-struct Addition {
+pub struct Addition {
     generic: Value,
     method: Method,
     rulings: Rulings,
 }
 
 impl Addition {
-    fn run(mut self, vm: &mut Vm) -> Fallible<Request> {
+    pub fn new(generic: Value, method: Method) -> Addition {
+        Addition { generic, method, rulings: Rulings::default() }
+    }
+}
+
+impl Inquiry for Addition {
+    /// The generic, once it has the method.
+    type Outcome = Value;
+
+    fn advance(&mut self, rt: &mut Engine, answer: Option<bool>) -> Fallible<Step<Value>> {
+        answer.into_iter().for_each(|answer| self.rulings.record(answer));
         let mut replaced = Vec::new();
-        for old in vm.rt.lookalikes(self.generic, self.method)? {
+        for old in rt.lookalikes(self.generic, self.method)? {
             let (p, q) = (old.args_pred, self.method.args_pred);
-            let forward = self.rulings.implies(&mut vm.rt, p, q)?;
+            let forward = self.rulings.implies(rt, p, q)?;
             if forward == Some(false) {
                 continue;
             }
-            match (forward, self.rulings.implies(&mut vm.rt, q, p)?) {
+            match (forward, self.rulings.implies(rt, q, p)?) {
                 (_, Some(false)) => {}
                 (Some(_), Some(_)) => replaced.push(old.callable),
                 _ => {
                     let (p, q) = self.rulings.open_question();
-                    vm.then(self);
-                    return vm.implies(p, q);
+                    return Ok(Step::Needs(Need::Implies(p, q)));
                 }
             }
         }
-        vm.rt.heap.note_growth(size_of::<Method>());
-        vm.change_methods(self.generic, |methods| {
+        rt.heap.note_growth(size_of::<Method>());
+        rt.change_methods(self.generic, |methods| {
             let place = methods.iter().position(|old| replaced.contains(&old.callable));
             methods.retain(|old| !replaced.contains(&old.callable));
             methods.insert(place.unwrap_or(methods.len()), self.method);
         });
-        Ok(Request::Return(self.generic))
-    }
-}
-
-impl Task for Addition {
-    fn resume(mut self: Box<Self>, vm: &mut Vm, answer: Value) -> Fallible<Request> {
-        self.rulings.record(answer);
-        self.run(vm)
+        Ok(Step::Done(self.generic))
     }
 
     fn trace(&self, tracer: &mut Tracer) {
@@ -61,25 +61,16 @@ impl Task for Addition {
     }
 }
 
-impl Vm {
-    /// Gives `generic`, once `callable` is one of its methods.
-    pub fn add_method(&mut self, generic: Value, callable: Value) -> Fallible<Request> {
-        let method = Method::new(&mut self.rt, callable);
-        Addition { generic, method, rulings: Rulings::default() }.run(self)
-    }
-
+impl Engine {
     pub fn remove_method(&mut self, generic: Value, callable: Value) {
         self.change_methods(generic, |methods| methods.retain(|method| method.callable != callable));
     }
 
     fn change_methods(&mut self, generic: Value, change: impl FnOnce(&mut Vec<Method>)) {
-        change(&mut self.rt.heap.get_mut::<Generic>(generic).methods);
-        self.rt.preds.application.routes.forget_generic(generic);
-        self.methods_changed(generic);
+        change(&mut self.heap.get_mut::<Generic>(generic).methods);
+        self.preds.application.routes.forget_generic(generic);
     }
-}
 
-impl Runtime {
     /// The methods of `generic` that might be equivalent to `new`.
     fn lookalikes(&mut self, generic: Value, new: Method) -> Fallible<Vec<Method>> {
         self.meter.charge(self.methods_of(generic).len())?;

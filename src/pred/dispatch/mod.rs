@@ -5,76 +5,39 @@
 //! Whatever checks remain are made on every call (`selection`). Then implication picks among the
 //! methods that apply (`order`).
 
+mod failures;
 mod methods;
 mod order;
-mod report;
 mod routes;
 mod selection;
 mod shortlist;
 
+pub use methods::Addition;
 pub(super) use routes::Routes;
+pub use selection::{Dispatch, Selection};
 
-use super::Pred;
-use crate::heap::{Kind, Managed, Tag, Tracer, Value};
-use crate::machine::{Arity, Request, Vm};
-use crate::runtime::{Fallible, Runtime};
-
-struct Generic {
-    name: Value,
-    /// Oldest first.
-    methods: Vec<Method>,
-}
-
-#[derive(Clone, Copy)]
-struct Method {
-    callable: Value,
-    arity: Arity,
-    args_pred: Pred,
-}
+use crate::heap::{Kind, Tag, Value};
+use crate::model::{Generic, Method, Pred};
+use crate::pred::Engine;
 
 /// The methods that a call chooses among.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Family {
-    generic: Value,
+pub struct Family {
+    pub generic: Value,
     /// For `next-method`: only those strictly less specific than this method.
-    after: Option<Value>,
+    pub after: Option<Value>,
 }
 
-impl Managed for Generic {
-    fn trace(&self, tracer: &mut Tracer) {
-        tracer.value(self.name);
-        self.methods.iter().for_each(|method| method.trace(tracer));
+impl Engine {
+    /// A callable as a method.
+    pub fn method(&mut self, callable: Value) -> Method {
+        let (args_pred, _) = self.preds_of(callable);
+        Method { callable, arity: self.arity_of(callable), args_pred }
     }
 
-    fn owned_bytes(&self) -> usize {
-        self.methods.capacity() * size_of::<Method>()
-    }
-}
-
-impl Method {
-    fn new(rt: &mut Runtime, callable: Value) -> Method {
-        let (args_pred, _) = rt.preds_of(callable);
-        Method { callable, arity: rt.arity_of(callable), args_pred }
-    }
-
-    fn trace(self, tracer: &mut Tracer) {
-        tracer.values([self.callable, self.args_pred.value()]);
-    }
-}
-
-impl Runtime {
     /// `name` is a string or a symbol.
     pub fn new_generic(&mut self, name: Value) -> Value {
         self.heap.manage(Tag::of(Kind::Generic), Generic { name, methods: Vec::new() })
-    }
-
-    pub fn generic_methods(&self, generic: Value) -> Vec<Value> {
-        self.methods_of(generic).iter().map(|method| method.callable).collect()
-    }
-
-    /// A string or a symbol.
-    pub fn generic_name(&self, generic: Value) -> Value {
-        self.heap.get::<Generic>(generic).name
     }
 
     /// Methods come and go, so a generic promises nothing, and leaves all checking to dispatch.
@@ -92,24 +55,7 @@ impl Runtime {
 
     #[inline(never)]
     fn less_recent_method(&mut self, family: Family, args: &[Value]) -> Option<Value> {
-        self.preds.application.routes.note_recent(family, args, &self.heap);
+        self.preds.application.routes.note_recent(family, args, &self.core.heap);
         self.cached_choice(family, args)
-    }
-
-    fn methods_of(&self, generic: Value) -> &[Method] {
-        &self.heap.get::<Generic>(generic).methods
-    }
-}
-
-impl Vm {
-    /// Calls the most specific method in tail position, with `call_checked`.
-    pub fn dispatch(&mut self, generic: Value, args: &[Value]) -> Fallible<Request> {
-        self.dispatch_among(Family { generic, after: None }, args)
-    }
-
-    /// The same, among the methods that are strictly less specific than `method`, which has
-    /// accepted these arguments.
-    pub fn dispatch_after(&mut self, generic: Value, method: Value, args: &[Value]) -> Fallible<Request> {
-        self.dispatch_among(Family { generic, after: Some(method) }, args)
     }
 }

@@ -5,12 +5,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Method;
 use crate::heap::{Tracer, Value};
-
+use crate::model::{Failure, Fallible, Method, Pred, Term};
+use crate::pred::Engine;
 use crate::pred::apply::Verdict;
-use crate::pred::{Pred, Term};
-use crate::runtime::{Failure, Fallible, Runtime};
 
 pub type Question = (Pred, Pred);
 
@@ -40,15 +38,15 @@ impl Rulings {
     }
 
     /// Takes the machine's answer to the open question.
-    pub fn record(&mut self, answer: Value) {
-        self.given.insert(self.open_question(), answer.is_true());
+    pub fn record(&mut self, answer: bool) {
+        self.given.insert(self.open_question(), answer);
     }
 
     pub fn trace(&self, tracer: &mut Tracer) {
         tracer.values(self.given.keys().chain(&self.open).flat_map(|&(p, q)| [p, q]));
     }
 
-    pub fn implies(&mut self, rt: &mut Runtime, p: Pred, q: Pred) -> Fallible<Option<bool>> {
+    pub fn implies(&mut self, rt: &mut Engine, p: Pred, q: Pred) -> Fallible<Option<bool>> {
         rt.meter.charge(1)?;
         let answer = rt.settled_implies(p, q)?.or_else(|| self.given.get(&(p, q)).copied());
         if answer.is_none() {
@@ -58,7 +56,7 @@ impl Rulings {
     }
 
     /// `Some(false)` if `next` is known not to be strictly less specific than `method`.
-    pub fn may_follow(&mut self, rt: &mut Runtime, method: Method, next: Method) -> Fallible<Option<bool>> {
+    pub fn may_follow(&mut self, rt: &mut Engine, method: Method, next: Method) -> Fallible<Option<bool>> {
         if self.implies(rt, next.args_pred, method.args_pred)? == Some(true) {
             return Ok(Some(false));
         }
@@ -68,7 +66,7 @@ impl Rulings {
     /// The most specific of `methods`, after `after` if that is given. All of them apply to `args`.
     pub fn choose(
         &mut self,
-        rt: &mut Runtime,
+        rt: &mut Engine,
         methods: Vec<Method>,
         after: Option<Method>,
         args: &[Value],
@@ -95,7 +93,7 @@ impl From<Box<Failure>> for Halt {
 /// Compares methods that all apply to `args`.
 struct Ranking<'a> {
     rulings: &'a mut Rulings,
-    rt: &'a mut Runtime,
+    rt: &'a mut Engine,
     args: &'a [Value],
 }
 

@@ -13,9 +13,10 @@ use super::Family;
 use super::selection::Contest;
 use super::shortlist::Candidate;
 use crate::heap::{Heap, Value};
+use crate::model::Fallible;
+use crate::pred::Engine;
 use crate::pred::apply::Profile;
 use crate::pred::cache::{Cache, Recent};
-use crate::runtime::{Fallible, Runtime};
 
 /// Calls with more arguments are not cached. This also bounds the depth of a route.
 const MOST_ARGUMENTS: usize = 16;
@@ -197,7 +198,7 @@ impl Fork {
     }
 }
 
-impl Runtime {
+impl Engine {
     /// Follows the route for these arguments, exploring it if this is the first such call.
     pub(super) fn destination(&mut self, family: Family, args: &[Value]) -> Fallible<Destination> {
         if let Some(destination) = self.preds.application.routes.find(family, args, &self.heap) {
@@ -207,13 +208,13 @@ impl Runtime {
             let candidates = self.shortlist(family, args)?;
             return self.destination_among(family, candidates, args);
         }
-        let mut route = self.preds.application.routes.take(family, args, &self.heap);
+        let mut route = self.preds.application.routes.take(family, args, &self.core.heap);
         let candidates = match route {
             Route::Unexplored => self.shortlist(family, args)?,
             _ => Vec::new(),
         };
         let destination = self.explore(&mut route, family, candidates, args)?;
-        self.preds.application.routes.put(family, args, &self.heap, route);
+        self.preds.application.routes.put(family, args, &self.core.heap, route);
         Ok(destination)
     }
 

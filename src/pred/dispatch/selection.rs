@@ -6,14 +6,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use smallvec::SmallVec;
 
+use super::Family;
 use super::order::{Choice, Rulings};
 use super::routes::Destination;
 use super::shortlist::Candidate;
-use super::{Family, Method};
 use crate::heap::{Tracer, Value};
-use crate::machine::{Request, Task, Vm};
-use crate::pred::Pred;
-use crate::runtime::{Fallible, Runtime};
+use crate::model::{Fallible, Method, Pred};
+use crate::pred::{Engine, Inquiry, Need, Step};
 
 /// How many outcomes one contest keeps.
 const MOST_WINNERS: usize = 64;
@@ -41,7 +40,7 @@ impl Contest {
 
     fn choose(
         &self,
-        rt: &mut Runtime,
+        rt: &mut Engine,
         passed: &Passed,
         rulings: &mut Rulings,
         args: &[Value],
@@ -50,7 +49,7 @@ impl Contest {
             return Ok(Some(Choice::Method(method)));
         }
         let others = passed.iter().map(|&index| self.doubtful[index as usize].method);
-        let after = self.family.after.map(|method| Method::new(rt, method));
+        let after = self.family.after.map(|method| rt.method(method));
         let choice = rulings.choose(rt, self.certain.iter().copied().chain(others).collect(), after, args)?;
         let mut winners = self.winners();
         if let Some(Choice::Method(method)) = choice
@@ -65,15 +64,15 @@ impl Contest {
 
 /// How far the checks of a contest have come.
 #[derive(Clone, Default)]
-struct Progress {
+struct Tally {
     candidate: usize,
     condition: usize,
     passed: Passed,
 }
 
-impl Progress {
+impl Tally {
     /// Makes the checks that are quick, and gives the first that is not.
-    fn advance(&mut self, rt: &mut Runtime, contest: &Contest, args: &[Value]) -> Option<(Pred, Value)> {
+    fn advance(&mut self, rt: &mut Engine, contest: &Contest, args: &[Value]) -> Option<(Pred, Value)> {
         while let Some(candidate) = contest.doubtful.get(self.candidate) {
             let condition = candidate.conditions[self.condition];
             let subject = condition.subject(rt, args);
@@ -99,41 +98,36 @@ impl Progress {
 
 /// A call whose dispatch may have to wait for the machine. It keeps the methods that it began with.
 #[derive(Clone)]
-struct Selection {
+pub struct Selection {
     contest: Arc<Contest>,
-    args: SmallVec<[Value; 4]>,
-    progress: Progress,
+    pub args: SmallVec<[Value; 4]>,
+    progress: Tally,
     rulings: Rulings,
 }
 
-impl Selection {
-    fn run(mut self: Box<Self>, vm: &mut Vm) -> Fallible<Request> {
-        let Selection { contest, args, progress, rulings } = &mut *self;
-        if let Some((pred, subject)) = progress.advance(&mut vm.rt, contest, args) {
-            vm.then_boxed(self);
-            return vm.check(pred, subject);
+impl Inquiry for Selection {
+    /// The method to call.
+    type Outcome = Value;
+
+    fn advance(&mut self, rt: &mut Engine, answer: Option<bool>) -> Fallible<Step<Value>> {
+        let Selection { contest, args, progress, rulings } = self;
+        match answer {
+            Some(holds) if progress.candidate < contest.doubtful.len() => progress.record(contest, holds),
+            Some(is_implied) => rulings.record(is_implied),
+            None => {}
         }
-        match contest.choose(&mut vm.rt, &progress.passed, rulings, args)? {
-            Some(Choice::Method(method)) => vm.call_checked(method, args),
-            Some(Choice::NoMethod) => Err(vm.rt.no_method(contest.family, args)),
-            Some(Choice::Tie(methods)) => Err(vm.rt.tie(contest.family, &methods, args)),
+        if let Some((pred, subject)) = progress.advance(rt, contest, args) {
+            return Ok(Step::Needs(Need::Check(pred, subject)));
+        }
+        match contest.choose(rt, &progress.passed, rulings, args)? {
+            Some(Choice::Method(method)) => Ok(Step::Done(method)),
+            Some(Choice::NoMethod) => Err(rt.no_method(contest.family, args)),
+            Some(Choice::Tie(methods)) => Err(rt.tie(contest.family, &methods, args)),
             None => {
                 let (p, q) = rulings.open_question();
-                vm.then_boxed(self);
-                vm.implies(p, q)
+                Ok(Step::Needs(Need::Implies(p, q)))
             }
         }
-    }
-}
-
-impl Task for Selection {
-    fn resume(mut self: Box<Self>, vm: &mut Vm, answer: Value) -> Fallible<Request> {
-        if self.progress.candidate < self.contest.doubtful.len() {
-            self.progress.record(&self.contest, answer.is_true());
-        } else {
-            self.rulings.record(answer);
-        }
-        self.run(vm)
     }
 
     fn trace(&self, tracer: &mut Tracer) {
@@ -148,7 +142,7 @@ impl Task for Selection {
     }
 }
 
-impl Runtime {
+impl Engine {
     /// The method itself, if nothing about these candidates can differ from call to call.
     pub(super) fn destination_among(
         &mut self,
@@ -179,7 +173,7 @@ impl Runtime {
 
     #[inline(never)]
     fn quick_winner(&mut self, contest: Arc<Contest>, args: &[Value]) -> Option<Value> {
-        let mut progress = Progress::default();
+        let mut progress = Tally::default();
         match progress.advance(self, &contest, args) {
             None => contest.known_winner(&progress.passed),
             Some(_) => None,
@@ -187,15 +181,21 @@ impl Runtime {
     }
 }
 
-impl Vm {
-    pub(super) fn dispatch_among(&mut self, family: Family, args: &[Value]) -> Fallible<Request> {
-        match self.rt.destination(family, args)? {
-            Destination::Method(method) => self.call_checked(method, args),
+/// How far the cache takes a call.
+pub enum Dispatch {
+    Method(Value),
+    Undecided(Selection),
+}
+
+impl Engine {
+    pub fn dispatch(&mut self, family: Family, args: &[Value]) -> Fallible<Dispatch> {
+        Ok(match self.destination(family, args)? {
+            Destination::Method(method) => Dispatch::Method(method),
             Destination::Contest(contest) => {
-                self.rt.meter.charge(contest.doubtful.len())?;
+                self.meter.charge(contest.doubtful.len())?;
                 let (progress, rulings) = Default::default();
-                Box::new(Selection { contest, args: args.into(), progress, rulings }).run(self)
+                Dispatch::Undecided(Selection { contest, args: args.into(), progress, rulings })
             }
-        }
+        })
     }
 }

@@ -2,12 +2,12 @@
 
 use smallvec::SmallVec;
 
+use super::Family;
 use super::order::Rulings;
-use super::{Family, Method};
 use crate::heap::Value;
-use crate::pred::Pred;
+use crate::model::{Fallible, Method, Pred};
+use crate::pred::Engine;
 use crate::pred::apply::Verdict;
-use crate::runtime::{Fallible, Runtime};
 
 #[derive(Clone)]
 pub struct Candidate {
@@ -27,7 +27,7 @@ pub struct Condition {
 
 impl Condition {
     /// The value that it is about.
-    pub fn subject(self, rt: &mut Runtime, args: &[Value]) -> Value {
+    pub fn subject(self, rt: &mut Engine, args: &[Value]) -> Value {
         self.position.map_or_else(|| rt.heap.list(args), |position| args[position])
     }
 }
@@ -46,10 +46,10 @@ impl Candidate {
     }
 }
 
-impl Runtime {
+impl Engine {
     /// The candidates for every call whose arguments have the same profiles as `args`.
     pub(super) fn shortlist(&mut self, family: Family, args: &[Value]) -> Fallible<Vec<Candidate>> {
-        let after = family.after.map(|method| Method::new(self, method));
+        let after = family.after.map(|method| self.method(method));
         let mut candidates = Vec::new();
         for method in self.methods_of(family.generic).to_vec() {
             self.meter.charge(1)?;

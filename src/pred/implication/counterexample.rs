@@ -7,9 +7,8 @@ use rustc_hash::FxHashSet;
 
 use super::sketch::Sketch;
 use crate::heap::{Kind, Kinds, Value, Vector};
-use crate::pred::{Pred, Term};
-use crate::prims::print::Style;
-use crate::runtime::{Fallible, Runtime};
+use crate::model::{Fallible, Pred, Style, Term};
+use crate::pred::Engine;
 
 /// The most predicates named in a row, and the most elements described in all.
 const MOST_NAMED: usize = 6;
@@ -19,7 +18,7 @@ const LARGEST_VALUE: usize = 1 << 17;
 /// The width allowed to a predicate or a value inside a description.
 const WIDTH: usize = 60;
 
-impl Runtime {
+impl Engine {
     /// The text for the last of these sketches.
     pub(super) fn put_into_words(&mut self, sketches: &[Sketch]) -> Fallible<String> {
         let (mut values, mut sizes) = (Vec::new(), Vec::new());
@@ -83,10 +82,16 @@ impl Runtime {
             Kind::Symbol => self.heap.intern(&name()),
             Kind::List if number == 0 => Value::NIL,
             Kind::List => self.heap.list(&[Value::count(number)]),
-            Kind::Cell => self.heap.new_cell(Value::count(number + 1), self.preds.top.value(), Kinds::ALL),
+            Kind::Cell => {
+                self.core.heap.new_cell(Value::count(number + 1), self.preds.top.value(), Kinds::ALL)
+            }
             Kind::Vector => {
                 let items = vec![Value::count(number + 1)];
-                self.heap.new_vector(Vector { items, pred: self.preds.top.value(), accepted: Kinds::ALL })
+                self.core.heap.new_vector(Vector {
+                    items,
+                    pred: self.preds.top.value(),
+                    accepted: Kinds::ALL,
+                })
             }
             _ => *self.values_of(kind)?.get(number)?,
         })
@@ -94,7 +99,7 @@ impl Runtime {
 }
 
 struct Describer<'a> {
-    rt: &'a mut Runtime,
+    rt: &'a mut Engine,
     sketches: &'a [Sketch],
     values: &'a [Option<Value>],
     /// How many more elements may be described. It also bounds the recursion.

@@ -5,23 +5,21 @@ use smallvec::SmallVec;
 
 use super::goal::{Goal, Sought};
 use crate::heap::{Kind, Kinds};
-use crate::machine::Vm;
-use crate::pred::{Pred, Term};
-use crate::runtime::{Blame, Failure, FailureKind, Fallible, Runtime};
+use crate::model::{Blame, Failure, FailureKind, Fallible, Pred, Term};
+use crate::pred::Engine;
 
-impl Vm {
-    /// Declares that the value-pred `pred` implies each of `implied`: all of them, or on a failure none.
-    pub fn add_implies(&mut self, pred: Pred, implied: &[Pred]) -> Fallible<()> {
-        if self.rt.declare(pred, implied)? {
-            self.rt.preds.declarations += 1;
-            self.rt.forget_answers();
-            self.predicates_changed();
+impl Engine {
+    /// Declares that the value-pred `pred` implies each of `implied`: all of them, or on a failure
+    /// none. Says whether that was anything new.
+    pub fn add_implies(&mut self, pred: Pred, implied: &[Pred]) -> Fallible<bool> {
+        let is_new = self.declare(pred, implied)?;
+        if is_new {
+            self.preds.declarations += 1;
+            self.forget_answers();
         }
-        Ok(())
+        Ok(is_new)
     }
-}
 
-impl Runtime {
     /// What `pred` has been declared to imply, by `sub-pred` or `add-implies!`.
     pub fn declared_implications(&self, pred: Pred) -> &[Pred] {
         &pred.node(&self.heap).declared

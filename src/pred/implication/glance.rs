@@ -3,13 +3,13 @@
 
 use smallvec::SmallVec;
 
-use crate::pred::{Pred, Term};
-use crate::runtime::Runtime;
+use crate::model::{Pred, Term};
+use crate::pred::Engine;
 
 /// The most pairs of predicates that one glance takes in. It also bounds the recursion here.
 const GLANCE_PAIRS: usize = 48;
 
-impl Runtime {
+impl Engine {
     /// Whether `p` implies `q`, if that is plain to see.
     pub(super) fn glance(&mut self, p: Pred, q: Pred) -> Option<bool> {
         self.glance_within(p, q, &mut { GLANCE_PAIRS })

@@ -8,7 +8,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::sat::Premises;
 use crate::heap::{Heap, Kinds};
-use crate::pred::{Pred, Term};
+use crate::model::{Pred, Term};
 
 /// That a predicate holds of a value, or that it does not. The predicate is never a not-pred.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

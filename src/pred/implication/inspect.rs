@@ -8,12 +8,11 @@ use smallvec::SmallVec;
 
 use super::goal::{Claim, Goal, Sought, Verdict};
 use super::knowledge::Knowledge;
-use super::outline::finite_kinds;
 use super::row::{Finding, Row, Topic};
 use super::sat::{Lit, premise};
 use crate::heap::{Kind, Kinds, Value};
-use crate::pred::{Pred, Term};
-use crate::runtime::Runtime;
+use crate::model::{Pred, Term, finite_kinds};
+use crate::pred::Engine;
 
 /// The longest list whose elements a constructor looks at.
 const SHORT_LIST: usize = 64;
@@ -30,7 +29,7 @@ type Inspected<T = ()> = Result<T, Obstacle>;
 type Literals = SmallVec<[(Lit, Claim); 4]>;
 
 pub struct Inspection<'a> {
-    pub rt: &'a mut Runtime,
+    pub rt: &'a mut Engine,
     pub knowledge: &'a mut Knowledge,
     pub row: &'a mut Row,
     pub column: usize,

@@ -5,8 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::goal::{Claim, Goal, Verdict};
 use super::sketch::Sketch;
 use crate::heap::{Heap, Tracer, Value};
-use crate::pred::Pred;
-use crate::runtime::Runtime;
+use crate::model::Pred;
+use crate::pred::Engine;
 
 #[derive(Clone, Default)]
 pub struct Knowledge {
@@ -51,7 +51,7 @@ impl Knowledge {
     }
 
     /// This search's own verdict on a goal, or an earlier one's if that is good enough for it.
-    pub fn verdict(&self, rt: &Runtime, goal: &Goal) -> Option<Verdict> {
+    pub fn verdict(&self, rt: &Engine, goal: &Goal) -> Option<Verdict> {
         let is_enough = |verdict: &&Verdict| match verdict {
             Verdict::Impossible(_) => true,
             Verdict::Possible(witness) if witness.doubts.is_unfinished => self.is_hasty,

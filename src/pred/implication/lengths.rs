@@ -10,8 +10,8 @@ use super::goal::Claim;
 use super::row::Row;
 use super::sat::{Premises, premise};
 use crate::heap::{Heap, Kinds};
-use crate::pred::Pred;
-use crate::runtime::Runtime;
+use crate::model::Pred;
+use crate::pred::Engine;
 
 /// How many positions a shape names, and whether more elements may follow them.
 fn extent(heap: &Heap, shape: Pred) -> (usize, bool) {
@@ -51,7 +51,7 @@ impl Lengths {
     }
 
     /// The elements of the next list to try, with what the claims require of them.
-    pub fn next_row(&mut self, rt: &mut Runtime, claims: &[Claim]) -> Option<Row> {
+    pub fn next_row(&mut self, rt: &mut Engine, claims: &[Claim]) -> Option<Row> {
         let width = self.next_width()?;
         let shared = self.remaining.next()?.min(self.long - 1);
         let mut spares = shared..width;

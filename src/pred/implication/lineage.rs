@@ -7,19 +7,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::heap::{Heap, Kind};
-use crate::pred::{Pred, Term};
-use crate::runtime::Runtime;
-
-#[derive(Clone, Copy, Debug)]
-pub struct Lineage {
-    /// More than that of any ancestor. What needs no marks has height 0, and is no ancestor.
-    height: u32,
-    /// The only parent, and an ancestor further up the same chain. At a chain's end, itself.
-    parent: Pred,
-    jump: Pred,
-    /// Whether it asks for nothing but marks and kinds, so that only kinds can clash.
-    pub is_unconditional: bool,
-}
+use crate::model::{Lineage, Pred, Term};
+use crate::pred::Engine;
 
 /// The ancestors of predicates that have several parents.
 #[derive(Default)]
@@ -46,7 +35,7 @@ impl Ancestries {
     }
 }
 
-impl Runtime {
+impl Engine {
     /// The lineage of a predicate whose ingredients have their outlines.
     pub(super) fn draw_lineage(&self, pred: Pred, needs_marks: bool) -> Option<Lineage> {
         let mut own = Lineage { height: 0, parent: pred, jump: pred, is_unconditional: true };

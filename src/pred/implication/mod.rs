@@ -22,19 +22,20 @@ mod normalise;
 mod outline;
 mod question;
 mod row;
-mod samples;
+
 mod sat;
 mod search;
 mod sketch;
 
 use smallvec::smallvec;
 
-use super::Pred;
 use crate::heap::{Heap, Kinds};
-use crate::runtime::{Failure, FailureKind, Fallible, Runtime};
+use crate::model::{Failure, FailureKind, Fallible, Pred};
+use crate::pred::Engine;
 use goal::{Claim, Goal, Sought, Verdict, Witness};
 use knowledge::Knowledge;
-pub(super) use outline::Outline;
+pub use question::Question;
+
 use search::{Progress, Search};
 
 /// Work is counted in literals looked at. This many make one of the machine's steps.
@@ -83,7 +84,7 @@ impl Tables {
     }
 }
 
-impl Runtime {
+impl Engine {
     /// The kinds of which some value could satisfy `pred`. Cached. Declarations can only shrink it.
     #[inline]
     pub fn admitted_kinds(&mut self, pred: Pred) -> Kinds {
@@ -207,7 +208,7 @@ impl Runtime {
     /// Adds work to the steps of the run. It is for the next charge to notice a limit.
     fn count_work(&mut self, work: usize) {
         let work = work + self.preds.implication.odd_work;
-        self.meter.steps = self.meter.steps.saturating_add((work / WORK_PER_STEP) as u64);
+        self.meter.count(work / WORK_PER_STEP);
         self.preds.implication.odd_work = work % WORK_PER_STEP;
     }
 }

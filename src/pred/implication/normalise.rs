@@ -4,8 +4,8 @@
 use rustc_hash::FxHashSet;
 
 use super::goal::Claim;
-use crate::pred::{Pred, Term};
-use crate::runtime::Runtime;
+use crate::model::{Pred, Term};
+use crate::pred::Engine;
 
 /// The work allowed for comparing the parts of one combination with each other.
 const COMPARISON_BUDGET: usize = 1 << 24;
@@ -46,7 +46,7 @@ struct Parts {
 
 impl Parts {
     /// Adds parts of which none makes another redundant.
-    fn add_group(&mut self, rt: &mut Runtime, group: impl Iterator<Item = Pred>) {
+    fn add_group(&mut self, rt: &mut Engine, group: impl Iterator<Item = Pred>) {
         let (earlier_points, earlier_regions) = (self.points.len(), self.regions.len());
         for part in group {
             let claim = Claim::new(&rt.heap, part, self.connective == Connective::Or);
@@ -59,7 +59,7 @@ impl Parts {
     }
 
     /// Whether `part` adds to the first so many points and regions. If so, drops those it covers.
-    fn admits(&mut self, rt: &mut Runtime, part: Pred, points: usize, regions: usize) -> bool {
+    fn admits(&mut self, rt: &mut Engine, part: Pred, points: usize, regions: usize) -> bool {
         let mut covered = Vec::new();
         for &place in self.regions[..regions].iter().chain(&self.points[..points]) {
             if self.work > COMPARISON_BUDGET {
@@ -84,7 +84,7 @@ impl Parts {
     }
 }
 
-impl Runtime {
+impl Engine {
     pub fn and_pred(&mut self, parts: &[Pred]) -> Pred {
         self.combine(Connective::And, parts)
     }

@@ -2,7 +2,6 @@
 //! each check, and being on K is what makes it *pending*: so each thread has its own pending
 //! questions, and a failure or an escape leaves none behind.
 
-use std::any::Any;
 use std::sync::{Arc, Weak};
 
 use rustc_hash::FxHashMap;
@@ -11,9 +10,8 @@ use super::goal::{Goal, Verdict};
 use super::knowledge::Knowledge;
 use super::search::{Progress, Search};
 use crate::heap::{Tracer, Value};
-use crate::machine::{Request, Task, Vm};
-use crate::pred::Pred;
-use crate::runtime::{Fallible, Runtime};
+use crate::model::{Fallible, Pred};
+use crate::pred::{Engine, Inquiry, Need, Step};
 
 /// The questions that may be on some K. It spares nearly every question a walk down its own K.
 #[derive(Default)]
@@ -36,29 +34,29 @@ impl OpenQuestions {
 }
 
 #[derive(Clone)]
-struct Question {
-    preds: (Pred, Pred),
+pub struct Question {
+    pub preds: (Pred, Pred),
     search: Search,
     /// The check whose answer comes next.
     awaited: Option<(Pred, Value)>,
     _ticket: Arc<()>,
 }
 
-impl Task for Question {
-    fn resume(mut self: Box<Self>, vm: &mut Vm, answer: Value) -> Fallible<Request> {
-        if let Some(check) = self.awaited.take() {
-            self.search.knowledge.applied.insert(check, answer.is_true());
-        }
+impl Inquiry for Question {
+    /// What `pred-implies?` or `pred-counterexample` gives.
+    type Outcome = Value;
+
+    fn advance(&mut self, rt: &mut Engine, answer: Option<bool>) -> Fallible<Step<Value>> {
+        self.search.knowledge.applied.extend(self.awaited.take().zip(answer));
         loop {
-            match vm.rt.pursue(&mut self.search)? {
+            match rt.pursue(&mut self.search)? {
                 Progress::Paused => {}
-                Progress::Done(verdict) => return self.reply(&mut vm.rt, &verdict).map(Request::Return),
-                Progress::Apply(pred, value) => match vm.rt.quick_check(pred, value) {
+                Progress::Done(verdict) => return self.reply(rt, &verdict).map(Step::Done),
+                Progress::Apply(pred, value) => match rt.quick_check(pred, value) {
                     Some(answer) => drop(self.search.knowledge.applied.insert((pred, value), answer)),
                     None => {
                         self.awaited = Some((pred, value));
-                        vm.then_boxed(self);
-                        return vm.check(pred, value);
+                        return Ok(Step::Needs(Need::Check(pred, value)));
                     }
                 },
             }
@@ -73,53 +71,31 @@ impl Task for Question {
     fn owned_bytes(&self) -> usize {
         self.search.bytes()
     }
-
-    fn as_any(&self) -> Option<&dyn Any> {
-        Some(self)
-    }
 }
 
 impl Question {
-    fn reply(&self, rt: &mut Runtime, verdict: &Verdict) -> Fallible<Value> {
+    /// The question whether `p` implies `q`, and whether the same one may be pending already.
+    pub fn new(rt: &mut Engine, p: Pred, q: Pred, wants_words: bool) -> (Question, bool) {
+        let (ticket, is_listed) = rt.preds.implication.open_questions.list((p, q));
+        let goal = Goal::counterexample(&rt.heap, p, q);
+        let knowledge = Knowledge::present(&rt.heap, &goal, wants_words);
+        (
+            Question {
+                preds: (p, q),
+                search: Search::new(rt, goal, knowledge),
+                awaited: None,
+                _ticket: ticket,
+            },
+            is_listed,
+        )
+    }
+
+    fn reply(&self, rt: &mut Engine, verdict: &Verdict) -> Fallible<Value> {
         let is_implied = verdict.is_impossible();
         match &self.search.knowledge.sketches {
             None => Ok(Value::boolean(is_implied)),
             Some(_) if is_implied => Ok(Value::FALSE),
             Some(sketches) => rt.put_into_words(sketches).map(|text| rt.heap.new_string(text)),
         }
-    }
-}
-
-impl Vm {
-    /// Gives `#t` or `#f`, as `pred-implies?` does.
-    pub fn implies(&mut self, p: Pred, q: Pred) -> Fallible<Request> {
-        Ok(match self.rt.settled_implies(p, q)? {
-            Some(answer) => Request::Return(Value::boolean(answer)),
-            None => self.ask(p, q, false).unwrap_or(Request::Return(Value::FALSE)),
-        })
-    }
-
-    /// Gives `#f` or a string, as `pred-counterexample` does.
-    pub fn counterexample(&mut self, p: Pred, q: Pred) -> Fallible<Request> {
-        if self.rt.settled_implies(p, q)? == Some(true) {
-            return Ok(Request::Return(Value::FALSE));
-        }
-        let circular = "a value for which the answer depends on this same question";
-        Ok(self.ask(p, q, true).unwrap_or_else(|| Request::Return(self.rt.heap.new_string(circular))))
-    }
-
-    /// Leaves the question on K, unless it is pending there. The machine starts it, not this
-    /// function: checks ask questions in their turn, and the two must not recurse in Rust.
-    fn ask(&mut self, p: Pred, q: Pred, wants_words: bool) -> Option<Request> {
-        let preds = (p, q);
-        let (ticket, is_listed) = self.rt.preds.implication.open_questions.list(preds);
-        if is_listed && self.waiting_tasks::<Question>().any(|question| question.preds == preds) {
-            return None;
-        }
-        let goal = Goal::counterexample(&self.rt.heap, p, q);
-        let knowledge = Knowledge::present(&self.rt.heap, &goal, wants_words);
-        let search = Search::new(&self.rt, goal, knowledge);
-        self.then(Question { preds, search, awaited: None, _ticket: ticket });
-        Some(Request::Return(Value::UNDEFINED))
     }
 }

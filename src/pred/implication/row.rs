@@ -13,8 +13,8 @@ use smallvec::SmallVec;
 use super::goal::{Claim, Doubts};
 use super::sat::{Lit, Premises, Sat};
 use crate::heap::{Heap, Kind, Kinds, Value};
-use crate::pred::{Pred, Term};
-use crate::runtime::Runtime;
+use crate::model::{Pred, Term};
+use crate::pred::Engine;
 
 /// The work of making a variable, in the solver's unit of one literal looked at.
 pub const VARIABLE_WORK: usize = 8;
@@ -157,7 +157,7 @@ impl Row {
     /// Requires at least one of these claims, each about its column, to be true.
     pub fn require_any(
         &mut self,
-        rt: &mut Runtime,
+        rt: &mut Engine,
         claims: impl IntoIterator<Item = (usize, Claim)>,
         premises: Premises,
     ) {
@@ -179,7 +179,7 @@ impl Row {
         self.sat.add_choice(always, &options, premises);
     }
 
-    pub fn on_assigned(&mut self, rt: &mut Runtime, lit: Lit) {
+    pub fn on_assigned(&mut self, rt: &mut Engine, lit: Lit) {
         let Meaning { column, topic, .. } = self.meanings[lit.variable()];
         let allowed = match topic {
             Topic::Nothing => return,
@@ -263,7 +263,7 @@ impl Row {
     }
 
     /// Gives the solver the clauses that say what follows from a literal.
-    fn unfold(&mut self, rt: &Runtime, column: usize, topic: Topic, lit: Lit) {
+    fn unfold(&mut self, rt: &Engine, column: usize, topic: Topic, lit: Lit) {
         let holds = lit.is_positive();
         match topic {
             Topic::Pred(pred) => match (pred.term(&rt.heap), holds) {

@@ -13,8 +13,8 @@ use super::row::{Row, VARIABLE_WORK};
 use super::sat::{Event, Premises, premise};
 use super::sketch::Sketch;
 use crate::heap::{Tracer, Value};
-use crate::pred::Pred;
-use crate::runtime::Runtime;
+use crate::model::Pred;
+use crate::pred::Engine;
 
 /// The work of opening a goal, in the solver's unit of one literal looked at.
 const GOAL_WORK: usize = 32;
@@ -45,7 +45,7 @@ impl Frame {
         width.unwrap_or(0).saturating_mul(self.goal.claims.len())
     }
 
-    fn next_row(&mut self, rt: &mut Runtime) -> Option<Row> {
+    fn next_row(&mut self, rt: &mut Engine) -> Option<Row> {
         match self.goal.sought {
             Sought::Elements => self.lengths.as_mut()?.next_row(rt, &self.goal.claims),
             Sought::Value(kinds) => {
@@ -82,7 +82,7 @@ pub struct Search {
 }
 
 impl Search {
-    pub fn new(rt: &Runtime, goal: Goal, knowledge: Knowledge) -> Search {
+    pub fn new(rt: &Engine, goal: Goal, knowledge: Knowledge) -> Search {
         let mut search = Search {
             work: knowledge.asked_count(),
             knowledge,
@@ -104,16 +104,16 @@ impl Search {
     }
 
     /// Notes that the outer goals proved too much, so that hasty searches do not try them again.
-    pub fn give_up(mut self, rt: &mut Runtime) {
+    pub fn give_up(mut self, rt: &mut Engine) {
         self.stack.truncate(self.stack.len().div_ceil(2));
         for Frame { goal, .. } in self.stack.into_iter().rev() {
             let verdict = Verdict::given_up(&goal);
-            rt.preds.implication.memo.insert(&mut rt.heap, goal, verdict);
+            rt.preds.implication.memo.insert(&mut rt.core.heap, goal, verdict);
         }
     }
 
     /// Works for a while. Call it no more once it is done.
-    pub fn advance(&mut self, rt: &mut Runtime) -> Progress {
+    pub fn advance(&mut self, rt: &mut Engine) -> Progress {
         let pause_at = self.work + SLICE;
         while self.work < pause_at {
             if let Some(progress) = self.step(rt) {
@@ -123,7 +123,7 @@ impl Search {
         Progress::Paused
     }
 
-    fn step(&mut self, rt: &mut Runtime) -> Option<Progress> {
+    fn step(&mut self, rt: &mut Engine) -> Option<Progress> {
         let frame = self.stack.last_mut().expect("the search is not done");
         let Some(row) = &mut frame.row else {
             // Paying first lets a row that is far too large be refused before it is built.
@@ -168,7 +168,7 @@ impl Search {
         None
     }
 
-    fn open(&mut self, rt: &Runtime, goal: Goal) {
+    fn open(&mut self, rt: &Engine, goal: Goal) {
         let verdict = Verdict::pending(&goal);
         self.verdict_bytes += goal.entry_bytes();
         self.knowledge.verdicts.insert(goal.clone(), verdict);
@@ -184,7 +184,7 @@ impl Search {
         });
     }
 
-    fn close(&mut self, rt: &mut Runtime, verdict: Verdict) -> Option<Progress> {
+    fn close(&mut self, rt: &mut Engine, verdict: Verdict) -> Option<Progress> {
         let Frame { goal, earlier_circular, .. } = self.stack.pop()?;
         let is_circular = matches!(&verdict, Verdict::Possible(witness) if witness.doubts.is_circular);
         if verdict.is_impossible() {
@@ -195,7 +195,7 @@ impl Search {
         if is_circular && !self.stack.is_empty() {
             self.circular.push(goal.clone());
         } else if !self.knowledge.may_apply() {
-            rt.preds.implication.memo.insert(&mut rt.heap, goal.clone(), verdict.clone());
+            rt.preds.implication.memo.insert(&mut rt.core.heap, goal.clone(), verdict.clone());
         }
         if self.stack.is_empty() {
             return Some(Progress::Done(verdict));

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::row::Row;
 use crate::heap::{Heap, Kinds, Tracer, Value};
-use crate::pred::{Pred, Term};
+use crate::model::{Pred, Term};
 
 #[derive(Clone, Default)]
 pub struct Sketch {

@@ -6,9 +6,9 @@ use rustc_hash::FxHashSet;
 use super::forms::Special;
 use super::{Code, Expander, Job, Role};
 use crate::heap::{Kind, Value};
-use crate::runtime::{Failure, Fallible, Runtime};
+use crate::model::{Failure, Fallible, Span};
 use crate::syntax::exp::{Definer, Form, Names};
-use crate::syntax::{Span, syntax_failure};
+use crate::syntax::{Runtime, syntax_failure};
 
 impl Special {
     pub fn name(self, rt: &Runtime, code: Code) -> Fallible<Value> {

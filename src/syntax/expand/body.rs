@@ -8,9 +8,9 @@ use super::binders::bound_twice;
 use super::forms::Special;
 use super::{Code, Expander, Job, Role};
 use crate::heap::{Tracer, Value};
-use crate::runtime::{Fallible, Runtime};
+use crate::model::Fallible;
 use crate::syntax::exp::{Form, Names};
-use crate::syntax::{Keyword, Meaning};
+use crate::syntax::{Keyword, Meaning, Runtime};
 
 /// What the scan of a body has found so far. No other body is reached until it ends.
 #[derive(Clone, Default)]

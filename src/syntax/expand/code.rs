@@ -1,8 +1,8 @@
 //! A datum on its way to becoming an expression, with what is known of where it stands.
 
 use crate::heap::{Tracer, Value};
-use crate::runtime::Runtime;
-use crate::syntax::Span;
+use crate::model::Span;
+use crate::syntax::Runtime;
 
 #[derive(Clone, Copy)]
 pub struct Code {

@@ -1,9 +1,9 @@
 //! The shape of each special form.
 
 use super::{Code, Expander, Job, Role};
-use crate::runtime::{Failure, Fallible, Runtime};
+use crate::model::{BEGIN_HELP, Failure, Fallible};
 use crate::syntax::exp::{Definer, Form};
-use crate::syntax::{BEGIN_HELP, Keyword, Meaning, syntax_failure};
+use crate::syntax::{Keyword, Meaning, Runtime, syntax_failure};
 
 /// A form whose head is a keyword.
 #[derive(Clone, Copy)]

@@ -1,6 +1,6 @@
 //! The expander: from a datum to a tree of `<exp>` values.
 //!
-//! A macro is a call that only the machine can make, so the expander is a task with a stack of
+//! A macro is a call that only the machine can make, so the expander keeps a stack of
 //! jobs in place of recursion. The job for a form checks its shape, and plans one job for each of
 //! its parts and a last one that builds the expression from theirs.
 
@@ -18,11 +18,11 @@ use rustc_hash::FxHashSet;
 use super::exp::{Exp, Form, Names};
 use super::lexicon::Lexicon;
 use super::reader::MAX_DEPTH;
-use super::{Meaning, Span, syntax_failure};
+use super::{Meaning, syntax_failure};
 use crate::heap::{CELL_CONTENT, Kind, Tracer, Value};
-use crate::machine::{Request, Task, Vm};
-use crate::runtime::{Failure, FailureKind, Fallible, Runtime};
-use code::Code;
+use crate::model::{Failure, FailureKind, Fallible, Span};
+use crate::syntax::Runtime;
+pub use code::Code;
 
 /// An expression with its slot in the heap, and the job that builds it.
 const BYTES_PER_JOB: usize = 2 * size_of::<Exp>();
@@ -61,7 +61,7 @@ enum Role {
 }
 
 #[derive(Clone)]
-struct Expander {
+pub struct Expander {
     /// Where the names that the code does not bind are looked up.
     position: Value,
     /// The next job is the last. While a macro runs, that is the job for its call.
@@ -74,57 +74,9 @@ struct Expander {
     may_splice: bool,
 }
 
-impl Vm {
-    /// Gives the `<exp>` for a datum. `span` stands in for any that the datum lacks.
-    pub fn expand(&mut self, datum: Value, span: Option<Span>, position: Value) -> Fallible<Request> {
-        self.expand_code(Code::new(&self.rt, datum, span), position, false)
-    }
-
-    /// The same, but it may run all except the last part of a `begin`, and give the `<exp>` for that.
-    pub(super) fn expand_to_run(
-        &mut self,
-        datum: Value,
-        span: Option<Span>,
-        position: Value,
-    ) -> Fallible<Request> {
-        self.expand_code(Code::new(&self.rt, datum, span), position, true)
-    }
-
-    fn expand_code(&mut self, code: Code, position: Value, may_splice: bool) -> Fallible<Request> {
-        let mut jobs = Vec::with_capacity(USUAL_JOBS);
-        jobs.push(Job::Expand(code, Role::Expression));
-        let expander = Expander {
-            position,
-            jobs,
-            finished: Vec::with_capacity(USUAL_JOBS),
-            variables: Lexicon::default(),
-            redefined: FxHashSet::default(),
-            scan: body::Scan::default(),
-            may_splice,
-        };
-        Box::new(expander).run(self)
-    }
-
-    /// Expands `datum` until its head is no macro.
-    pub fn macroexpand(&mut self, datum: Value, position: Value) -> Fallible<Request> {
-        let Some((head, _)) = self.rt.heap.pair(datum) else { return Ok(Request::Return(datum)) };
-        let Some(Meaning::Macro(procedure)) = self.rt.meaning(position, head)? else {
-            return Ok(Request::Return(datum));
-        };
-        self.then_with(&[position], |vm, saved, expansion| vm.macroexpand(expansion, saved[0]));
-        self.call_macro(procedure, datum)
-    }
-
-    fn call_macro(&mut self, procedure: Value, form: Value) -> Fallible<Request> {
-        let operands: Vec<Value> = self.rt.heap.items(form).skip(1).collect();
-        self.rt.afford_list(operands.len())?;
-        self.call(procedure, &operands)
-    }
-}
-
 impl Runtime {
     /// The keyword or macro that `head` stands for at a position, if it does.
-    fn meaning(&mut self, position: Value, head: Value) -> Fallible<Option<Meaning>> {
+    pub fn meaning(&mut self, position: Value, head: Value) -> Fallible<Option<Meaning>> {
         if head.kind() != Kind::Symbol {
             return Ok(Meaning::of(&self.heap, head));
         }
@@ -133,36 +85,86 @@ impl Runtime {
     }
 }
 
+/// Why the expander has stopped.
+pub enum Expansion {
+    /// The `<exp>`.
+    Done(Value),
+    /// Call the macro on the form's operands, and pass what it gives to `Expander::expanded`.
+    Macro { procedure: Value, form: Value },
+    /// The form is a `begin` whose parts must each be run before the next is expanded. The next is the last.
+    Splice(Vec<Code>),
+}
+
 impl Expander {
+    pub fn new(code: Code, position: Value, may_splice: bool) -> Expander {
+        let mut jobs = Vec::with_capacity(USUAL_JOBS);
+        jobs.push(Job::Expand(code, Role::Expression));
+        Expander {
+            position,
+            jobs,
+            finished: Vec::with_capacity(USUAL_JOBS),
+            variables: Lexicon::default(),
+            redefined: FxHashSet::default(),
+            scan: body::Scan::default(),
+            may_splice,
+        }
+    }
+
+    pub fn position(&self) -> Value {
+        self.position
+    }
+
+    /// Takes the code that the macro gave.
+    pub fn expanded(&mut self, rt: &Runtime, expansion: Value) {
+        if let Some(Job::Expand(call, _)) = self.jobs.last_mut() {
+            *call = call.expanded_to(rt, expansion);
+        }
+    }
+
+    /// The place of the macro call that it waits at.
+    pub fn span(&self) -> Option<Span> {
+        if let Some(Job::Expand(call, _)) = self.jobs.last() { call.span } else { None }
+    }
+
+    pub fn trace(&self, tracer: &mut Tracer) {
+        tracer.value(self.position);
+        self.jobs.iter().for_each(|job| job.trace(tracer));
+        tracer.values(self.finished.iter().chain(&self.redefined));
+        tracer.values(self.variables.names());
+        self.scan.trace(tracer);
+    }
+
+    pub fn owned_bytes(&self) -> usize {
+        self.jobs.capacity() * size_of::<Job>()
+    }
+
     /// Works until the expression is finished, or a macro must run.
-    fn run(mut self: Box<Self>, vm: &mut Vm) -> Fallible<Request> {
+    pub fn run(&mut self, rt: &mut Runtime) -> Fallible<Expansion> {
         let mut jobs_made = 0;
         while let Some(job) = self.jobs.pop() {
             if let Job::Expand(code, role) = job
                 && !matches!(role, Role::Template(_))
-                && let Some(Meaning::Macro(procedure)) = self.head_meaning(&mut vm.rt, code)?
+                && let Some(Meaning::Macro(procedure)) = self.head_meaning(rt, code)?
             {
                 self.jobs.push(job);
-                vm.then_at_its_span(self);
-                return vm.call_macro(procedure, code.datum);
+                return Ok(Expansion::Macro { procedure, form: code.datum });
             }
             if std::mem::take(&mut self.may_splice)
                 && let Job::Expand(form, _) = job
-                && let Some(splice) = self.splice(&mut vm.rt, form)?
+                && let Some(splice) = self.splice(rt, form)?
             {
-                vm.then(splice);
-                return Ok(Request::Return(Value::UNDEFINED));
+                return Ok(Expansion::Splice(splice));
             }
             // A job plans others in the order in which they should run.
             let planned = self.jobs.len();
-            self.perform(&mut vm.rt, job)?;
+            self.perform(rt, job)?;
             self.jobs[planned..].reverse();
             // Data may share their parts, so code can be far larger than the datum that it came from.
             jobs_made += self.jobs.len() - planned;
-            vm.rt.reserve(jobs_made * BYTES_PER_JOB)?;
-            vm.rt.meter.charge(self.jobs.len() - planned)?;
+            rt.reserve(jobs_made * BYTES_PER_JOB)?;
+            rt.meter.charge(self.jobs.len() - planned)?;
         }
-        Ok(Request::Return(self.finished[0]))
+        Ok(Expansion::Done(self.finished[0]))
     }
 
     fn perform(&mut self, rt: &mut Runtime, job: Job) -> Fallible<()> {
@@ -246,31 +248,6 @@ impl Expander {
     fn plan_form(&mut self, code: Code, form: Form, parts: &[Code]) {
         self.plan(parts, Role::Expression);
         self.jobs.push(Job::Build(code, form, parts.len()));
-    }
-}
-
-impl Task for Expander {
-    fn resume(mut self: Box<Self>, vm: &mut Vm, expansion: Value) -> Fallible<Request> {
-        if let Some(Job::Expand(call, _)) = self.jobs.last_mut() {
-            *call = call.expanded_to(&vm.rt, expansion);
-        }
-        self.run(vm)
-    }
-
-    fn trace(&self, tracer: &mut Tracer) {
-        tracer.value(self.position);
-        self.jobs.iter().for_each(|job| job.trace(tracer));
-        tracer.values(self.finished.iter().chain(&self.redefined));
-        tracer.values(self.variables.names());
-        self.scan.trace(tracer);
-    }
-
-    fn span(&self) -> Option<Span> {
-        if let Some(Job::Expand(call, _)) = self.jobs.last() { call.span } else { None }
-    }
-
-    fn owned_bytes(&self) -> usize {
-        self.jobs.capacity() * size_of::<Job>()
     }
 }
 

@@ -3,9 +3,9 @@
 
 use super::{Code, Expander, Job, Role};
 use crate::heap::{Heap, Value};
-use crate::runtime::{Fallible, Runtime};
+use crate::model::Fallible;
 use crate::syntax::exp::{Exp, Form};
-use crate::syntax::{Keyword, Meaning, syntax_failure};
+use crate::syntax::{Keyword, Meaning, Runtime, syntax_failure};
 
 impl Expander {
     pub(super) fn quasiquote(&mut self, rt: &mut Runtime, code: Code, template: Code) -> Fallible<()> {

@@ -2,21 +2,12 @@
 //! expanded and run before the next.
 
 use super::{Code, Expander, MAX_DEPTH};
-use crate::heap::{Tracer, Value};
-use crate::machine::{Request, Task, Vm};
-use crate::runtime::{Fallible, Runtime};
-use crate::syntax::{Keyword, Meaning};
-
-#[derive(Clone)]
-pub struct Splice {
-    /// The next is the last.
-    parts: Vec<Code>,
-    position: Value,
-}
+use crate::model::Fallible;
+use crate::syntax::{Keyword, Meaning, Runtime};
 
 impl Expander {
-    /// The task for `form`, if it is such a `begin`.
-    pub(super) fn splice(&self, rt: &mut Runtime, form: Code) -> Fallible<Option<Splice>> {
+    /// The parts of `form`, last first, if it is such a `begin`.
+    pub(super) fn splice(&self, rt: &mut Runtime, form: Code) -> Fallible<Option<Vec<Code>>> {
         let is_begin = matches!(self.head_meaning(rt, form)?, Some(Meaning::Keyword(Keyword::Begin)));
         if !is_begin || form.depth >= MAX_DEPTH {
             return Ok(None);
@@ -25,7 +16,7 @@ impl Expander {
         rt.meter.charge(parts.len())?;
         for &part in &parts {
             if self.may_define_macro(rt, part)? {
-                return Ok(Some(Splice { parts, position: self.position }));
+                return Ok(Some(parts));
             }
         }
         Ok(None)
@@ -38,26 +29,5 @@ impl Expander {
                 self.head_meaning(rt, part)?,
                 Some(Meaning::Macro(_) | Meaning::Keyword(Keyword::DefineSyntax | Keyword::Begin))
             ))
-    }
-}
-
-impl Task for Splice {
-    /// The last part stands in for the whole form: what waits for that will run it.
-    fn resume(mut self: Box<Self>, vm: &mut Vm, _: Value) -> Fallible<Request> {
-        let (part, position) = (self.parts.pop().expect("a part is left"), self.position);
-        if !self.parts.is_empty() {
-            vm.then_boxed(self);
-            vm.then_run(position);
-        }
-        vm.expand_code(part, position, true)
-    }
-
-    fn trace(&self, tracer: &mut Tracer) {
-        tracer.value(self.position);
-        self.parts.iter().for_each(|part| part.trace(tracer));
-    }
-
-    fn owned_bytes(&self) -> usize {
-        self.parts.capacity() * size_of::<Code>()
     }
 }

@@ -10,8 +10,8 @@ use super::functions::{Plan, Purpose};
 use super::usage::{Scope, Var};
 use super::variables::Home;
 use crate::heap::Value;
-use crate::runtime::Fallible;
-use crate::syntax::core::{Binder, Form as Core, NodeId, VarId};
+use crate::model::lambda::{Binder, Form as Core, NodeId, VarId};
+use crate::model::{Fallible, Intrinsic};
 use crate::syntax::exp::{Definer, Exp, Form};
 
 /// A scope's variables with their values, and the predicate that checks the list of those.
@@ -74,7 +74,7 @@ impl Lowering<'_> {
         let fun_pred = pred.map(|pred| {
             self.within(pred, |this, _| {
                 let operands = [this.predicate(pred)?, this.constant(this.rt.preds.top)];
-                let fun_pred = this.primop("fun-pred", operands);
+                let fun_pred = this.primop(Intrinsic::FunPred, operands);
                 let fun_pred = this.keep(steps, "pred", fun_pred);
                 Ok(this.read(fun_pred))
             })
@@ -163,7 +163,7 @@ impl Lowering<'_> {
             let slot = *kept.insert(self.keep(steps, "pred", node));
             check = Some(self.within(pred, |this, _| {
                 let pred = this.read(slot);
-                Ok(this.primop("list-pred", [pred]))
+                Ok(this.primop(Intrinsic::ListPred, [pred]))
             })?);
         }
         let binding = (self.new_variable(name), self.init(name, purpose, init)?);
@@ -185,7 +185,7 @@ impl Lowering<'_> {
 
     /// Lowers an expression in the predicate's place, with a test that it gives a predicate.
     fn predicate(&mut self, pred: Value) -> Fallible<NodeId> {
-        self.lower(pred).map(|pred| self.primop("%predicate", [pred]))
+        self.lower(pred).map(|pred| self.primop(Intrinsic::Predicate, [pred]))
     }
 
     fn inits(&mut self, scope: &Scope, inits: &[Value]) -> Fallible<Vec<NodeId>> {
@@ -242,7 +242,7 @@ impl Lowering<'_> {
             self.initialise(steps, var, self.slot(Some(variable)), |this| {
                 let pred = this.read(header.kept_pred?);
                 let [index, count] = [index, header.bindings.len()].map(|n| this.constant(Value::count(n)));
-                Some(this.primop("%position-pred", [pred, index, count]))
+                Some(this.primop(Intrinsic::PositionPred, [pred, index, count]))
             });
         }
     }

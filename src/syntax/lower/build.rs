@@ -4,10 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::Lowering;
 use crate::heap::{Tag, Value};
-use crate::prims::Primops;
-use crate::runtime::Fallible;
-use crate::syntax::Span;
-use crate::syntax::core::{Binder, Form, Lambda, Node, NodeId, VarId};
+use crate::model::lambda::{Binder, Form, Lambda, Node, NodeId, VarId};
+use crate::model::{Fallible, Intrinsic, Span};
 
 /// Room for a typical function, so that its table seldom has to grow.
 const USUAL_NODES: usize = 32;
@@ -133,8 +131,8 @@ impl Lowering<'_> {
     }
 
     /// A call of a built-in primop, whatever its name has since come to mean.
-    pub(super) fn primop(&mut self, name: &str, operands: impl Into<Vec<NodeId>>) -> NodeId {
-        let operator = self.constant(Primops::named(name));
+    pub(super) fn primop(&mut self, intrinsic: Intrinsic, operands: impl Into<Vec<NodeId>>) -> NodeId {
+        let operator = self.constant(intrinsic.primop());
         self.emit(Form::Call { operator, operands: operands.into() })
     }
 

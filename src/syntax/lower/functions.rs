@@ -5,8 +5,8 @@ use super::build::{Slot, Steps};
 use super::usage::Var;
 use super::variables::Home;
 use crate::heap::Value;
-use crate::runtime::Fallible;
-use crate::syntax::core::{NodeId, VarId};
+use crate::model::lambda::{NodeId, VarId};
+use crate::model::{Fallible, Intrinsic};
 use crate::syntax::exp::{Definer, Exp, Form};
 use crate::syntax::syntax_failure;
 
@@ -103,7 +103,7 @@ impl Lowering<'_> {
             self.settle(steps, var, self.slot(Some(VarId(index as u32))), |this| {
                 plan.fun_pred?;
                 let operands = [this.read(this.slot(None)), this.constant(Value::count(index))];
-                Some(this.primop("%parameter-pred", operands))
+                Some(this.primop(Intrinsic::ParameterPred, operands))
             });
         }
         self.reify(steps, scope);
@@ -118,12 +118,12 @@ impl Lowering<'_> {
         let argument = |index| self.read(Slot { variable: Some(VarId(index)), ..closure });
         let mut arguments: Vec<_> = (0..parameters).map(argument).collect();
         let rest = arguments.pop_if(|_| has_rest);
-        let mut list = self.primop("list", arguments);
+        let mut list = self.primop(Intrinsic::List, arguments);
         if let Some(rest) = rest {
-            list = self.primop("append", [list, rest]);
+            list = self.primop(Intrinsic::Append, [list, rest]);
         }
         let operands = [self.read(generic), self.read(closure), list];
-        Ok(self.primop("%next-method", operands))
+        Ok(self.primop(Intrinsic::NextMethod, operands))
     }
 
     pub(super) fn definition(
@@ -141,7 +141,7 @@ impl Lowering<'_> {
                 let closure = self.init(name, None, init)?;
                 let closure = self.bind(&mut steps, name, closure);
                 let operands = [binding, self.fun_pred_of(closure), self.read(closure), quoted];
-                self.primop("%define", operands)
+                self.primop(Intrinsic::Define, operands)
             }
             Definer::Top => {
                 let pred = match pred {
@@ -149,23 +149,23 @@ impl Lowering<'_> {
                     None => self.constant(self.rt.preds.top),
                 };
                 let value = self.init(name, None, init)?;
-                self.primop("%define", [binding, pred, value, quoted])
+                self.primop(Intrinsic::Define, [binding, pred, value, quoted])
             }
             Definer::Method => {
                 // `next-method` stays with this generic, whatever the name is bound to later.
-                let home = self.primop("%empty-box", []);
+                let home = self.primop(Intrinsic::EmptyBox, []);
                 let home = self.bind(&mut steps, name, home);
                 let method = self.init(name, Some(Purpose::Method(home)), init)?;
-                let generic = self.primop("%define-method", [binding, quoted, method]);
+                let generic = self.primop(Intrinsic::DefineMethod, [binding, quoted, method]);
                 let generic = self.bind(&mut steps, name, generic);
                 let operands = [self.read(home), self.read(generic)];
-                steps.run(self.primop("%seal-box!", operands));
+                steps.run(self.primop(Intrinsic::SealBox, operands));
                 self.read(generic)
             }
             Definer::Syntax => {
                 let (procedure, _) = self.checked_value(&mut steps, name, None, exp)?;
                 let procedure = self.read(procedure);
-                self.primop("%define-syntax", [binding, quoted, procedure])
+                self.primop(Intrinsic::DefineSyntax, [binding, quoted, procedure])
             }
             // Only `eval` of a part of an expression can take one out of its body.
             Definer::Local => {
@@ -181,6 +181,6 @@ impl Lowering<'_> {
 
     pub(super) fn fun_pred_of(&mut self, closure: Slot) -> NodeId {
         let closure = self.read(closure);
-        self.primop("callable-fun-pred", [closure])
+        self.primop(Intrinsic::CallableFunPred, [closure])
     }
 }

@@ -10,11 +10,12 @@ mod functions;
 mod usage;
 mod variables;
 
-use super::core::{Form as Core, NodeId};
 use super::exp::{Exp, Form};
-use super::{Span, deeper, syntax_failure};
+use super::{deeper, syntax_failure};
 use crate::heap::Value;
-use crate::runtime::{Fallible, Runtime};
+use crate::model::lambda::{Form as Core, NodeId};
+use crate::model::{Fallible, Intrinsic, Span};
+use crate::syntax::Runtime;
 use build::Steps;
 use usage::Usage;
 
@@ -36,7 +37,7 @@ struct Lowering<'a> {
 
 impl Runtime {
     /// A `core::Lambda` of no parameters that evaluates `exp` at a position.
-    pub(super) fn lower(&mut self, exp: Value, position: Value) -> Fallible<Value> {
+    pub fn lower(&mut self, exp: Value, position: Value) -> Fallible<Value> {
         let usage = Usage::of(&self.heap, exp);
         let mut lowering = Lowering {
             usage: &usage,
@@ -88,7 +89,7 @@ impl Lowering<'_> {
             Form::Variable(name) => Ok(self.variable(value, name)),
             Form::Set(name) => self.assignment(value, name, parts[0]),
             Form::Call => self.call(parts[0], &parts[1..]),
-            Form::Arrow => self.lower_all(parts).map(|parts| self.primop("fun-pred", parts)),
+            Form::Arrow => self.lower_all(parts).map(|parts| self.primop(Intrinsic::FunPred, parts)),
             Form::If | Form::When => self.cond(&[(parts[0], Some(parts[1]))], parts.get(2).copied()),
             Form::Unless => {
                 let clause = (self.lower(parts[0])?, Some(self.constant(Value::FALSE)));
@@ -109,27 +110,27 @@ impl Lowering<'_> {
             Form::Lambda { .. } => self.init(Value::UNDEFINED, None, value),
             Form::Pred(_) => {
                 let operands = [self.function_of(value, parts[0])?, self.constant(exp.datum)];
-                Ok(self.primop("%value-pred", operands))
+                Ok(self.primop(Intrinsic::ValuePred, operands))
             }
             Form::Let { label: None, .. } => self.plain_let(value, exp),
             Form::Let { label: Some(_), .. } => self.looping_let(value, exp),
             Form::LetStar(_) => self.let_star(value, exp),
             Form::Define { definer, name, is_function } => self.definition(definer, name, is_function, exp),
             Form::NextMethod => self.next_method(),
-            Form::Reset => self.thunk(parts[0]).map(|thunk| self.primop("%reset", [thunk])),
+            Form::Reset => self.thunk(parts[0]).map(|thunk| self.primop(Intrinsic::Reset, [thunk])),
             Form::Shift(_) => {
-                self.function_of(value, parts[0]).map(|receiver| self.primop("%shift", [receiver]))
+                self.function_of(value, parts[0]).map(|receiver| self.primop(Intrinsic::Shift, [receiver]))
             }
             Form::UnwindProtect => {
                 let thunks = [self.thunk(parts[0])?, self.thunk(parts[1])?];
-                Ok(self.primop("%unwind-protect", thunks))
+                Ok(self.primop(Intrinsic::UnwindProtect, thunks))
             }
             Form::Quasiquote => self.lower(parts[0]),
             Form::Template => self.template(parts),
             Form::Splice => Err(syntax_failure("`,@` stands outside any quasiquote", self.span)),
             Form::Export(names) => {
                 let operands = [self.constant(self.top_scope), self.constant(names)];
-                Ok(self.primop("%export", operands))
+                Ok(self.primop(Intrinsic::Export, operands))
             }
         }
     }
@@ -164,16 +165,16 @@ impl Lowering<'_> {
             };
             let spliced = spliced[0];
             if !run.is_empty() {
-                lists.push(self.primop("list", std::mem::take(&mut run)));
+                lists.push(self.primop(Intrinsic::List, std::mem::take(&mut run)));
             }
             lists.push(self.lower(spliced)?);
         }
         if lists.is_empty() {
-            return Ok(self.primop("list", run));
+            return Ok(self.primop(Intrinsic::List, run));
         }
         if !run.is_empty() {
-            lists.push(self.primop("list", run));
+            lists.push(self.primop(Intrinsic::List, run));
         }
-        Ok(self.primop("append", lists))
+        Ok(self.primop(Intrinsic::Append, lists))
     }
 }

@@ -11,10 +11,8 @@ use super::Lowering;
 use super::build::{Slot, Steps};
 use super::usage::{Scope, Var};
 use crate::heap::{Tag, Value};
-use crate::prims::{Primops, depends_on_position};
-use crate::runtime::Fallible;
-use crate::syntax::BEGIN_HELP;
-use crate::syntax::core::{Form as Core, NodeId};
+use crate::model::lambda::{Form as Core, NodeId};
+use crate::model::{BEGIN_HELP, Fallible, Intrinsic};
 
 #[derive(Clone, Copy)]
 pub enum Home {
@@ -54,7 +52,7 @@ impl Lowering<'_> {
             Home::Plain(slot) => self.read(slot),
             Home::Boxed(slot) => {
                 let operands = [self.read(slot), self.constant(self.usage.variables[var].name)];
-                self.primop("%unbox", operands)
+                self.primop(Intrinsic::Unbox, operands)
             }
             Home::Label(_) => unreachable!("a label is only ever the operator of a jump"),
         }
@@ -65,13 +63,13 @@ impl Lowering<'_> {
             return self.value_of(var);
         }
         let value = self.look_up(name, self.usage.misplaced.contains(&exp));
-        let primop = self.rt.heap.symbol_name(name).and_then(Primops::find);
+        let primop = self.rt.heap.symbol_name(name).and_then(|name| self.rt.primops.find(name));
         let is_at_main_scope = self.position.is_none() && self.top_scope == self.rt.main_scope();
-        if is_at_main_scope || !primop.is_some_and(depends_on_position) {
+        if is_at_main_scope || !primop.and_then(Intrinsic::of).is_some_and(Intrinsic::depends_on_position) {
             return value;
         }
         let position = self.read_position();
-        self.primop("%at-position", [position, value])
+        self.primop(Intrinsic::AtPosition, [position, value])
     }
 
     fn look_up(&mut self, name: Value, is_misplaced: bool) -> NodeId {
@@ -81,7 +79,7 @@ impl Lowering<'_> {
         }
         let operands =
             [self.read_position(), self.constant(name), self.constant(Value::boolean(is_misplaced))];
-        self.primop("%look-up", operands)
+        self.primop(Intrinsic::LookUp, operands)
     }
 
     pub(super) fn assignment(&mut self, exp: Value, name: Value, new: Value) -> Fallible<NodeId> {
@@ -98,15 +96,15 @@ impl Lowering<'_> {
             steps.run(self.value_of(var));
         }
         let (primop, cell) = match self.static_variable(exp).map(|var| self.home(var)) {
-            Some(Home::Boxed(slot)) => ("%set-box!", self.read(slot)),
+            Some(Home::Boxed(slot)) => (Intrinsic::SetBox, self.read(slot)),
             Some(_) => unreachable!("an assigned variable has a box"),
-            None if self.position.is_none() => ("%set-global!", self.top_binding(name)),
+            None if self.position.is_none() => (Intrinsic::SetGlobal, self.top_binding(name)),
             None => {
                 // The new value comes first, since computing it may change what the name means.
                 let kept = self.keep(&mut steps, "value", value);
                 value = self.read(kept);
                 let operands = [self.read_position(), self.constant(name)];
-                ("%assign!", self.primop("%find-variable", operands))
+                (Intrinsic::Assign, self.primop(Intrinsic::FindVariable, operands))
             }
         };
         let name = self.constant(name);
@@ -135,10 +133,10 @@ impl Lowering<'_> {
         let pred = pred(self).unwrap_or_else(|| self.constant(self.rt.preds.top));
         if let Some(Home::Boxed(cell)) = self.homes[var] {
             let operands = [self.read(cell), pred];
-            steps.run(self.primop("%constrain-box!", operands));
+            steps.run(self.primop(Intrinsic::ConstrainBox, operands));
         } else {
             let value = self.read(slot);
-            let cell = self.primop("%box", [value, pred]);
+            let cell = self.primop(Intrinsic::Box, [value, pred]);
             self.homes[var] = Some(Home::Boxed(self.bind(steps, variable.name, cell)));
         }
     }
@@ -147,7 +145,8 @@ impl Lowering<'_> {
     pub(super) fn fill_box(&mut self, steps: &mut Steps, var: Var, slot: Slot) {
         if let Some(Home::Boxed(cell)) = self.homes[var] {
             let operands = [self.read(cell), self.read(slot)];
-            let primop = if self.usage.variables[var].is_assigned { "%init-box!" } else { "%seal-box!" };
+            let primop =
+                if self.usage.variables[var].is_assigned { Intrinsic::InitBox } else { Intrinsic::SealBox };
             steps.run(self.primop(primop, operands));
         }
     }
@@ -156,7 +155,7 @@ impl Lowering<'_> {
     pub(super) fn open_recursive(&mut self, steps: &mut Steps, scope: &Scope) {
         let variables = &self.usage.variables;
         for var in scope.variables.clone().filter(|&var| variables[var].is_early) {
-            let cell = self.primop("%empty-box", []);
+            let cell = self.primop(Intrinsic::EmptyBox, []);
             self.homes[var] = Some(Home::Boxed(self.bind(steps, variables[var].name, cell)));
         }
         self.reify(steps, scope);
@@ -172,9 +171,9 @@ impl Lowering<'_> {
             let Home::Boxed(cell) = self.home(var) else { unreachable!("a reified variable has a box") };
             operands.extend([self.constant(self.usage.variables[var].name), self.read(cell)]);
         }
-        let mut position = self.primop("%new-scope", operands);
+        let mut position = self.primop(Intrinsic::NewScope, operands);
         if scope.is_pushed_on {
-            position = self.primop("%new-position", [position]);
+            position = self.primop(Intrinsic::NewPosition, [position]);
         }
         self.move_to(steps, position, scope.is_pushed_on);
     }
@@ -196,7 +195,7 @@ impl Lowering<'_> {
     pub(super) fn pin_position(&mut self, steps: &mut Steps) {
         if self.position.is_some_and(|position| position.can_move) {
             let position = self.read_position();
-            let scope = self.primop("%scope-at", [position]);
+            let scope = self.primop(Intrinsic::ScopeAt, [position]);
             self.move_to(steps, scope, false);
         }
     }

@@ -1,0 +1,99 @@
+//! How a primitive is declared, and the table that primop values index.
+
+use std::sync::Arc;
+
+use crate::compile::PlainCalls;
+use crate::heap::Value;
+use crate::machine::{Request, Vm};
+use crate::model::{Catalog, Description, Effect, Fallible, Intrinsic, Pred};
+use crate::syntax::Runtime;
+
+pub struct Primitive {
+    /// A call with its parameters named, as `(cons x list)`. Its first word is the name.
+    pub usage: &'static str,
+    /// Its fun-pred, in DPVML. The arity is read off the args-pred: one list shape, or an `or-pred`
+    /// of them.
+    pub signature: &'static str,
+    pub doc: &'static str,
+    pub effect: Effect,
+    pub intrinsic: Option<Intrinsic>,
+    pub body: Body,
+}
+
+type PlainBody = fn(&mut Runtime, &[Value]) -> Fallible<Value>;
+type ShortcutBody = fn(&mut Runtime, &[Value]) -> Option<Value>;
+type ControlBody = fn(&mut Vm, &[Value]) -> Fallible<Request>;
+pub type HostFunction = Arc<dyn Fn(&mut Runtime, &[Value]) -> Fallible<Value> + Send + Sync>;
+
+#[derive(Clone, Copy)]
+pub enum Body {
+    /// Gives a value. These run without leaving the machine's loop.
+    Plain(PlainBody),
+    /// Works on K, or needs DPVML run.
+    Control(ControlBody),
+    /// The same, with a shortcut that runs in the loop and does either all of the work or none.
+    Shortcut(ShortcutBody, ControlBody),
+}
+
+/// The built-in primitives by number: their descriptions for the earlier layers, and their bodies.
+pub struct Primitives {
+    pub catalog: Catalog,
+    bodies: Vec<Body>,
+}
+
+impl Primitives {
+    pub fn new<'a>(entries: impl Iterator<Item = &'a Primitive>) -> Primitives {
+        let mut entries: Vec<&Primitive> = entries.collect();
+        entries.sort_by_key(|entry| (entry.intrinsic.is_none(), entry.intrinsic));
+        assert!(
+            entries.iter().filter_map(|entry| entry.intrinsic).eq(Intrinsic::ALL.iter().copied()),
+            "each intrinsic has one entry"
+        );
+        Primitives {
+            catalog: Catalog::new(entries.iter().map(|entry| entry.description()).collect()),
+            bodies: entries.iter().map(|entry| entry.body).collect(),
+        }
+    }
+
+    /// A host's primop has none.
+    #[inline]
+    pub fn body(&self, primop: Value) -> Option<Body> {
+        self.bodies.get(primop.as_primop()? as usize).copied()
+    }
+}
+
+impl PlainCalls for Primitives {
+    #[inline]
+    fn call_plain(&self, rt: &mut Runtime, primop: Value, args: &[Value]) -> Option<Fallible<Value>> {
+        match self.body(primop)? {
+            Body::Control(_) => None,
+            _ if !rt.primop_accepts(primop, args) => None,
+            Body::Plain(body) => Some(body(rt, args)),
+            Body::Shortcut(shortcut, _) => shortcut(rt, args).map(Ok),
+        }
+    }
+
+    fn may_be_plain(&self, primop: Value) -> bool {
+        matches!(self.body(primop), Some(Body::Plain(_) | Body::Shortcut(..)))
+    }
+}
+
+impl Primitive {
+    pub fn description(&self) -> Description {
+        Description { usage: self.usage, signature: self.signature, doc: self.doc, effect: self.effect }
+    }
+}
+
+impl Vm {
+    /// Adds a primop whose arguments and result are checked against `fun_pred`.
+    pub fn new_host_primop(&mut self, name: &str, fun_pred: Pred, function: HostFunction) -> Value {
+        self.host_functions.push(function);
+        self.rt.declare_host_primop(name, fun_pred)
+    }
+
+    /// Gives a host function's result, and the predicate that it has yet to pass.
+    pub(super) fn call_host(&mut self, primop: Value, args: &[Value]) -> Fallible<(Value, Pred)> {
+        let index = self.rt.primops.host_index(primop).expect("a primop is built in or the host's");
+        Ok((self.host_functions[index](&mut self.rt, args)?, self.rt.preds_of(primop).1))
+    }
+}

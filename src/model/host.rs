@@ -1,0 +1,87 @@
+//! What the host grants a machine. By default that is nothing but standard output.
+
+use std::fs::File;
+use std::io::{self, BufRead, Read, Write};
+use std::path::Path;
+
+use slotmap::{DefaultKey, SlotMap};
+
+use super::{Core, Failure, FailureKind, Fallible};
+use crate::heap::Value;
+
+pub struct Host {
+    pub output: Box<dyn Write + Send>,
+    /// Where `read-line` reads. Without one, it is at the end.
+    pub input: Option<Box<dyn BufRead + Send>>,
+    pub may_use_files: bool,
+    /// `write-file` succeeds but writes nothing, for a command that must have no effect.
+    pub discards_writes: bool,
+    pub may_exit: bool,
+    /// What `command-line` gives.
+    pub arguments: Vec<String>,
+    /// Values that the host holds across collections.
+    pub held: SlotMap<DefaultKey, Value>,
+}
+
+impl Default for Host {
+    fn default() -> Host {
+        Host {
+            output: Box::new(io::stdout()),
+            input: None,
+            may_use_files: false,
+            discards_writes: false,
+            may_exit: false,
+            arguments: Vec::new(),
+            held: SlotMap::new(),
+        }
+    }
+}
+
+impl Core {
+    pub fn write_output(&mut self, text: &str) -> Fallible<()> {
+        self.host.output.write_all(text.as_bytes()).map_err(output_failure)
+    }
+
+    pub fn flush_output(&mut self) -> Fallible<()> {
+        self.host.output.flush().map_err(output_failure)
+    }
+
+    /// Runs `access` on the file at `path`, if the host allows it.
+    pub fn with_file<T>(
+        &self,
+        verb: &str,
+        path: &Path,
+        access: impl FnOnce(&Path) -> io::Result<T>,
+    ) -> Fallible<T> {
+        let outcome = match self.host.may_use_files {
+            true => access(path),
+            false => Err(io::Error::other("the host has not granted access to files")),
+        };
+        outcome.map_err(|error| {
+            Failure::new(
+                FailureKind::Io,
+                format!("cannot {verb} \"{:.400}\": {error}", path.to_string_lossy()),
+            )
+        })
+    }
+
+    /// The bytes of a file; or, if they could not fit in memory, enough of them to show that.
+    pub fn read_bytes(&self, path: &Path) -> Fallible<Vec<u8>> {
+        let (mut bytes, most) = (Vec::new(), self.most_bytes_to_read());
+        self.with_file("read", path, |path| File::open(path)?.take(most).read_to_end(&mut bytes))?;
+        Ok(bytes)
+    }
+
+    /// One byte more than could fit in memory, so that reading an endless source stops.
+    pub fn most_bytes_to_read(&self) -> u64 {
+        self.meter.memory_limit().saturating_sub(self.heap.live_bytes()) as u64 + 1
+    }
+}
+
+/// Whoever closed the pipe has seen enough, so the run ends quietly.
+fn output_failure(error: io::Error) -> Box<Failure> {
+    match error.kind() {
+        io::ErrorKind::BrokenPipe => Failure::new(FailureKind::Exit(0), "the output was closed"),
+        _ => Failure::new(FailureKind::Io, format!("cannot write the output: {error}")),
+    }
+}

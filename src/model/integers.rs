@@ -1,0 +1,45 @@
+//! Integers as sizes and operands, whichever way they are held.
+
+use std::borrow::Cow;
+
+use super::{Core, Fallible};
+use crate::heap::{Heap, Integer, Value};
+
+use num_bigint::BigInt;
+use num_traits::Signed;
+
+fn known(heap: &Heap, n: Value) -> Integer<'_> {
+    heap.integer(n).expect("the value's kind was checked")
+}
+
+/// An integer, in either representation, as a big one.
+pub fn big(heap: &Heap, n: Value) -> Cow<'_, BigInt> {
+    match known(heap, n) {
+        Integer::Small(n) => Cow::Owned(n.into()),
+        Integer::Big(n) => Cow::Borrowed(n),
+    }
+}
+
+/// The machine integer nearest to an integer. As a count or an index it is as good as the real one.
+pub fn clamped(heap: &Heap, n: Value) -> i64 {
+    match known(heap, n) {
+        Integer::Small(n) => n,
+        Integer::Big(n) if n.is_negative() => i64::MIN,
+        Integer::Big(_) => i64::MAX,
+    }
+}
+
+/// The size of a number, in machine words.
+pub fn words(heap: &Heap, n: Value) -> usize {
+    match heap.integer(n) {
+        Some(Integer::Big(n)) => n.bits().div_ceil(64) as usize,
+        _ => 1,
+    }
+}
+
+/// Fails unless the run can afford a result of so many words, and so many word operations.
+pub fn afford(rt: &Core, result_words: usize, work: usize) -> Fallible<()> {
+    const WORD_OPERATIONS_PER_STEP: usize = 16;
+    rt.reserve(result_words.saturating_mul(size_of::<u64>()))?;
+    rt.meter.charge(work / WORD_OPERATIONS_PER_STEP)
+}

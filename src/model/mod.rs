@@ -1,0 +1,88 @@
+//! Plain data that every later layer shares, and [`Core`], the innermost of the three contexts.
+//!
+//! The contexts nest, and each dereferences to the one inside it: `Core` here, `pred::Engine`
+//! around that, and `syntax::Core` around both. A function takes the smallest that it needs.
+
+mod assumptions;
+mod bounds;
+mod callable;
+mod dict;
+mod equality;
+mod failure;
+mod function;
+mod host;
+mod integers;
+pub mod lambda;
+mod meter;
+mod primops;
+mod print;
+mod source;
+mod term;
+
+pub use assumptions::{Assumption, Assumptions, PATIENCE};
+pub use bounds::{BYTES_PER_STEP, PAIR_BYTES, PAIRS_PER_STEP};
+pub use callable::{Arity, Combination, Combined, Generic, Method};
+pub use dict::{Dict, Entry};
+pub use equality::Vectors;
+pub use failure::{
+    BEGIN_HELP, Blame, Candidates, Failure, FailureKind, Fallible, Message, Subject, TraceEntry,
+};
+pub use function::Function;
+pub use host::Host;
+pub use integers::{afford, big, clamped, words};
+pub use meter::Meter;
+pub use primops::{Catalog, Description, Effect, Intrinsic, Primops};
+pub use print::Style;
+pub use source::{Source, Span};
+pub use term::{Lineage, Outline, Pred, Term, finite_kinds, named_kinds};
+
+use crate::heap::{CELL_CONTENT, Heap, Tracer, Value};
+
+/// The heap, the limits, and what the host grants.
+pub struct Core {
+    pub heap: Heap,
+    pub meter: Meter,
+    pub host: Host,
+    pub primops: Primops,
+    pub assumptions: Assumptions,
+}
+
+impl Core {
+    pub fn new(catalog: &'static Catalog) -> Core {
+        Core {
+            heap: Heap::new(),
+            meter: Meter::default(),
+            host: Host::default(),
+            primops: Primops::new(catalog),
+            assumptions: Assumptions::default(),
+        }
+    }
+
+    /// Fails if `bytes` at once could never fit the memory limit. Call it before a large allocation.
+    /// What else is live only a collection can tell, and one follows if the limit is near.
+    pub fn reserve(&self, bytes: usize) -> Fallible<()> {
+        self.meter.admit(bytes)
+    }
+
+    /// The value of the variable `name`, whose cell this is.
+    pub fn content(&self, cell: Value, name: Value) -> Fallible<Value> {
+        match self.heap.field(cell, CELL_CONTENT) {
+            Value::UNBOUND => Err(Failure::unbound(name)),
+            syntax if syntax.is_absent() => {
+                let message = format!("`{}` is a macro or keyword, not a value", self.brief(name, 60));
+                Err(Failure::new(FailureKind::Syntax, message)
+                    .with_help("define a macro before the code that uses it"))
+            }
+            value => Ok(value),
+        }
+    }
+
+    pub fn trace(&self, tracer: &mut Tracer) {
+        tracer.values(self.host.held.values());
+    }
+
+    /// Runs after tracing, to drop the dead from the weak tables.
+    pub fn forget_dead(&mut self) {
+        self.assumptions.forget_dead(&self.heap);
+    }
+}

@@ -1,0 +1,105 @@
+//! The written form of values, and `format`.
+
+mod atoms;
+mod printer;
+
+use printer::Printer;
+
+use crate::heap::Value;
+use crate::model::{Core, Failure, FailureKind, Fallible};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    /// As `~s` writes.
+    Write,
+    /// As `~a` writes.
+    Display,
+}
+
+/// One piece of a template.
+enum Piece<'a> {
+    Text(&'a str),
+    Argument(Style),
+}
+
+impl Core {
+    /// The whole text, within the step and memory limits.
+    pub fn print(&self, value: Value, style: Style) -> Fallible<String> {
+        self.print_after(String::new(), value, style)
+    }
+
+    fn print_after(&self, text: String, value: Value, style: Style) -> Fallible<String> {
+        let mut printer = Printer::new(text, value, style, usize::MAX);
+        while let Some((steps, bytes)) = printer.next_cost(&self.heap) {
+            self.meter.charge(steps)?;
+            self.reserve(bytes)?;
+            printer.advance(self);
+        }
+        Ok(printer.text)
+    }
+
+    /// The written form cut to about `width` characters, for messages. Cheap for any value.
+    pub fn brief(&self, value: impl Into<Value>, width: usize) -> String {
+        let mut printer = Printer::new(String::new(), value.into(), Style::Write, width);
+        while printer.text.len() <= width.saturating_mul(size_of::<char>()) && printer.advance(self) {}
+        let mut text = printer.text;
+        if let Some((end, _)) = text.char_indices().nth(width) {
+            text.replace_range(end.., "...");
+        }
+        text
+    }
+
+    /// What `(format template arg ...)` gives.
+    pub fn format(&self, template: Value, args: &[Value]) -> Fallible<String> {
+        let Some(source) = self.heap.string(template).map(Box::<str>::from) else {
+            return match args {
+                [] => self.print(template, Style::Display),
+                _ => Err(self.template_failure(template, "is no string, so it takes no arguments")),
+            };
+        };
+        self.afford_text(source.len())?;
+        let (mut text, mut rest, mut wanted) = (String::with_capacity(source.len()), &*source, 0);
+        while !rest.is_empty() {
+            match next_piece(&mut rest).map_err(|problem| self.template_failure(template, &problem))? {
+                Piece::Text(piece) => text.push_str(piece),
+                Piece::Argument(style) => {
+                    if let Some(&value) = args.get(wanted) {
+                        text = self.print_after(text, value, style)?;
+                    }
+                    wanted += 1;
+                }
+            }
+        }
+        if wanted != args.len() {
+            let plural = if wanted == 1 { "" } else { "s" };
+            let problem = format!("takes {wanted} argument{plural}, but got {}", args.len());
+            return Err(self.template_failure(template, &problem));
+        }
+        Ok(text)
+    }
+
+    fn template_failure(&self, template: Value, problem: &str) -> Box<Failure> {
+        Failure::new(FailureKind::Error, format!("the format {} {problem}", self.brief(template, 60)))
+            .with_help("a format is a string in which `~a` and `~s` take an argument each, and `~%` and `~~` take none")
+    }
+}
+
+/// Takes a piece off the front of a template, or says what is wrong with it.
+fn next_piece<'a>(template: &mut &'a str) -> Result<Piece<'a>, String> {
+    let Some(after_tilde) = template.strip_prefix('~') else {
+        let (text, rest) = template.split_at(template.find('~').unwrap_or(template.len()));
+        *template = rest;
+        return Ok(Piece::Text(text));
+    };
+    let mut rest = after_tilde.chars();
+    let piece = match rest.next() {
+        Some('a') => Piece::Argument(Style::Display),
+        Some('s') => Piece::Argument(Style::Write),
+        Some('%') => Piece::Text("\n"),
+        Some('~') => Piece::Text("~"),
+        Some(other) => return Err(format!("has the unknown directive `~{}`", other.escape_debug())),
+        None => return Err("ends in a lone `~`".into()),
+    };
+    *template = rest.as_str();
+    Ok(piece)
+}

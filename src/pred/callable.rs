@@ -1,0 +1,83 @@
+//! The fun-pred and the arity of every callable.
+
+use super::Engine;
+use crate::heap::{Kind, Tag, Value};
+use crate::model::{Arity, Combination, Combined, Function, Pred, Term};
+
+/// An args-pred that would take more list-preds than this to state is left unstated.
+const MOST_ALTERNATIVES: usize = 16;
+
+impl Engine {
+    pub fn fun_pred_of(&mut self, callable: Value) -> Pred {
+        let top = self.preds.top;
+        if let Some(fun_pred) =
+            Function::of(&self.heap, callable).and_then(|function| function.fun_pred(&self.heap))
+        {
+            return fun_pred;
+        }
+        match callable.kind() {
+            Kind::Closure => self.heap.get::<Combined>(callable).fun_pred,
+            Kind::Primop => self.primop_fun_pred(callable),
+            Kind::Generic => self.generic_fun_pred(callable),
+            _ => {
+                let args = self.list_pred(&[top], None);
+                self.fun_pred(args, top)
+            }
+        }
+    }
+
+    /// The args-pred and the result-pred of any callable.
+    pub fn preds_of(&mut self, callable: Value) -> (Pred, Pred) {
+        self.fun_pred_of(callable).fun_parts(&self.heap).expect("a callable has a fun-pred")
+    }
+
+    pub fn arity_of(&mut self, callable: Value) -> Arity {
+        if let Some(lambda) = self.lambda_of(callable) {
+            return Arity { required: lambda.required as usize, has_rest: lambda.has_rest };
+        }
+        match callable.kind() {
+            Kind::Closure => self.heap.get::<Combined>(callable).arity,
+            Kind::Primop => self.primop_arity(callable),
+            Kind::Generic => Arity { required: 0, has_rest: true },
+            _ => Arity { required: 1, has_rest: false },
+        }
+    }
+
+    pub fn new_combination(&mut self, callee: Value, how: Combination) -> Value {
+        let ((mut args, mut result), mut arity) = (self.preds_of(callee), self.arity_of(callee));
+        match &how {
+            Combination::Partial { before, after } => {
+                args = self.remaining_args(args, before.len(), after.len());
+                arity.required = arity.required.saturating_sub(before.len() + after.len());
+            }
+            &Combination::Composed(outer) => result = self.preds_of(outer).1,
+        }
+        let fun_pred = self.fun_pred(args, result);
+        self.heap.manage(Tag::COMBINATION, Combined { callee, how, fun_pred, arity })
+    }
+
+    /// What `args` asks of the arguments between the first `before` and the last `after`.
+    fn remaining_args(&mut self, args: Pred, before: usize, after: usize) -> Pred {
+        let alternatives = match args.term(&self.heap) {
+            Term::Or(parts) => parts.to_vec(),
+            _ => vec![args],
+        };
+        let mut remaining = Vec::new();
+        for alternative in alternatives {
+            let Some((items, rest)) = alternative.list_parts(&self.heap) else { return self.preds.top };
+            if rest.is_none() && items.len() < before + after {
+                continue;
+            }
+            let items = items.get(before..).unwrap_or_default().to_vec();
+            let fewest = items.len().saturating_sub(after);
+            if rest.is_some() && items.len() - fewest > MOST_ALTERNATIVES {
+                return self.preds.top;
+            }
+            if rest.is_some() {
+                remaining.extend((fewest..items.len()).map(|count| self.list_pred(&items[..count], None)));
+            }
+            remaining.push(self.list_pred(if rest.is_some() { &items } else { &items[..fewest] }, rest));
+        }
+        if let [only] = remaining[..] { only } else { self.or_pred(&remaining) }
+    }
+}
