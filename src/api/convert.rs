@@ -70,7 +70,7 @@ impl Context<'_> {
 
     fn elements(&self, value: heap::Value) -> Fallible<Vec<heap::Value>> {
         let listed = (value.kind() == Kind::List).then(|| self.rt.heap.items(value).collect());
-        let elements = listed.or_else(|| self.rt.heap.vector(value).map(|vector| vector.items.clone()));
+        let elements = listed.or_else(|| self.rt.heap.vector(value).map(<[_]>::to_vec));
         self.expect(elements, "a list", value)
     }
 }

@@ -1,17 +1,25 @@
-//! The arena holds the small, short-lived things: pairs, cells, closures and records.
+//! The arena holds whatever owns no Rust memory: pairs, cells, closures, records, vectors and strings.
 //!
-//! A block is a header word and then its fields, each a value. Blocks never move. The collector
-//! sets one bit for each live word, and allocation bumps a cursor through the gaps, so a dead
-//! block costs nothing at all.
+//! A block is a header word and then its fields. Blocks never move. The collector sets one bit for
+//! each live word, and allocation bumps a cursor through the gaps, so a dead block costs nothing.
+//!
+//! The bits are *sticky*: a minor collection keeps those of the last one, so it traces only young
+//! blocks. It must then know of each old word that has been written since. Every old word starts
+//! out `watched`, and the first store to it logs its place.
 
 use super::{Tag, Value};
 
-/// The most fields that one block can have.
+/// The most fields that one block can have, unless it is an array.
 pub const MAX_FIELDS: usize = (1 << 24) - 1;
+
 /// The most bytes that the arena can address, with room to spare for one more large request.
 pub const MAX_BYTES: usize = 12 << 30;
+
 /// The most words handed out between two looks at whether a collection is due.
 const GAP_WORDS: usize = 4096;
+
+/// A larger block is placed apart, so that the cursor does not skip small gaps for its sake.
+const LARGEST_SMALL: usize = 64;
 
 pub struct Arena {
     /// Word 0 is the header of the plain empty list, so place 0 can also mean "none".
@@ -19,8 +27,15 @@ pub struct Arena {
     /// The next free word. `cursor..end` is free, and lies within `words`.
     pub cursor: usize,
     pub end: usize,
+    /// A bit for each of `words`.
+    pub watched: Vec<u64>,
     live: Vec<u64>,
+    /// The old words that have been written since the last collection.
+    pub(super) written: Vec<u32>,
+    /// The places and sizes of the young large blocks, whose live bits only keep the cursor off them.
+    large: Vec<(usize, usize)>,
     words_handed_out: usize,
+    live_words: usize,
 }
 
 /// A header: the place of the block's mark set, and 32 bits whose use depends on the tag.
@@ -31,42 +46,87 @@ pub const fn header(marks: u32, extra: u32) -> Value {
 
 impl Arena {
     pub(super) fn new() -> Arena {
-        Arena { words: vec![header(0, 0)], cursor: 1, end: 1, live: Vec::new(), words_handed_out: 0 }
+        Arena {
+            words: vec![header(0, 0)],
+            cursor: 1,
+            end: 1,
+            watched: vec![0],
+            live: vec![1],
+            written: Vec::new(),
+            large: Vec::new(),
+            words_handed_out: 0,
+            live_words: 0,
+        }
     }
 
     #[inline]
     pub(super) fn allocate(&mut self, tag: Tag, extra: u32, fields: &[Value]) -> Value {
         debug_assert!(fields.len() <= MAX_FIELDS);
-        let size = fields.len() + 1;
-        if self.cursor + size > self.end {
-            self.find_gap(size);
-        }
-        let place = self.cursor;
-        self.cursor += size;
-        let block = &mut self.words[place..place + size];
-        block[0] = header(0, extra);
-        block[1..].copy_from_slice(fields);
-        Value::block(tag, place as u32, fields.len())
+        let (place, room) = self.make_room(extra, fields.len());
+        room.copy_from_slice(fields);
+        Value::block(tag, place, fields.len())
     }
 
-    /// Moves the cursor on to the next gap of at least `size` words, growing the arena if need be.
+    /// The place of a new block, and its fields, every one of which must be written.
+    #[inline]
+    pub(super) fn make_room(&mut self, extra: u32, fields: usize) -> (u32, &mut [Value]) {
+        let mut place = self.cursor;
+        if place + fields < self.end {
+            self.cursor += fields + 1;
+        } else {
+            place = self.place_elsewhere(fields + 1);
+        }
+        let block = &mut self.words[place..=place + fields];
+        block[0] = header(0, extra);
+        (place as u32, &mut block[1..])
+    }
+
+    #[cold]
+    fn place_elsewhere(&mut self, size: usize) -> usize {
+        if size <= LARGEST_SMALL {
+            self.find_gap(size);
+            self.cursor += size;
+            return self.cursor - size;
+        }
+        let after_latest = self.large.last().map_or(0, |(place, size)| place + size);
+        let (place, _) = self.gap(after_latest.max(self.end), size, size);
+        self.set_live(place, size);
+        self.large.push((place, size));
+        self.words_handed_out += size;
+        place
+    }
+
+    /// Moves the cursor on to the next gap of at least `size` words.
     #[cold]
     pub fn find_gap(&mut self, size: usize) {
-        let mut start = self.cursor;
+        let (start, end) = self.gap(self.cursor, size, size.max(GAP_WORDS));
+        self.words_handed_out += end - start;
+        self.words_handed_out -= self.end - self.cursor;
+        (self.cursor, self.end) = (start, end);
+    }
+
+    /// The first gap after `start` of `least` words or more, cut to `most`. The arena grows if need be.
+    fn gap(&mut self, mut start: usize, least: usize, most: usize) -> (usize, usize) {
         loop {
             start = self.next_with(false, start, usize::MAX);
-            let end = self.next_with(true, start, start + size.max(GAP_WORDS));
-            if end - start >= size {
+            let end = self.next_with(true, start, start + most);
+            if end - start >= least {
                 if end > self.words.len() {
-                    self.words.resize(end, Value::small(0));
+                    self.grow(end);
                 }
-                self.words_handed_out += end - start;
-                self.words_handed_out -= self.end - self.cursor;
-                (self.cursor, self.end) = (start, end);
-                return;
+                return (start, end);
             }
             start = end;
         }
+    }
+
+    fn grow(&mut self, length: usize) {
+        if length > self.words.capacity() {
+            self.words.reserve_exact(length - self.words.len() + self.words.len() / 4);
+        }
+        self.words.resize(length, Value::small(0));
+        self.live.resize(length.div_ceil(64), 0);
+        self.watched.resize(length.div_ceil(64), 0);
     }
 
     /// The first place from `from` whose live bit is `wanted`, or `bound` if that comes first.
@@ -84,14 +144,39 @@ impl Arena {
         bound
     }
 
+    /// Writes a field, through the barrier.
+    #[inline]
+    pub(super) fn store(&mut self, place: usize, value: Value) {
+        self.words[place] = value;
+        if self.is_watched(place) {
+            self.log_write(place);
+        }
+    }
+
+    #[inline]
+    pub(super) fn is_watched(&self, place: usize) -> bool {
+        self.watched[place / 64] >> (place % 64) & 1 != 0
+    }
+
+    #[cold]
+    pub fn log_write(&mut self, place: usize) {
+        self.watched[place / 64] &= !(1 << (place % 64));
+        self.written.push(place as u32);
+    }
+
     pub(super) fn bytes_handed_out(&self) -> usize {
         self.words_handed_out * size_of::<Value>()
     }
 
-    pub(super) fn begin_collection(&mut self) {
-        self.live.clear();
-        self.live.resize(self.words.len().div_ceil(64), 0);
-        self.live[0] = 1;
+    pub(super) fn begin_collection(&mut self, is_major: bool) {
+        for (place, size) in std::mem::take(&mut self.large) {
+            for_bits(place, size, |index, bits| self.live[index] &= !bits);
+            self.live_words -= size;
+        }
+        if is_major {
+            self.live.fill(0);
+            (self.live[0], self.live_words, self.written) = (1, 0, Vec::new());
+        }
     }
 
     #[inline]
@@ -100,15 +185,9 @@ impl Arena {
     }
 
     #[inline]
-    pub(super) fn set_live(&mut self, mut place: usize, mut size: usize) {
-        while place % 64 + size > 63 {
-            self.live[place / 64] |= !0 << (place % 64);
-            size -= 64 - place % 64;
-            place += 64 - place % 64;
-        }
-        if size > 0 {
-            self.live[place / 64] |= ((1 << size) - 1) << (place % 64);
-        }
+    pub(super) fn set_live(&mut self, place: usize, size: usize) {
+        for_bits(place, size, |index, bits| self.live[index] |= bits);
+        self.live_words += size;
     }
 
     /// Starts allocation again from the bottom, and returns the live bytes.
@@ -120,7 +199,21 @@ impl Arena {
                 }
             }
         }
+        self.watched.copy_from_slice(&self.live);
         (self.cursor, self.end, self.words_handed_out) = (1, 1, 0);
-        self.live.iter().map(|bits| bits.count_ones() as usize).sum::<usize>() * size_of::<Value>()
+        self.live_words * size_of::<Value>()
+    }
+}
+
+/// Visits each word of a bitmap that has bits for these places, with those bits.
+#[inline(always)]
+fn for_bits(mut place: usize, mut size: usize, mut visit: impl FnMut(usize, u64)) {
+    while place % 64 + size > 63 {
+        visit(place / 64, !0 << (place % 64));
+        size -= 64 - place % 64;
+        place += 64 - place % 64;
+    }
+    if size > 0 {
+        visit(place / 64, ((1 << size) - 1) << (place % 64));
     }
 }

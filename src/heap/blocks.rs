@@ -2,10 +2,13 @@
 //!
 //! | Block | Extra header bits | Fields |
 //! |---|---|---|
-//! | pair | which elt-preds the list is remembered to pass | car, cdr |
+//! | pair | the checks that it is remembered to pass | car, cdr |
 //! | cell | the kinds that its predicate holds of outright | content, predicate |
 //! | closure | the place of its function | what it captures |
-//! | record | | shape, fields |
+//! | record | as for a pair | shape, fields |
+//! | vector | as for a cell | length, an array of at least that many elements, predicate |
+//! | array | its length | elements |
+//! | string | | see `strings` |
 //! | marked number | | the plain number |
 
 use super::arena::header;
@@ -36,7 +39,7 @@ impl Heap {
     #[inline]
     pub fn set_field(&mut self, block: Value, index: usize, value: Value) {
         debug_assert!(index < block.field_count());
-        self.arena.words[block.place() + 1 + index] = value;
+        self.arena.store(block.place() + 1 + index, value);
     }
 
     #[inline]

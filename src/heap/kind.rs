@@ -40,6 +40,8 @@ kinds! {
     Channel Some("<channel>"),
     List Some("<list>"),
     Future None,
+    Table Some("<table>"),
+    Host None,
     Closure Some("<closure>"),
     Primop Some("<primop>"),
     Generic Some("<generic>"),

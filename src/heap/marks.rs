@@ -69,7 +69,12 @@ impl Heap {
             Kind::List if value == Value::NIL => self.new_block(Tag::EMPTY, 0, &[]),
             _ => value,
         };
-        let set = self.set_with(self.mark_set(value), pred);
+        let earlier = self.mark_set(value);
+        let set = self.set_with(earlier, pred);
+        if set != earlier && (value.storage() != Storage::Arena || self.arena.is_watched(value.place())) {
+            self.late_marks.push(set.block());
+            self.late_marks.extend((value.kind() == Kind::Symbol).then_some(value));
+        }
         match value.storage() {
             Storage::Arena => self.arena.words[value.place()] = header(set.0, self.extra(value)),
             Storage::Object => self.objects.get_mut(value).marks = set.0,

@@ -13,7 +13,9 @@ mod map;
 mod marks;
 mod numbers;
 mod object;
+mod strings;
 mod value;
+mod vectors;
 
 use std::any::Any;
 
@@ -25,8 +27,10 @@ pub use kind::{Kind, Kinds};
 pub use map::Map;
 pub use marks::MarkSet;
 pub use numbers::Integer;
-pub use object::{Managed, Text, Vector};
+pub use object::Managed;
+
 pub use value::{Tag, Value};
+pub use vectors::{VECTOR_ITEMS, VECTOR_LENGTH, VECTOR_PRED};
 
 use arena::Arena;
 use object::{Object, Objects};
@@ -37,6 +41,8 @@ pub struct Heap {
     objects: Objects,
     symbols: FxHashMap<Box<str>, Value>,
     marks: marks::Tables,
+    /// Roots for the next minor collection: mark sets that old values have got, and marked symbols.
+    late_marks: Vec<Value>,
     pacing: collect::Pacing,
 }
 
@@ -47,6 +53,7 @@ impl Heap {
             objects: Objects::default(),
             symbols: FxHashMap::default(),
             marks: marks::Tables::default(),
+            late_marks: Vec::new(),
             pacing: collect::Pacing::default(),
         }
     }
@@ -106,29 +113,13 @@ impl Heap {
 
     /// Frees at once an object that has a single owner, and gives its contents.
     pub fn take<T: Managed>(&mut self, value: Value) -> Box<T> {
-        let object = self.objects.0.remove(Objects::key(value)).map(|entry| entry.object);
+        let object = self.objects.remove(value);
         self.note_release(object.as_ref().map_or(0, Object::bytes));
         match object {
             Some(Object::Managed(object)) => (object as Box<dyn Any>).downcast().ok(),
             _ => None,
         }
         .expect("the value's kind was checked")
-    }
-
-    pub fn new_string(&mut self, text: impl Into<Box<str>>) -> Value {
-        let text = text.into();
-        self.insert(Tag::of(Kind::String), Object::String(Text { scalars: text.chars().count(), text }))
-    }
-
-    pub fn text(&self, value: Value) -> Option<&Text> {
-        match self.object(value)? {
-            Object::String(text) => Some(text),
-            _ => None,
-        }
-    }
-
-    pub fn string(&self, value: Value) -> Option<&str> {
-        self.text(value).map(|text| &*text.text)
     }
 
     pub fn intern(&mut self, name: &str) -> Value {
@@ -147,27 +138,6 @@ impl Heap {
     pub fn symbol_name(&self, value: Value) -> Option<&str> {
         match self.object(value)? {
             Object::Symbol(name) => Some(name),
-            _ => None,
-        }
-    }
-
-    pub fn new_vector(&mut self, vector: Vector) -> Value {
-        self.insert(Tag::of(Kind::Vector), Object::Vector(vector))
-    }
-
-    #[inline]
-    pub fn vector(&self, value: Value) -> Option<&Vector> {
-        match value.has_tag(Tag::of(Kind::Vector)).then(|| &self.objects.get(value).object)? {
-            Object::Vector(vector) => Some(vector),
-            _ => None,
-        }
-    }
-
-    /// Whoever stretches the vector calls `note_growth`.
-    #[inline]
-    pub fn vector_mut(&mut self, value: Value) -> Option<&mut Vector> {
-        match value.has_tag(Tag::of(Kind::Vector)).then(|| &mut self.objects.get_mut(value).object)? {
-            Object::Vector(vector) => Some(vector),
             _ => None,
         }
     }

@@ -26,12 +26,17 @@ impl Tag {
     pub const RECORD: Tag = Tag::of(Kind::Record);
     pub const CLOSURE: Tag = Tag::of(Kind::Closure);
     pub const PRIMOP: Tag = Tag::of(Kind::Primop);
-    /// The empty list, plain or a marked copy. Its number is one bit away from a pair's.
-    pub const EMPTY: Tag = Tag::numbered(Kind::List as u8 | 32);
-    pub const MARKED_INTEGER: Tag = Tag::numbered(49);
-    pub const MARKED_FLOAT: Tag = Tag::numbered(50);
+    pub const STRING: Tag = Tag::of(Kind::String);
+    pub const VECTOR: Tag = Tag::of(Kind::Vector);
+    /// The empty list, plain or a marked copy. No value has the kind whose number it takes, which
+    /// is one bit away from a pair's.
+    pub const EMPTY: Tag = Tag::of(Kind::Future);
+    pub const MARKED_INTEGER: Tag = Tag::numbered(56);
+    pub const MARKED_FLOAT: Tag = Tag::numbered(57);
     /// A closure made by `curry`, `compose` and the like, which has no code of its own.
-    pub const COMBINATION: Tag = Tag::numbered(51);
+    pub const COMBINATION: Tag = Tag::numbered(58);
+    /// The elements of a vector.
+    pub const ARRAY: Tag = Tag::numbered(59);
     /// An arena block that programs never see.
     pub const INTERNAL_BLOCK: Tag = Tag::numbered(60);
     /// An object that programs never see.
@@ -49,6 +54,8 @@ impl Tag {
     }
 }
 
+const _: () = assert!((Tag::PAIR.0 ^ Tag::EMPTY.0).is_power_of_two() && Kind::ALL.len() <= 56);
+
 /// Where the contents of a value lie.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Storage {
@@ -65,12 +72,14 @@ const fn classify(low_byte: u8) -> (Kind, Storage) {
         Tag::MARKED_INTEGER => (Kind::Integer, Storage::Arena),
         Tag::MARKED_FLOAT => (Kind::Float, Storage::Arena),
         Tag::COMBINATION => (Kind::Closure, Storage::Object),
-        Tag::INTERNAL_BLOCK => (Kind::Future, Storage::Arena),
+        Tag::ARRAY | Tag::INTERNAL_BLOCK => (Kind::Future, Storage::Arena),
         Tag::INTERNAL | Tag::SYNTAX => (Kind::Future, Storage::Object),
         _ if low_byte as usize >> 2 >= Kind::ALL.len() => (Kind::Future, Storage::Immediate),
         _ => match Kind::ALL[low_byte as usize >> 2] {
             kind @ (Kind::Boolean | Kind::Undefined | Kind::Primop) => (kind, Storage::Immediate),
-            kind @ (Kind::List | Kind::Cell | Kind::Record | Kind::Closure) => (kind, Storage::Arena),
+            kind @ (Kind::List | Kind::Cell | Kind::Record | Kind::Closure | Kind::String | Kind::Vector) => {
+                (kind, Storage::Arena)
+            }
             kind => (kind, Storage::Object),
         },
     }
@@ -221,6 +230,13 @@ impl Value {
     #[inline]
     pub fn is_absent(self) -> bool {
         self.0 as u8 | 4 == Tag::UNBOUND.0
+    }
+
+    /// Whether it is an immutable block, whose header's extra bits are for remembered checks.
+    #[inline]
+    pub fn remembers_checks(self) -> bool {
+        self.storage() == Storage::Arena
+            && (self.is_pair() || matches!(self.kind(), Kind::Record | Kind::Dict))
     }
 
     /// Whether a different word may be `eq?` to this one.

@@ -49,6 +49,20 @@ impl Vm {
     fn collect(&mut self, slots: usize, running: Pc) -> Fallible<()> {
         self.vacate_dead_slots();
         self.stack.slots(slots);
+        if self.options.collect_always && self.rt.heap.collections().is_multiple_of(4) {
+            self.rt.heap.want_major();
+        }
+        let mut bytes = self.collect_once(slots, running);
+        // Only a major collection can tell that the limit has really been reached.
+        if bytes > self.rt.meter.memory_limit() && !self.rt.heap.collection_is_major() {
+            self.rt.heap.want_major();
+            bytes = self.collect_once(slots, running);
+        }
+        self.rt.meter.admit(bytes)
+    }
+
+    /// Gives the bytes that survive.
+    fn collect_once(&mut self, slots: usize, running: Pc) -> usize {
         let stack = &mut self.stack;
         // Slots above the top would come to hold freed values, so they are dropped.
         stack.trim(stack.base + slots);
@@ -68,7 +82,7 @@ impl Vm {
         self.code.forget_dead(&self.rt.heap);
         let limit = self.rt.meter.memory_limit();
         self.rt.heap.sweep(stack.bytes(), limit, self.options.collect_always);
-        self.rt.meter.admit(self.rt.heap.live_bytes() + stack.bytes())
+        self.rt.heap.live_bytes() + stack.bytes()
     }
 
     /// Clears what waiting frames will never read again, so that it keeps nothing alive.

@@ -171,7 +171,7 @@ impl Comparison {
     fn open_vectors(&mut self, rt: &Core, a: Value, b: Value) -> Fallible<bool> {
         let mut index = 0;
         loop {
-            match [a, b].map(|vector| rt.heap.vector(vector)?.items.get(index).copied()) {
+            match [a, b].map(|vector| rt.heap.vector(vector)?.get(index).copied()) {
                 [Some(x), Some(y)] if self.compare(rt, x, y, Vectors::ByContents)? => index += 1,
                 items => return Ok(items == [None, None]),
             }

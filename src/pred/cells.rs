@@ -5,6 +5,11 @@ use crate::heap::{CELL_PRED, Kinds, Value};
 use crate::model::{BEGIN_HELP, Failure, Pred, Subject};
 
 impl Engine {
+    /// A vector that takes any value.
+    pub fn new_top_vector(&mut self, items: &[Value]) -> Value {
+        self.core.heap.vector_of(items, self.preds.top.value())
+    }
+
     /// A cell that takes any value.
     pub fn new_top_cell(&mut self, content: Value) -> Value {
         self.core.heap.new_cell(content, self.preds.top.value(), Kinds::ALL)

@@ -1,6 +1,5 @@
 //! Code as data: reading, expanding and running it, macros, and modules.
 
-use super::strings::known;
 use super::{Body, Effect, Primitive, positioned};
 use crate::heap::{Kinds, Value};
 use crate::machine::{Request, Vm};
@@ -126,7 +125,7 @@ pub const PRIMITIVES: &[Primitive] = &[
 ];
 
 fn read_string(rt: &mut Runtime, text: Value) -> Fallible<Value> {
-    let bytes = known(&rt.heap, text).text.as_bytes().to_vec();
+    let bytes = rt.heap.text(text).as_bytes().to_vec();
     let source = rt.new_source("<string>", &bytes, false)?;
     let data: Vec<Value> = rt.read_source(source)?.into_iter().map(|(datum, _)| datum).collect();
     Ok(rt.heap.list(&data))

@@ -4,7 +4,6 @@
 //! scope. Anywhere else, the front end passes it through `%at-position`, which gives a callable
 //! that has the position built in.
 
-use super::strings::known;
 use crate::heap::Value;
 use crate::machine::{Request, Vm};
 use crate::model::{Fallible, Intrinsic};
@@ -70,14 +69,14 @@ pub fn macroexpand(vm: &mut Vm, position: Value, args: &[Value]) -> Fallible<Req
 }
 
 pub fn load(vm: &mut Vm, position: Value, args: &[Value]) -> Fallible<Request> {
-    let path = vm.rt.path_from(vm.call_span(), &known(&vm.rt.heap, args[0]).text);
+    let path = vm.rt.path_from(vm.call_span(), vm.rt.heap.text(args[0]));
     let forms = vm.rt.read_forms(&path)?;
     vm.run_forms(forms, vm.rt.top_scope_at(position))
 }
 
 pub fn import(vm: &mut Vm, position: Value, args: &[Value]) -> Fallible<Request> {
     let heap = &vm.rt.heap;
-    let path = vm.rt.path_from(vm.call_span(), &known(heap, args[0]).text);
+    let path = vm.rt.path_from(vm.call_span(), heap.text(args[0]));
     let prefix = args.get(1).and_then(|&prefix| heap.symbol_name(prefix).or(heap.string(prefix)));
     vm.import(&path, prefix.map(str::to_owned), vm.rt.top_scope_at(position))
 }

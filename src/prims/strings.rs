@@ -1,12 +1,11 @@
-//! Strings and symbols. A string is immutable UTF-8, indexed by Unicode scalar. Indexing takes
-//! constant time if it is all ASCII, and a scan otherwise.
+//! Strings and symbols. A string is immutable UTF-8, indexed by Unicode scalar.
 
 use std::cmp::Ordering;
 
 use super::comparison::in_order;
 use super::lists::belied_element;
 use super::{Body, Effect, Primitive};
-use crate::heap::{Heap, Text, Value};
+use crate::heap::Value;
 use crate::model::{BYTES_PER_STEP, Failure, FailureKind, Fallible, Style, afford, clamped};
 use crate::syntax::Runtime;
 use crate::syntax::reader::{Number, parse_number};
@@ -20,7 +19,15 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "The number of Unicode scalars in `s`.",
         effect: Effect::Foldable,
         intrinsic: None,
-        body: Body::Plain(|rt, args| Ok(Value::count(known(&rt.heap, args[0]).scalars))),
+        body: Body::Plain(|rt, args| Ok(Value::count(rt.heap.scalars(args[0])))),
+    },
+    Primitive {
+        usage: "(string-ref s index)",
+        signature: "(-> (list-pred <string> <integer>) <integer>)",
+        doc: "The code of the Unicode scalar at `index`, counted from 0.",
+        effect: Effect::Foldable,
+        intrinsic: None,
+        body: Body::Plain(|rt, args| scalar_at(rt, args[0], args[1])),
     },
     Primitive {
         usage: "(string=? a b c ...)",
@@ -28,7 +35,14 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "Whether the strings all have the same text.",
         effect: Effect::Foldable,
         intrinsic: None,
-        body: Body::Plain(|rt, args| in_order(rt, args, compare, Ordering::is_eq)),
+        body: Body::Plain(|rt, args| {
+            let mut same = true;
+            for &other in &args[1..] {
+                rt.afford_text(rt.heap.scalars(other).min(rt.heap.scalars(args[0])))?;
+                same &= rt.heap.same_text(args[0], other);
+            }
+            Ok(Value::boolean(same))
+        }),
     },
     Primitive {
         usage: "(string<? a b c ...)",
@@ -44,7 +58,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "The text of each string in turn.",
         effect: Effect::Pure,
         intrinsic: None,
-        body: Body::Plain(|rt, args| join(rt, args, None)),
+        body: Body::Plain(|rt, args| concatenate(rt, args.iter().copied())),
     },
     Primitive {
         usage: "(substring s from to)",
@@ -70,9 +84,9 @@ pub const PRIMITIVES: &[Primitive] = &[
         intrinsic: None,
         body: Body::Plain(|rt, args| {
             let parts: Vec<Value> = rt.heap.items(args[0]).collect();
-            match parts.iter().find(|&&part| rt.heap.text(part).is_none()) {
+            match parts.iter().find(|&&part| rt.heap.string(part).is_none()) {
                 Some(&part) => Err(belied_element(rt, part, "<string>")),
-                None => join(rt, &parts, Some(args[1])),
+                None => concatenate(rt, parts.iter().flat_map(|&part| [args[1], part]).skip(1)),
             }
         }),
     },
@@ -99,7 +113,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         effect: Effect::Pure,
         intrinsic: None,
         body: Body::Plain(|rt, args| {
-            let name = known(&rt.heap, args[0]).text.clone();
+            let name = rt.heap.text(args[0]).to_owned();
             rt.afford_text(name.len())?;
             Ok(rt.heap.intern(&name))
         }),
@@ -122,67 +136,44 @@ pub const PRIMITIVES: &[Primitive] = &[
     },
 ];
 
-/// The text of a value that is known to be a string.
-pub fn known(heap: &Heap, string: Value) -> &Text {
-    heap.text(string).expect("the value's kind was checked")
-}
-
 fn compare(rt: &mut Runtime, a: Value, b: Value) -> Fallible<Option<Ordering>> {
-    let (a, b) = (&known(&rt.heap, a).text, &known(&rt.heap, b).text);
+    let (a, b) = (rt.heap.text(a), rt.heap.text(b));
     rt.meter.charge(a.len().min(b.len()) / BYTES_PER_STEP)?;
     Ok(Some(a.cmp(b)))
 }
 
-fn join(rt: &mut Runtime, parts: &[Value], separator: Option<Value>) -> Fallible<Value> {
-    let bytes_of = |string| known(&rt.heap, string).text.len();
-    let separators = separator.map_or(0, bytes_of).saturating_mul(parts.len().saturating_sub(1));
-    let bytes = parts.iter().fold(separators, |sum, &part| sum.saturating_add(bytes_of(part)));
-    rt.meter.charge(parts.len() / 2)?;
-    rt.afford_text(bytes)?;
-    let separator = separator.map_or("", |separator| &known(&rt.heap, separator).text);
-    let mut text = String::with_capacity(bytes);
-    for (index, &part) in parts.iter().enumerate() {
-        text.push_str(if index == 0 { "" } else { separator });
-        text.push_str(&known(&rt.heap, part).text);
-    }
-    Ok(rt.heap.new_string(text))
+#[inline]
+fn concatenate(rt: &mut Runtime, strings: impl Iterator<Item = Value> + Clone) -> Fallible<Value> {
+    rt.meter.count(strings.clone().count() / 4);
+    rt.afford_text(rt.heap.cost_of_concatenating(strings.clone()))?;
+    Ok(rt.heap.concatenate(strings))
+}
+
+fn scalar_at(rt: &mut Runtime, string: Value, index: Value) -> Fallible<Value> {
+    let position = rt.position(index, "string", rt.heap.scalars(string))?;
+    let scalar = rt.heap.text(string)[rt.heap.offset(string, position)..].chars().next();
+    Ok(Value::count(scalar.map_or(0, |scalar| scalar as usize)))
 }
 
 fn substring(rt: &mut Runtime, string: Value, from: Value, to: Value) -> Fallible<Value> {
-    let Text { text, scalars } = known(&rt.heap, string);
+    let scalars = rt.heap.scalars(string);
     let bound = |index| {
-        let position = usize::try_from(clamped(&rt.heap, index)).ok().filter(|position| position <= scalars);
-        position.ok_or_else(|| rt.out_of_range(index, "string", *scalars))
+        let position = usize::try_from(clamped(&rt.heap, index)).ok().filter(|&position| position <= scalars);
+        position.ok_or_else(|| rt.out_of_range(index, "string", scalars))
     };
     let (start, end) = (bound(from)?, bound(to)?);
     if end < start {
         let text = format!("the substring ends at {end}, before its start at {start}");
         return Err(Failure::new(FailureKind::Range, text).about(to));
     }
-    let (part, scanned) = if text.len() == *scalars {
-        (&text[start..end], 0)
-    } else {
-        let from_start = skip(text, start);
-        (&from_start[..from_start.len() - skip(from_start, end - start).len()], start)
-    };
-    rt.meter.charge((scanned + part.len()) / BYTES_PER_STEP)?;
-    let part = Box::<str>::from(part);
-    Ok(rt.heap.new_string(part))
-}
-
-/// What follows the first so many scalars.
-fn skip(text: &str, scalars: usize) -> &str {
-    let mut rest = text.chars();
-    if let Some(last) = scalars.checked_sub(1) {
-        rest.nth(last);
-    }
-    rest.as_str()
+    rt.afford_text(end - start)?;
+    Ok(rt.heap.substring(string, start..end))
 }
 
 fn split(rt: &mut Runtime, string: Value, separator: Value) -> Fallible<Value> {
     /// A string and its place in the list take the room of about this many pairs.
     const PAIRS_PER_PART: usize = 5;
-    let (text, separator) = (known(&rt.heap, string).text.clone(), known(&rt.heap, separator).text.clone());
+    let (text, separator) = (rt.heap.text(string).to_owned(), rt.heap.text(separator).to_owned());
     // An empty separator also matches at both ends, which gives two parts that are not wanted.
     let parts = text.split(&*separator).filter(|part| !(part.is_empty() && separator.is_empty()));
     rt.afford_text(text.len() + separator.len())?;
@@ -193,11 +184,11 @@ fn split(rt: &mut Runtime, string: Value, separator: Value) -> Fallible<Value> {
 
 fn to_number(rt: &mut Runtime, string: Value) -> Fallible<Value> {
     const DIGITS_PER_WORD: usize = 19;
-    let text = &known(&rt.heap, string).text;
+    let text = rt.heap.text(string);
     rt.meter.charge(text.len() / BYTES_PER_STEP)?;
     let words = text.bytes().skip(1).take_while(u8::is_ascii_digit).count() / DIGITS_PER_WORD;
     afford(rt, words, 8 * words * words.isqrt())?;
-    Ok(match parse_number(&known(&rt.heap, string).text) {
+    Ok(match parse_number(rt.heap.text(string)) {
         Some(Number::Small(n)) => rt.heap.new_integer(n),
         Some(Number::Big(n)) => rt.heap.new_big_integer(n),
         Some(Number::Float(x)) => rt.heap.new_float(x),

@@ -4,7 +4,6 @@ use std::io::{BufRead, Read};
 use std::path::Path;
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use super::strings::known;
 use super::{Body, Effect, Primitive};
 use crate::heap::Value;
 use crate::model::{BYTES_PER_STEP, Failure, FailureKind, Fallible, clamped};
@@ -98,15 +97,14 @@ fn read_line(rt: &mut Runtime) -> Fallible<Value> {
 }
 
 fn read_file(rt: &mut Runtime, path: Value) -> Fallible<Value> {
-    let bytes =
-        rt.read_bytes(Path::new(&*known(&rt.heap, path).text)).map_err(|failure| failure.about(path))?;
+    let bytes = rt.read_bytes(Path::new(rt.heap.text(path))).map_err(|failure| failure.about(path))?;
     string_from_bytes(rt, bytes, &rt.brief(path, 400))
 }
 
 fn write_file(rt: &mut Runtime, path: Value, text: Value) -> Fallible<Value> {
-    let text = &known(&rt.heap, text).text;
+    let text = rt.heap.text(text);
     rt.meter.charge(text.len() / BYTES_PER_STEP)?;
-    let file = Path::new(&*known(&rt.heap, path).text);
+    let file = Path::new(rt.heap.text(path));
     rt.with_file("write", file, |file| {
         if rt.host.discards_writes { Ok(()) } else { std::fs::write(file, text.as_bytes()) }
     })

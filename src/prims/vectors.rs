@@ -4,10 +4,9 @@
 //! vector again once its check has passed.
 
 use super::{Body, Effect, Primitive};
-use crate::heap::{Heap, Kinds, Value, Vector};
+use crate::heap::{Heap, VECTOR_PRED, Value};
 use crate::machine::{Request, Sequel, Vm};
 use crate::model::{Failure, FailureKind, Fallible, Intrinsic, Pred, Subject, clamped};
-use crate::pred::Engine;
 use crate::syntax::Runtime;
 
 pub const PRIMITIVES: &[Primitive] = &[
@@ -29,7 +28,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "A vector of the arguments, with the predicate `<top>`.",
         effect: Effect::Confined,
         intrinsic: None,
-        body: Body::Plain(|rt, args| Ok(unconstrained(rt, args.to_vec()))),
+        body: Body::Plain(|rt, args| Ok(rt.new_top_vector(args))),
     },
     Primitive {
         usage: "(vector-length vector)",
@@ -37,7 +36,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "The number of elements.",
         effect: Effect::Confined,
         intrinsic: Some(Intrinsic::VectorLength),
-        body: Body::Plain(|rt, args| Ok(Value::count(known(&rt.heap, args[0]).items.len()))),
+        body: Body::Plain(|rt, args| Ok(Value::count(rt.heap.vector_length(args[0])))),
     },
     Primitive {
         usage: "(vector-ref vector index)",
@@ -45,7 +44,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "The element at `index`, counted from 0.",
         effect: Effect::Confined,
         intrinsic: Some(Intrinsic::VectorRef),
-        body: Body::Plain(|rt, args| Ok(known(&rt.heap, args[0]).items[position(rt, args[0], args[1])?])),
+        body: Body::Plain(|rt, args| Ok(items(&rt.heap, args[0])[position(rt, args[0], args[1])?])),
     },
     Primitive {
         usage: "(vector-set! vector index x)",
@@ -73,7 +72,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         effect: Effect::Confined,
         intrinsic: None,
         body: Body::Plain(|rt, args| {
-            let last = items_mut(&mut rt.heap, args[0]).pop();
+            let last = rt.heap.pop_element(args[0]);
             last.ok_or_else(|| {
                 Failure::new(FailureKind::Range, "an empty vector has nothing to pop").about(args[0])
             })
@@ -85,7 +84,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "The predicate that every element is checked by.",
         effect: Effect::Pure,
         intrinsic: None,
-        body: Body::Plain(|rt, args| Ok(known(&rt.heap, args[0]).pred)),
+        body: Body::Plain(|rt, args| Ok(rt.heap.field(args[0], VECTOR_PRED))),
     },
     Primitive {
         usage: "(vector->list vector)",
@@ -94,7 +93,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         effect: Effect::Confined,
         intrinsic: None,
         body: Body::Plain(|rt, args| {
-            let items = known(&rt.heap, args[0]).items.clone();
+            let items = items(&rt.heap, args[0]).to_vec();
             rt.afford_list(items.len())?;
             Ok(rt.heap.list(&items))
         }),
@@ -108,27 +107,15 @@ pub const PRIMITIVES: &[Primitive] = &[
         body: Body::Plain(|rt, args| {
             let mut items = Vec::with_capacity(rt.length(args[0])?);
             items.extend(rt.heap.items(args[0]));
-            Ok(unconstrained(rt, items))
+            Ok(rt.new_top_vector(&items))
         }),
     },
 ];
 
 const ELEMENT: Subject = Subject::Value("the value for a vector");
 
-fn known(heap: &Heap, vector: Value) -> &Vector {
-    heap.vector(vector).expect("the value's kind was checked")
-}
-
-fn items_mut(heap: &mut Heap, vector: Value) -> &mut Vec<Value> {
-    &mut heap.vector_mut(vector).expect("the value's kind was checked").items
-}
-
 fn position(rt: &Runtime, vector: Value, index: Value) -> Fallible<usize> {
-    rt.position(index, "vector", known(&rt.heap, vector).items.len())
-}
-
-fn unconstrained(rt: &mut Engine, items: Vec<Value>) -> Value {
-    rt.core.heap.new_vector(Vector { items, pred: rt.preds.top.value(), accepted: Kinds::ALL })
+    rt.position(index, "vector", rt.heap.vector_length(vector))
 }
 
 fn filled(rt: &mut Runtime, pred: Pred, length: Value, fill: Value) -> Fallible<Value> {
@@ -140,40 +127,39 @@ fn filled(rt: &mut Runtime, pred: Pred, length: Value, fill: Value) -> Fallible<
     rt.reserve(count.saturating_mul(size_of::<Value>()))?;
     rt.meter.charge(count / ELEMENTS_PER_STEP)?;
     let accepted = rt.accepted_kinds(pred);
-    Ok(rt.heap.new_vector(Vector { items: vec![fill; count], pred: pred.value(), accepted }))
+    Ok(rt.heap.new_vector(count, fill, pred.value(), accepted))
 }
 
 /// Checks `value` for the vector that comes first in `saved`.
 fn check_then(vm: &mut Vm, saved: &[Value], value: Value, sequel: Sequel) -> Fallible<Request> {
-    let &Vector { pred, accepted, .. } = known(&vm.rt.heap, saved[0]);
-    if value.is_in(accepted) {
-        return sequel(vm, saved, value);
-    }
+    let pred = vm.rt.heap.field(saved[0], VECTOR_PRED);
     vm.enforce_then(Pred::known(pred), value, ELEMENT, saved, sequel)
 }
 
 fn store(vm: &mut Vm, saved: &[Value], value: Value) -> Fallible<Request> {
     let position = position(&vm.rt, saved[0], saved[1])?;
-    items_mut(&mut vm.rt.heap, saved[0])[position] = value;
+    vm.rt.heap.set_element(saved[0], position, value);
     Ok(Request::Return(value))
 }
 
 fn push_at_once(rt: &mut Runtime, args: &[Value]) -> Option<Value> {
-    let Vector { items, accepted, .. } = rt.heap.vector_mut(args[0])?;
-    (args[1].is_in(*accepted) && items.len() < items.capacity())
-        .then(|| items.push(args[1]))
-        .and(Some(args[1]))
+    let pred = Pred::known(rt.heap.field(args[0], VECTOR_PRED));
+    if !rt.quick_check(pred, args[1])? {
+        return None;
+    }
+    pushed(rt, args[0], args[1]).ok()
 }
 
 fn push(vm: &mut Vm, saved: &[Value], value: Value) -> Fallible<Request> {
-    let (rt, vector) = (&mut vm.rt, saved[0]);
-    let items = &known(&rt.heap, vector).items;
-    if items.len() == items.capacity() {
-        let more = (items.len() / 2).max(4);
-        rt.reserve(more * size_of::<Value>())?;
-        rt.heap.note_growth(more * size_of::<Value>());
-        items_mut(&mut rt.heap, vector).reserve_exact(more);
-    }
-    items_mut(&mut rt.heap, vector).push(value);
-    Ok(Request::Return(value))
+    pushed(&mut vm.rt, saved[0], value).map(Request::Return)
+}
+
+fn pushed(rt: &mut Runtime, vector: Value, value: Value) -> Fallible<Value> {
+    rt.reserve(rt.heap.growth(vector).unwrap_or(0) * size_of::<Value>())?;
+    rt.heap.push_element(vector, value);
+    Ok(value)
+}
+
+fn items(heap: &Heap, vector: Value) -> &[Value] {
+    heap.vector(vector).expect("the value's kind was checked")
 }

@@ -7,7 +7,9 @@ use super::registers::{Flow, Registers, Turn, common, require};
 use super::{Pause, Routine};
 use crate::code::{Op, Pc, Slot};
 use crate::compile::PlainCalls;
-use crate::heap::{CELL_CONTENT, CELL_PRED, Kind, Kinds, Tag, Value};
+use crate::heap::{
+    CELL_CONTENT, CELL_PRED, Kind, Kinds, Tag, VECTOR_ITEMS, VECTOR_LENGTH, VECTOR_PRED, Value,
+};
 use crate::machine::stack::Frame;
 use crate::machine::waiting::{bring_forward, is_due_for_sweep};
 use crate::model::{Function, Pred};
@@ -103,19 +105,16 @@ prims! { r;
         r.set_field(cell, CELL_CONTENT, value);
         r.next()
     },
-    VectorRef { to, a, b } => {
-        let place = r.vector_place(a, b);
-        r.give(to, place.map(|(_, item)| *item))
-    },
+    VectorRef { to, a, b } => r.give(to, r.vector_place(a, b).map(|place| *r.word(place))),
     VectorSet { vector, index, a } => {
-        let ((accepted, item), value) = (common(r.vector_place(vector, index))?, r.get(a));
-        if !value.is_in(accepted) {
+        let place = common(r.vector_place(vector, index))?;
+        if !r.get(a).is_in(Kinds(r.extra(r.get(vector)).into())) {
             return Err(Turn::Slower);
         }
-        *item = value;
+        r.store(place, r.get(a));
         r.next()
     },
-    VectorLength { to, a } => r.give(to, r.cpu.rt.heap.vector(r.get(a)).map(|vector| Value::count(vector.items.len()))),
+    VectorLength { to, a } => r.give(to, r.get(a).has_tag(Tag::VECTOR).then(|| r.field(r.get(a), VECTOR_LENGTH))),
     RecordRef { to, a, b } => {
         let (record, index) = (r.get(a), common(r.get(b).as_fixnum())? as usize);
         require(record.has_tag(Tag::RECORD) && index < record.field_count().saturating_sub(1))?;
@@ -239,8 +238,8 @@ prims! { r;
         r.next()
     },
     CheckedVectorSet = VectorSet { vector, index, a } => {
-        r.pass(Pred::known(common(r.cpu.rt.heap.vector(r.get(vector)))?.pred), r.get(a))?;
-        *common(r.vector_place(vector, index))?.1 = r.get(a);
+        r.pass(Pred::known(r.field(r.get(vector), VECTOR_PRED)), r.get(a))?;
+        r.store(common(r.vector_place(vector, index))?, r.get(a));
         r.next()
     },
     GuardAnyInteger = GuardInteger { a } => require(r.get(a).kind() == Kind::Integer).and_then(|()| r.next()),
@@ -308,12 +307,14 @@ impl Registers<'_, '_> {
         cell.has_tag(Tag::CELL).then(|| self.field(cell, CELL_CONTENT)).filter(|content| !content.is_absent())
     }
 
-    /// The kinds that a vector takes outright, and where one of its elements lies.
+    /// The place of one of a vector's elements.
     #[inline(always)]
-    unsafe fn vector_place(&mut self, vector: Slot, index: Slot) -> Option<(Kinds, *mut Value)> {
-        let (vector, index) = (self.get(vector), self.get(index).as_fixnum()? as usize);
-        let vector = self.cpu.rt.heap.vector_mut(vector)?;
-        Some((vector.accepted, vector.items.get_mut(index)?))
+    unsafe fn vector_place(&self, vector: Slot, index: Slot) -> Option<usize> {
+        let (vector, index) = (self.get(vector), self.get(index));
+        (vector.has_tag(Tag::VECTOR)
+            && index.is_fixnum()
+            && index.bits() < self.field(vector, VECTOR_LENGTH).bits())
+        .then(|| self.field(vector, VECTOR_ITEMS).place() + 1 + (index.bits() >> 1) as usize)
     }
 
     #[inline(always)]

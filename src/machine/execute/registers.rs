@@ -168,7 +168,7 @@ impl Registers<'_, '_> {
     }
 
     #[inline(always)]
-    unsafe fn word(&self, place: usize) -> *mut Value {
+    pub unsafe fn word(&self, place: usize) -> *mut Value {
         let words = &self.cpu.rt.heap.arena.words;
         debug_assert!(place < words.len() && self.cpu.arena.cast_const() == words.as_ptr());
         self.cpu.arena.add(place)
@@ -181,9 +181,19 @@ impl Registers<'_, '_> {
     }
 
     #[inline(always)]
-    pub unsafe fn set_field(&self, block: Value, index: usize, value: Value) {
+    pub unsafe fn set_field(&mut self, block: Value, index: usize, value: Value) {
         debug_assert!(index < block.field_count());
-        *self.word(block.place() + 1 + index) = value;
+        self.store(block.place() + 1 + index, value);
+    }
+
+    /// Writes a word of a block, through the collector's barrier.
+    #[inline(always)]
+    pub unsafe fn store(&mut self, place: usize, value: Value) {
+        *self.word(place) = value;
+        let arena = &mut self.cpu.rt.heap.arena;
+        if !value.is_fixnum() && arena.watched.get_unchecked(place / 64) >> (place % 64) & 1 != 0 {
+            arena.log_write(place);
+        }
     }
 
     #[inline(always)]

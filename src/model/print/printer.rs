@@ -108,7 +108,7 @@ impl Printer {
                 self.elements(heap.pair(list).map(|(x, rest)| (x, Item::ListRest(rest))), " ")
             }
             Item::VectorRest(vector, index) => {
-                let element = heap.vector(vector).and_then(|vector| vector.items.get(index));
+                let element = heap.vector(vector).and_then(|vector| vector.get(index));
                 let next = element.map(|&x| (x, Item::VectorRest(vector, index + 1)));
                 self.elements(next, if index == 0 { "" } else { " " });
             }

@@ -40,13 +40,13 @@ pub(super) struct Memory {
 
 impl Memory {
     pub fn begin_collection(&self, tracer: &mut Tracer) {
-        if self.stamps.are_crowded() {
-            tracer.wipe_pairs();
+        if self.stamps.are_crowded() && tracer.is_major() {
+            tracer.wipe_checks();
         }
     }
 
     pub fn forget_dead(&mut self, heap: &Heap) {
-        if self.stamps.are_crowded() {
+        if self.stamps.are_crowded() && heap.collection_is_major() {
             self.stamps.start_afresh();
         }
         self.records.retain(|&element, _| heap.is_live(element));

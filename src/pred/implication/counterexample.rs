@@ -6,7 +6,7 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::sketch::Sketch;
-use crate::heap::{Kind, Kinds, Value, Vector};
+use crate::heap::{Kind, Kinds, Value};
 use crate::model::{Fallible, Pred, Style, Term};
 use crate::pred::Engine;
 
@@ -85,14 +85,7 @@ impl Engine {
             Kind::Cell => {
                 self.core.heap.new_cell(Value::count(number + 1), self.preds.top.value(), Kinds::ALL)
             }
-            Kind::Vector => {
-                let items = vec![Value::count(number + 1)];
-                self.core.heap.new_vector(Vector {
-                    items,
-                    pred: self.preds.top.value(),
-                    accepted: Kinds::ALL,
-                })
-            }
+            Kind::Vector => self.new_top_vector(&[Value::count(number + 1)]),
             _ => *self.values_of(kind)?.get(number)?,
         })
     }
