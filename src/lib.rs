@@ -37,13 +37,15 @@ mod mmmool;
 mod model;
 mod pred;
 mod prims;
+mod report;
 mod syntax;
 
 pub use api::{
-    Arguments, Builder, Capture, Context, Error, FromValue, Interrupter, Language, Location, Machine,
-    Program, Progress, Symbol, ToValue, Value,
+    Arguments, Builder, Capture, Context, Error, FromValue, Interrupter, Language, Machine, Program,
+    Progress, Symbol, ToValue, Value,
 };
 pub use model::{Blame, FailureKind};
+pub use report::{Caller, Label, Location};
 
 /// The manual's page on embedding, so that its sample is run as a doc test.
 #[cfg(doctest)]

@@ -4,9 +4,9 @@ use std::fmt;
 
 use super::Value;
 use super::value::Roots;
-use crate::explain::diagnose;
-use crate::heap::{self, Heap};
-use crate::model::{Blame, Failure, FailureKind, Source, Span};
+use crate::heap;
+use crate::model::{Blame, Failure, FailureKind};
+use crate::report::{Caller, Label, Location, Report};
 use crate::syntax::Runtime;
 
 /// A failure that reached the host, or a mistake in the use of a machine. The machine stays usable.
@@ -27,9 +27,7 @@ pub struct Error(Box<Details>);
 #[derive(Clone, Debug)]
 struct Details {
     kind: FailureKind,
-    message: String,
-    help: Option<String>,
-    location: Option<Location>,
+    report: Report,
     blame: Option<Blame>,
     value: Option<Value>,
     predicate: Option<Value>,
@@ -40,9 +38,7 @@ impl Error {
     pub fn new(message: impl fmt::Display) -> Error {
         Error(Box::new(Details {
             kind: FailureKind::Error,
-            message: message.to_string(),
-            help: None,
-            location: None,
+            report: Report::plain(Some(FailureKind::Error.name()), message.to_string()),
             blame: None,
             value: None,
             predicate: None,
@@ -56,17 +52,44 @@ impl Error {
 
     /// What `failure-message` gives. The wording may change between releases.
     pub fn message(&self) -> &str {
-        &self.0.message
+        &self.0.report.message
     }
 
     /// Advice on how to mend it, if there is any.
     pub fn help(&self) -> Option<&str> {
-        self.0.help.as_deref()
+        self.0.report.help.as_deref()
     }
 
     /// The call or form that failed; for a result, the callee's definition.
     pub fn location(&self) -> Option<&Location> {
-        self.0.location.as_ref()
+        self.0.report.primary().map(Label::start)
+    }
+
+    /// The stretches of source that bear on it. The one with no text is the place that failed.
+    pub fn labels(&self) -> &[Label] {
+        &self.0.report.labels
+    }
+
+    /// What else is known, such as the path to the bad part of a value.
+    pub fn notes(&self) -> &[String] {
+        &self.0.report.notes
+    }
+
+    /// The innermost few calls that led to it, innermost first. Tail calls leave no trace.
+    pub fn trace(&self) -> &[Caller] {
+        &self.0.report.trace
+    }
+
+    /// All of these drawn as the command line does, with no colour and no final line end.
+    #[cfg(feature = "report")]
+    pub fn report(&self) -> String {
+        self.0.report.draw(false)
+    }
+
+    /// The same, in a terminal's colours.
+    #[cfg(feature = "report")]
+    pub fn coloured_report(&self) -> String {
+        self.0.report.draw(true)
     }
 
     /// Who is at fault for a failed check.
@@ -85,13 +108,10 @@ impl Error {
     }
 
     pub(super) fn from_failure(rt: &mut Runtime, roots: &Roots, failure: &Failure) -> Error {
-        let explanation = diagnose(rt, failure);
         let has_value = failure.pred.is_some() || failure.value != heap::Value::UNDEFINED;
         Error(Box::new(Details {
             kind: failure.kind,
-            message: explanation.message,
-            help: explanation.help,
-            location: failure.span.map(|span| Location::of(&rt.heap, span)),
+            report: Report::of(rt, failure),
             blame: failure.blame,
             value: has_value.then(|| roots.hold(&mut rt.host, failure.value)),
             predicate: failure.pred.map(|pred| roots.hold(&mut rt.host, pred.value())),
@@ -100,7 +120,7 @@ impl Error {
 
     /// The failure that a program sees when a registered function returns this.
     pub(super) fn into_failure(self, rt: &Runtime, roots: &Roots) -> Box<Failure> {
-        let Details { kind, message, help, value, .. } = *self.0;
+        let Details { kind, report: Report { message, help, .. }, value, .. } = *self.0;
         // Another machine's `exit` must not end this one's run.
         let kind = if matches!(kind, FailureKind::Exit(_)) { FailureKind::Error } else { kind };
         let value = value.and_then(|value| roots.resolve(&rt.host, &value).ok());
@@ -127,28 +147,3 @@ impl fmt::Debug for Error {
 }
 
 impl std::error::Error for Error {}
-
-/// A place in a program. It displays as `file:line:column`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub struct Location {
-    /// The name of the program.
-    pub file: String,
-    /// Counted from 1.
-    pub line: usize,
-    /// Counted from 1, in Unicode scalars.
-    pub column: usize,
-}
-
-impl Location {
-    fn of(heap: &Heap, span: Span) -> Location {
-        let (line, column) = span.line_and_column(heap);
-        Location { file: heap.get::<Source>(span.source).name.clone(), line, column }
-    }
-}
-
-impl fmt::Display for Location {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}:{}:{}", self.file, self.line, self.column)
-    }
-}

@@ -16,7 +16,7 @@ pub use builder::Builder;
 pub use capture::Capture;
 pub use context::Context;
 pub use convert::{Arguments, FromValue, Symbol, ToValue};
-pub use error::{Error, Location};
+pub use error::Error;
 pub use machine::{Interrupter, Machine, Progress};
 pub use program::{Language, Program};
 pub use value::Value;

@@ -6,7 +6,7 @@ use std::path::Path;
 
 /// Each folder may use only those before it.
 const LAYERS: &[&str] = &[
-    "heap", "model", "pred", "syntax", "explain", "code", "compile", "machine", "prims", "mmmool",
+    "heap", "model", "pred", "syntax", "explain", "report", "code", "compile", "machine", "prims", "mmmool",
     "analysis", "api", "cli",
 ];
 
