@@ -24,6 +24,8 @@
 // Some of the crate serves only the command line. The default build is the one that finds dead code.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+#[cfg(feature = "cli")]
+mod analysis;
 mod api;
 #[cfg(feature = "cli")]
 #[doc(hidden)]

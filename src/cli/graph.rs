@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
-use super::survey::Survey;
+use super::check::report_all;
 use super::{Options, Outcome, say};
-use crate::machine;
+use crate::analysis::{self, Survey};
 
 /// Show a program's compiled code, without its effects
 #[derive(Args)]
@@ -42,17 +42,16 @@ enum Format {
 
 impl Graph {
     pub fn run(self, options: &Options) -> Outcome {
-        let mut survey = Survey::of(&options.read_program(&self.file)?, options);
-        survey.report()?;
+        let mut survey = Survey::of(&options.read_program(&self.file)?, options.builder());
+        report_all(&survey.take_reports())?;
         let stage = match self.stage {
-            Stage::Cps => machine::Stage::Cps,
-            Stage::Seq => machine::Stage::Seq,
+            Stage::Cps => analysis::Stage::Cps,
+            Stage::Seq => analysis::Stage::Seq,
         };
         let format = match self.format {
-            Format::Text => machine::Format::Text,
-            Format::Dot => machine::Format::Dot,
+            Format::Text => analysis::Format::Text,
+            Format::Dot => analysis::Format::Dot,
         };
-        let closures = survey.closures();
-        say(survey.vm().show_code(&closures, stage, format))
+        say(survey.show_code(stage, format))
     }
 }

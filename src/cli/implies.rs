@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueHint};
 
 use super::{Options, Outcome, Session, Stop, say};
-use crate::Program;
+use crate::api::Program;
 use crate::heap::Kinds;
 use crate::model::{Failure, Pred, Subject};
 

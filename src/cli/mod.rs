@@ -14,7 +14,6 @@ mod repl;
 mod report;
 mod run;
 mod session;
-mod survey;
 mod test;
 
 use std::io::{self, Write};
@@ -22,6 +21,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+use crate::analysis::Report;
 use options::Options;
 use session::{Outcome, Session, Stop};
 
@@ -103,6 +103,11 @@ fn say(text: impl std::fmt::Display) -> Outcome {
         complain(&report::render_plain(Some("io"), &format!("cannot write the output: {error}")));
         Stop::Failed
     })
+}
+
+/// A report as it goes to standard error.
+fn draw(report: &Report) -> String {
+    report.draw(report::wants_colour(&io::stderr()))
 }
 
 /// Writes a line to standard error. If that is closed, there is nobody left to tell.

@@ -6,8 +6,8 @@ use std::path::Path;
 use clap::{Args, CommandFactory, ValueHint};
 
 use super::{Cli, Options, Outcome, Session, Stop};
-use crate::Program;
-use crate::explain::closest;
+use crate::analysis::closest;
+use crate::api::Program;
 use crate::heap::Value;
 
 /// Run a program

@@ -7,7 +7,7 @@ use std::path::Path;
 /// Each folder may use only those before it.
 const LAYERS: &[&str] = &[
     "heap", "model", "pred", "syntax", "explain", "report", "code", "compile", "machine", "prims", "mmmool",
-    "analysis", "api", "cli",
+    "api", "analysis", "cli",
 ];
 
 /// A source file without its comments.

@@ -6,9 +6,9 @@ use rustyline::error::ReadlineError;
 
 use super::editor::Editor;
 use super::output::Output;
+use crate::api::{Interrupter, Language};
 use crate::cli::{Outcome, Stop, complain, report};
 use crate::syntax::reader::{self, Cause};
-use crate::{Interrupter, Language};
 
 pub enum Input {
     Terminal(Box<Editor>, Interrupter),

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::Machine;
+use crate::api::Machine;
 use crate::heap::{Kind, Kinds, Value};
 use crate::model::{Pred, Source, Term};
 use crate::syntax::Runtime;
@@ -17,7 +17,7 @@ pub struct Catalogue {
     pub functions: Vec<Function>,
     names: FxHashMap<Value, String>,
     /// Keeps all of the above alive, whatever the calls redefine.
-    _held: Vec<crate::Value>,
+    _held: Vec<crate::api::Value>,
 }
 
 pub struct Function {

@@ -6,19 +6,18 @@
 
 pub mod calls;
 
-use std::io;
 use std::path::{Path, PathBuf};
 
-use super::{Options, Outcome, Session, Stop, complain, report};
+use super::{Format, Report, Stage, machine_without_effects, step_limit};
+use crate::api::{Builder, Language, Machine, Program};
 use crate::heap::{Kind, Value};
 use crate::machine::{Request, Vm};
 use crate::mmmool::{load_mmmool, translate_mmmool};
 use crate::model::lambda::{self, Lambda};
-use crate::model::{Failure, FailureKind, Fallible, Source, Span};
+use crate::model::{Failure, FailureKind, Fallible, Span};
 use crate::syntax::{Keyword, Runtime};
-use crate::{Language, Program};
 
-/// For each form's expansion, and again for its run, unless `--max-steps` says otherwise.
+/// For each form's expansion, and again for its run, unless the machine has a limit of its own.
 const STEPS: u64 = 10_000_000;
 /// A macro may go on making `begin`s for ever.
 const MOST_SPLICES: usize = 100_000;
@@ -37,14 +36,14 @@ const DECLARATIONS: &[&str] = &[
 ];
 
 pub struct Survey {
-    pub session: Session,
+    pub(super) machine: Machine,
     /// The forms that could be expanded, in the order in which they would run.
-    pub forms: Vec<Form>,
+    pub(super) forms: Vec<Form>,
     /// What a name is bound to when its definition did not finish.
-    pub stand_in: Value,
+    pub(super) stand_in: Value,
     /// Something went wrong that may have kept unknown names from being bound.
-    pub may_lack_names: bool,
-    findings: Vec<Finding>,
+    pub(super) may_lack_names: bool,
+    findings: Vec<Report>,
     /// The closures of the forms that have been passed over so far.
     skipped: Vec<Value>,
     /// The true paths of the files that are being followed.
@@ -65,27 +64,19 @@ pub struct Form {
     is_followed: bool,
 }
 
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Finding {
-    /// The file and the offset.
-    place: Option<(String, u32)>,
-    report: String,
-}
-
 impl Survey {
-    pub fn of(program: &Program, options: &Options) -> Survey {
-        let mut machine = options.builder().output(io::sink()).allow_files(true).build();
-        machine.vm.rt.host.discards_writes = true;
+    pub fn of(program: &Program, builder: Builder) -> Survey {
+        let mut machine = machine_without_effects(builder);
         let mut survey = Survey {
             stand_in: machine.vm.rt.heap.new_uninterned_symbol("unknown"),
-            session: Session::around(machine),
             forms: Vec::new(),
             may_lack_names: false,
             splices_left: MOST_SPLICES,
             findings: Vec::new(),
             skipped: Vec::new(),
             following: Vec::new(),
-            steps: options.max_steps.unwrap_or(STEPS),
+            steps: step_limit(&machine, STEPS),
+            machine,
         };
         survey.hold(survey.stand_in);
         let scope = survey.rt().main_scope();
@@ -96,18 +87,19 @@ impl Survey {
         survey
     }
 
-    /// The program's own top-level functions and methods, and a closure for each of its other forms.
-    pub fn closures(&mut self) -> Vec<Value> {
+    /// The code of the program's own top-level functions and methods, and of each of its other forms.
+    pub fn show_code(&mut self, stage: Stage, format: Format) -> String {
         let own: Vec<Form> = self.forms.iter().copied().filter(|form| !form.is_followed).collect();
         let closure = |form: Form| {
             let closure = self.function_defined_by(form).unwrap_or_else(|| self.vm().close(form.lambda));
             self.hold(closure)
         };
-        own.into_iter().map(closure).collect()
+        let closures: Vec<Value> = own.into_iter().map(closure).collect();
+        self.vm().show_code(&closures, stage, format)
     }
 
     /// The function or method that a form's run made, if that was its outcome.
-    pub fn function_defined_by(&mut self, form: Form) -> Option<Value> {
+    pub(super) fn function_defined_by(&mut self, form: Form) -> Option<Value> {
         let (rt, value) = (self.rt(), form.value?);
         let is_written_here = |&closure: &Value| {
             let bodies = rt.heap.get::<Lambda>(form.lambda).nodes.iter().filter_map(|node| match node.form {
@@ -120,44 +112,39 @@ impl Survey {
         made.into_iter().rfind(is_written_here)
     }
 
-    /// Reports all that has been found, in the order of the source, and fails if there is anything.
-    pub fn report(&mut self) -> Outcome {
-        self.findings.sort();
-        self.findings.dedup();
-        self.findings.iter().for_each(|finding| complain(&format!("{}\n", finding.report)));
-        match self.findings.len() {
-            0 => return Ok(()),
-            1 => complain("1 problem found"),
-            count => complain(&format!("{count} problems found")),
+    /// All that has been found, in the order of the source.
+    pub fn take_reports(&mut self) -> Vec<Report> {
+        fn key(report: &Report) -> (Option<(&str, usize)>, &str) {
+            (report.primary().map(|label| (&*label.start().file, label.range().start)), &report.message)
         }
-        Err(Stop::Failed)
+        self.findings.sort_by(|a, b| key(a).cmp(&key(b)));
+        self.findings.dedup_by(|a, b| key(a) == key(b));
+        std::mem::take(&mut self.findings)
     }
 
-    pub fn find(&mut self, failure: &Failure) {
-        let rt = self.rt();
-        let place = failure.span.map(|span| (rt.heap.get::<Source>(span.source).name.clone(), span.start));
-        let report = report::render(rt, failure);
-        self.findings.push(Finding { place, report });
+    pub(super) fn find(&mut self, failure: &Failure) {
+        let report = Report::of(self.rt(), failure);
+        self.findings.push(report);
     }
 
-    pub fn vm(&mut self) -> &mut Vm {
-        &mut self.session.machine.vm
+    pub(super) fn vm(&mut self) -> &mut Vm {
+        &mut self.machine.vm
     }
 
-    pub fn rt(&mut self) -> &mut Runtime {
+    pub(super) fn rt(&mut self) -> &mut Runtime {
         &mut self.vm().rt
     }
 
     /// Keeps a value for as long as the survey lasts.
-    pub fn hold<T: Into<Value> + Copy>(&mut self, value: T) -> T {
+    pub(super) fn hold<T: Into<Value> + Copy>(&mut self, value: T) -> T {
         self.rt().host.held.insert(value.into());
         value
     }
 
     /// Runs a request under the step limit, and holds its value. The survey's own work has no limit.
-    pub fn run(&mut self, request: impl FnOnce(&mut Vm) -> Fallible<Request>) -> Fallible<Value> {
+    pub(super) fn run(&mut self, request: impl FnOnce(&mut Vm) -> Fallible<Request>) -> Fallible<Value> {
         self.rt().meter.max_steps = self.steps;
-        let outcome = self.session.machine.complete(request);
+        let outcome = self.machine.complete(request);
         self.rt().meter.max_steps = u64::MAX;
         outcome.map(|value| self.hold(value))
     }

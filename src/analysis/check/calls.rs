@@ -2,7 +2,7 @@
 
 use super::known::{Demand, Known, Signature};
 use super::walk::{Checker, Frame};
-use crate::cli::survey::calls::built_in_name;
+use crate::analysis::survey::calls::built_in_name;
 use crate::explain::function_phrase;
 use crate::heap::{CELL_PRED, Kind, Kinds, Value};
 use crate::model::lambda::NodeId;

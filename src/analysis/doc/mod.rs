@@ -1,12 +1,9 @@
-//! `dpvm doc`, and the REPL's `,doc`.
+//! The descriptions of names, for `dpvm doc` and the REPL's `,doc`.
 
 mod forms;
 mod predicates;
 
-use clap::Args;
-
-use super::{Options, Outcome, Stop, say};
-use crate::Machine;
+use crate::api::Machine;
 use crate::explain::closest;
 use crate::heap::{Kind, Kinds, Value};
 use crate::model::Pred;
@@ -19,26 +16,8 @@ const COLUMNS: usize = 88;
 /// Where a user's value or predicate is cut short.
 const WIDTH: usize = 400;
 
-/// Describe a primitive, a form or a built-in predicate
-#[derive(Args)]
-#[command(after_help = "Examples:\n  dpvm doc fold\n  dpvm doc 'let*'\n  dpvm doc '<callable>'")]
-pub struct Doc {
-    /// Left out, every name is listed
-    #[arg(allow_hyphen_values = true)]
-    name: Option<String>,
-}
-
-impl Doc {
-    pub fn run(self, options: &Options) -> Outcome {
-        match self.name {
-            Some(name) => say(describe(&mut options.builder().build(), &name)?),
-            None => say(index()),
-        }
-    }
-}
-
-/// What `name` means in the machine's top scope.
-pub fn describe(machine: &mut Machine, name: &str) -> Outcome<String> {
+/// What `name` means in the machine's top scope, or why it means nothing.
+pub fn describe(machine: &mut Machine, name: &str) -> Result<String, String> {
     let value = machine.look_up(name).ok();
     let rt = &mut machine.vm.rt;
     if let Some(value) = value {
@@ -52,10 +31,10 @@ pub fn describe(machine: &mut Machine, name: &str) -> Outcome<String> {
         return Ok(entry(name, [wrap("A macro.")]));
     }
     names.sort();
-    Err(Stop::Usage(match closest(name, names.iter().map(String::as_str)) {
+    Err(match closest(name, names.iter().map(String::as_str)) {
         Some(meant) => format!("nothing is named `{name}`; did you mean `{meant}`?"),
         None => format!("nothing is named `{name}`; `dpvm doc` lists the built-in names"),
-    }))
+    })
 }
 
 fn describe_value(rt: &mut Runtime, name: &str, value: Value) -> String {
@@ -92,7 +71,7 @@ fn describe_callable(rt: &mut Runtime, name: &str, callable: Value) -> String {
 }
 
 /// Every built-in name, by group.
-fn index() -> String {
+pub fn index() -> String {
     let group = |heading: &str, names: Vec<&str>| entry(heading, [wrap(&names.join(" "))]);
     let mut groups = vec![
         group("Forms", Keyword::ALL.iter().map(|keyword| keyword.name()).collect()),

@@ -1,18 +1,16 @@
 //! The program under test: loaded once, then called with no files, no output and few steps.
 
-use std::io;
-
 use super::example::Example;
-use crate::cli::{Options, Outcome, Session};
+use crate::analysis::{Report, machine_without_effects, step_limit};
+use crate::api::{Builder, Machine, Program};
 use crate::heap::Value;
 use crate::machine::{Request, Vm};
 use crate::model::{FailureKind, Fallible, Pred};
-use crate::{Machine, Program};
 
 const DEFAULT_STEPS: u64 = 1_000_000;
 
 pub struct Sandbox {
-    pub machine: std::mem::ManuallyDrop<Machine>,
+    pub machine: Machine,
     /// The step limit of one call.
     pub steps: u64,
     /// The steps that all runs have taken, counting a few for each run itself.
@@ -20,16 +18,18 @@ pub struct Sandbox {
 }
 
 impl Sandbox {
-    /// The top level runs as under `dpvm run`, since it may import files, but prints nothing.
-    pub fn load(program: &Program, options: &Options) -> Outcome<Sandbox> {
-        let mut session = Session::granted(options.builder().output(io::sink()), options);
-        match session.machine.complete(|vm| program.request(vm)) {
-            Err(failure) if failure.kind != FailureKind::Exit(0) => return Err(session.report(&failure)),
+    /// The top level may read files, as it may import them.
+    pub fn load(program: &Program, builder: Builder) -> Result<Sandbox, Box<Report>> {
+        let mut machine = machine_without_effects(builder.allow_exit(true));
+        match machine.complete(|vm| program.request(vm)) {
+            Err(failure) if failure.kind != FailureKind::Exit(0) => {
+                return Err(Box::new(Report::of(&mut machine.vm.rt, &failure)));
+            }
             _ => {}
         }
-        let host = &mut session.machine.vm.rt.host;
+        let host = &mut machine.vm.rt.host;
         (host.may_use_files, host.may_exit) = (false, false);
-        Ok(Sandbox { machine: session.machine, steps: options.max_steps.unwrap_or(DEFAULT_STEPS), work: 0 })
+        Ok(Sandbox { steps: step_limit(&machine, DEFAULT_STEPS), machine, work: 0 })
     }
 
     /// The example's value, if it satisfies `pred`. It is good until the machine next runs.

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::cli::survey::{Survey, calls};
+use crate::analysis::survey::{Survey, calls};
 use crate::heap::{CELL_CONTENT, Value};
 use crate::model::lambda::{Form, Lambda, NodeId};
 use crate::syntax::Runtime;
@@ -33,7 +33,7 @@ pub struct Census {
 
 impl Census {
     pub fn of(survey: &Survey) -> Census {
-        let rt = &survey.session.machine.vm.rt;
+        let rt = &survey.machine.vm.rt;
         let mut census = Census { may_lack_names: survey.may_lack_names, ..Census::default() };
         for form in &survey.forms {
             let (mut pending, mut used) = (vec![(form.lambda, form.value.is_some())], Vec::new());

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::census::Census;
 use super::known::{Demand, Known, Signature};
-use crate::cli::survey::Survey;
+use crate::analysis::survey::Survey;
 use crate::heap::{CELL_CONTENT, Kind, Kinds, Value};
 use crate::model::lambda::{Binder, Form, Lambda, NodeId};
 use crate::model::{Arity, Failure, Pred, Span, Subject};
@@ -33,6 +33,7 @@ pub struct Frame {
     loops: FxHashMap<NodeId, (Pred, Option<Span>)>,
 }
 
+/// Adds to the survey's findings.
 pub fn check(survey: &mut Survey) {
     let (census, top_scope) = (Census::of(survey), survey.rt().main_scope());
     let mut checker = Checker {

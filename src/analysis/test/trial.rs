@@ -6,9 +6,9 @@ use super::catalogue::{Catalogue, Function, Signature};
 use super::draw::Drawer;
 use super::example::Example;
 use super::sandbox::Sandbox;
-use crate::cli::report;
 use crate::heap::Value;
 use crate::model::{FailureKind, Pred};
+use crate::report::Report;
 
 /// How many more draws may come to nothing than have made a case.
 const SPARE_MISSES: u32 = 30;
@@ -21,14 +21,14 @@ const PATIENCE: u64 = 20;
 pub enum Finding {
     Passed { count: u32, caveats: Vec<String> },
     Untested(String),
-    Failed { call: String, report: String },
+    Failed { call: String, report: Box<Report> },
 }
 
 struct Fault {
     kind: FailureKind,
     /// None for a limit, which may be reached anywhere.
     location: Option<String>,
-    report: String,
+    report: Box<Report>,
 }
 
 enum Attempt {
@@ -118,7 +118,7 @@ impl<'a> Trial<'a> {
         let rt = &mut sandbox.machine.vm.rt;
         let span = failure.span.filter(|_| failure.kind != FailureKind::Limit);
         let location = span.map(|span| span.location(&rt.heap));
-        Attempt::Failed(Fault { kind: failure.kind, location, report: report::render(rt, &failure) })
+        Attempt::Failed(Fault { kind: failure.kind, location, report: Box::new(Report::of(rt, &failure)) })
     }
 
     /// The simplest arguments that it finds to fail in the same way and place.

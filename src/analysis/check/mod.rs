@@ -1,0 +1,12 @@
+//! Finds mistakes without running the program.
+//!
+//! It reports only what must fail if it is reached, and says nothing where it cannot be sure.
+//! The survey finds malformed forms. `census` then learns which top-scope names can be relied on,
+//! and `walk` follows what is `known` of each value to the `calls` and checks that it meets.
+
+mod calls;
+mod census;
+mod known;
+mod walk;
+
+pub use walk::check;

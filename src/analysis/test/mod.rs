@@ -1,0 +1,74 @@
+//! Property testing: every fun-pred is a property.
+//!
+//! Arguments are drawn from a function's args-pred as source text (`draw`, `example`), so a call
+//! that fails can always be pasted back. The program runs them in a `sandbox`, and a `trial` makes
+//! one function's calls and shrinks the first that fails.
+
+mod catalogue;
+mod draw;
+mod example;
+mod leaves;
+mod sandbox;
+mod trial;
+
+use super::{Report, closest};
+use crate::api::{Builder, Program};
+use catalogue::Catalogue;
+use sandbox::Sandbox;
+pub use trial::Finding;
+use trial::Trial;
+
+/// A program that has been loaded to be tested.
+pub struct Suite {
+    sandbox: Sandbox,
+    catalogue: Catalogue,
+    file: String,
+}
+
+/// A function, or one method of a generic.
+pub struct Property {
+    pub title: String,
+    function: usize,
+    signature: usize,
+    /// The user asked for it, so it is tested even if it declares nothing.
+    is_named: bool,
+}
+
+impl Suite {
+    pub fn load(program: &Program, builder: Builder) -> Result<Suite, Box<Report>> {
+        let mut sandbox = Sandbox::load(program, builder)?;
+        let catalogue = Catalogue::of(&mut sandbox.machine, &program.name);
+        Ok(Suite { sandbox, catalogue, file: program.name.clone() })
+    }
+
+    /// Those of the functions with these names, or with none of all that the program defines.
+    pub fn properties(&self, names: &[String]) -> Result<Vec<Property>, String> {
+        let functions = &self.catalogue.functions;
+        let find = |name: &String| {
+            functions.iter().position(|function| function.name == *name).ok_or_else(|| {
+                let meant = closest(name, functions.iter().map(|function| function.name.as_str()));
+                let hint = meant.map(|meant| format!("; did you mean `{meant}`?")).unwrap_or_default();
+                format!("{} defines no function named `{name}`{hint}", self.file)
+            })
+        };
+        let is_named = !names.is_empty();
+        let chosen: Vec<usize> = match is_named {
+            true => names.iter().map(find).collect::<Result<_, _>>()?,
+            false => (0..functions.len()).filter(|&function| !functions[function].is_foreign).collect(),
+        };
+        let properties = chosen.into_iter().flat_map(|function| {
+            let titles = functions[function].signatures.iter().map(|one| one.title.clone()).enumerate();
+            titles.map(move |(signature, title)| Property { title, function, signature, is_named })
+        });
+        Ok(properties.collect())
+    }
+
+    pub fn test(&mut self, property: &Property, cases: u32, seed: u64) -> Finding {
+        let function = &self.catalogue.functions[property.function];
+        let signature = &function.signatures[property.signature];
+        if !signature.is_declared && !property.is_named {
+            return Finding::Untested("it declares no fun-pred; name it to test it on any values".into());
+        }
+        Trial::new(&mut self.sandbox, &self.catalogue, function, signature, seed).run(cases)
+    }
+}

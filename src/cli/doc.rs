@@ -1,0 +1,29 @@
+//! `dpvm doc`.
+
+use clap::Args;
+
+use super::{Options, Outcome, Stop, say};
+use crate::analysis::{self, index};
+use crate::api::Machine;
+
+/// Describe a primitive, a form or a built-in predicate
+#[derive(Args)]
+#[command(after_help = "Examples:\n  dpvm doc fold\n  dpvm doc 'let*'\n  dpvm doc '<callable>'")]
+pub struct Doc {
+    /// Left out, every name is listed
+    #[arg(allow_hyphen_values = true)]
+    name: Option<String>,
+}
+
+impl Doc {
+    pub fn run(self, options: &Options) -> Outcome {
+        match self.name {
+            Some(name) => say(describe(&mut options.builder().build(), &name)?),
+            None => say(index()),
+        }
+    }
+}
+
+pub fn describe(machine: &mut Machine, name: &str) -> Outcome<String> {
+    analysis::describe(machine, name).map_err(Stop::Usage)
+}
