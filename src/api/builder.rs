@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::io::{BufRead, Write};
+use std::time::Duration;
 
 use super::Machine;
 use crate::machine::Vm;
@@ -39,6 +40,23 @@ impl Builder {
     /// Limits the bytes of the heap and the control stack together. The default is 2 GiB.
     pub fn max_memory(mut self, bytes: usize) -> Builder {
         self.vm.rt.meter.max_memory = bytes;
+        self
+    }
+
+    /// Limits the time of each run, not counting its pauses. By default there is no limit.
+    ///
+    /// Unlike the other limits, it depends on how fast and how busy the computer is. It cannot cut short
+    /// a host function, or an input or an output that blocks.
+    ///
+    /// ```
+    /// use std::time::Duration;
+    ///
+    /// let mut machine = dpvm::Machine::builder().max_time(Duration::from_millis(20)).build();
+    /// let runaway = machine.eval::<()>("(expt 3 100000000)").unwrap_err();
+    /// assert_eq!(runaway.message(), "the time limit of 20ms was reached");
+    /// ```
+    pub fn max_time(mut self, time: Duration) -> Builder {
+        self.vm.rt.meter.clock.limit = Some(time);
         self
     }
 

@@ -190,16 +190,23 @@ impl Machine {
 
     /// Gives a value's written form, as `~s` does.
     pub fn write(&mut self, value: &Value) -> Result<String, Error> {
-        // Writing has the step limit to itself, and costs a paused run nothing.
-        let steps = self.vm.rt.meter.steps.take();
+        // Writing has the limits to itself, and costs a paused run nothing.
+        let paused = self.vm.rt.meter.clone();
+        self.vm.rt.meter.restart();
         let written = self.context().write(value);
-        self.vm.rt.meter.steps.set(steps);
+        self.vm.rt.meter = paused;
         written
     }
 
     /// Gives a way to stop this machine from another thread.
     pub fn interrupter(&self) -> Interrupter {
         Interrupter(self.vm.rt.meter.interrupt.clone())
+    }
+
+    /// For tests: the steps that the latest run has taken.
+    #[doc(hidden)]
+    pub fn steps_taken(&self) -> u64 {
+        self.vm.rt.meter.steps.get()
     }
 
     /// For tests: the most frames that K has been seen to hold in the latest run.

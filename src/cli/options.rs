@@ -2,6 +2,7 @@
 
 use std::io::{self, Read};
 use std::path::Path;
+use std::time::Duration;
 
 use clap::builder::PossibleValue;
 use clap::{Args, ValueEnum};
@@ -21,6 +22,9 @@ pub struct Options {
     /// Fail when the heap and K together outgrow this, such as 64M
     #[arg(long, global = true, value_name = "SIZE", default_value = "2G", value_parser = parse_size)]
     max_memory: usize,
+    /// Fail after this long, such as 2s or 500ms [default: no limit]
+    #[arg(long, global = true, value_name = "TIME", value_parser = parse_time)]
+    max_time: Option<Duration>,
     /// Run the graph as it is before partial evaluation
     #[arg(long, global = true)]
     no_optimize: bool,
@@ -49,7 +53,9 @@ impl ValueEnum for Lang {
 impl Options {
     /// A machine with these limits, and nothing granted yet.
     pub fn builder(&self) -> Builder {
-        Machine::builder()
+        self.max_time
+            .into_iter()
+            .fold(Machine::builder(), Builder::max_time)
             .max_steps(self.max_steps.unwrap_or(u64::MAX))
             .max_memory(self.max_memory)
             .optimize(!self.no_optimize)
@@ -77,8 +83,8 @@ impl Options {
 
     /// Reads a file as a program in the language of its extension.
     pub fn read_file(&self, path: &Path) -> io::Result<Program> {
-        let is_mmmool =
-            path.extension().is_some_and(|extension| extension == "mmmool" || extension == "mmmoo");
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        let is_mmmool = extension == "mmmool" || extension == "mmmoo";
         let language = if is_mmmool { Language::Mmmool } else { Language::Dpvml };
         Ok(self.read(std::fs::File::open(path)?)?.name(path.to_string_lossy()).language(language))
     }
@@ -109,9 +115,34 @@ fn parse_size(text: &str) -> Result<usize, &'static str> {
     digits.parse::<usize>().map_err(|_| EXPECTED)?.checked_mul(scale).ok_or("that is too large")
 }
 
+/// A length of time, in seconds unless it has a unit: `2`, `1.5s`, `500ms`, `10m`, `1h`.
+fn parse_time(text: &str) -> Result<Duration, &'static str> {
+    const EXPECTED: &str = "expected a number of seconds, or of ms, s, m or h, such as 500ms";
+    let (number, unit) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()));
+    let scale = match unit {
+        "ms" => 0.001,
+        "" | "s" => 1.0,
+        "m" | "min" => 60.0,
+        "h" => 3600.0,
+        _ => return Err(EXPECTED),
+    };
+    Duration::try_from_secs_f64(number.parse::<f64>().map_err(|_| EXPECTED)? * scale)
+        .map_err(|_| "that is too long")
+}
+
 #[cfg(test)]
 mod tests {
-    use super::parse_size;
+    use super::{Duration, parse_size, parse_time};
+
+    #[test]
+    fn times_are_seconds_unless_they_say_otherwise() {
+        let milliseconds = [2000, 1500, 250, 120_000].map(Duration::from_millis).map(Ok);
+        assert_eq!(["2", "1.5s", "250ms", "2m"].map(parse_time), milliseconds);
+        for text in ["", "s", "-1", "1 s", "1.2.3", "inf", "2d", "99999999999999999999h"] {
+            assert!(parse_time(text).is_err(), "{text:?}");
+        }
+    }
 
     #[test]
     fn sizes_take_binary_units() {

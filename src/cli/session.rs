@@ -69,6 +69,7 @@ impl Session {
         if value == Value::UNDEFINED {
             return Ok(());
         }
+        self.machine.vm.rt.meter.clock.start();
         let text = self.machine.vm.rt.print(value, Style::Write).map_err(|failure| self.report(&failure))?;
         say(format_args!("{text}\n"))
     }

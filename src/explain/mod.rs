@@ -75,10 +75,11 @@ pub fn diagnose(rt: &mut Runtime, failure: &Failure) -> Explanation {
     explanation
 }
 
-/// Does `work` on a budget of its own, so that it neither meets nor uses up the run's limits.
+/// Does `work` on a budget of its own, so that it cannot meet the run's limits. Its steps count afterwards.
 fn off_the_meter<T>(rt: &mut Runtime, work: impl FnOnce(&mut Runtime) -> T) -> T {
     let meter = std::mem::replace(&mut rt.meter, Meter { max_steps: BUDGET, ..Meter::default() });
     let result = work(rt);
+    meter.count(rt.meter.steps.get() as usize);
     rt.meter = meter;
     result
 }

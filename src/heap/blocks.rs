@@ -2,13 +2,14 @@
 //!
 //! | Block | Extra header bits | Fields |
 //! |---|---|---|
-//! | pair | the checks that it is remembered to pass | car, cdr |
+//! | pair | the checks that it is remembered to pass | car, cdr; and its spans, if it was read |
 //! | cell | the kinds that its predicate holds of outright | content, predicate |
 //! | closure | the place of its function | what it captures |
 //! | record | as for a pair | shape, fields |
 //! | vector | as for a cell | length, an array of at least that many elements, predicate |
 //! | array | its length | elements |
 //! | string | | see `strings` |
+//! | expression | its form | datum, and the rest as `syntax/exp.rs` lays it out |
 //! | marked number | | the plain number |
 
 use super::arena::header;
@@ -16,6 +17,7 @@ use super::{Heap, Kinds, Tag, Value};
 
 pub const CELL_CONTENT: usize = 0;
 pub const CELL_PRED: usize = 1;
+pub const EXP_DATUM: usize = 0;
 /// The size of the block that the closures of one `lambda` and fun-pred share.
 pub const FUNCTION_FIELDS: usize = 6;
 

@@ -121,6 +121,12 @@ impl Heap {
         self.young_bytes() > self.pacing.allowance
     }
 
+    /// The bytes allocated since a collection fell due. They are the work of the running primitive.
+    #[inline]
+    pub fn overdue_bytes(&self) -> usize {
+        self.young_bytes().saturating_sub(self.pacing.allowance)
+    }
+
     /// The bytes that have been allocated since the last collection.
     #[inline]
     pub fn young_bytes(&self) -> usize {

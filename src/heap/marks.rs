@@ -6,7 +6,25 @@ use rustc_hash::FxHashMap;
 use super::arena::header;
 use super::collect::Tracer;
 use super::value::Storage;
-use super::{Heap, Kind, Tag, Value};
+use super::{Heap, Kind, Managed, Tag, Value};
+
+/// A larger set has an [`Index`].
+const MOST_SEARCHED: u32 = 16;
+/// A set's block has its size in its header, and then the newest mark, the older set, and this.
+const INDEX: usize = 2;
+
+/// The position of each mark along one chain, shared by the sets on it. A set that branches off gets
+/// a copy, which the value that is marked has paid for by coming so far. It keeps nothing alive: a
+/// set holds its own marks, and ignores the positions beyond them.
+struct Index(FxHashMap<Value, u32>);
+
+impl Managed for Index {
+    fn trace(&self, _: &mut Tracer) {}
+
+    fn owned_bytes(&self) -> usize {
+        self.0.capacity() * size_of::<(Value, u32)>()
+    }
+}
 
 /// The marks of a value, in the order they were made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -17,7 +35,7 @@ impl MarkSet {
 
     /// The block that holds the newest mark and the older set, to trace or to test for life.
     pub fn block(self) -> Value {
-        Value::block(Tag::INTERNAL_BLOCK, self.0, 2)
+        Value::block(Tag::INTERNAL_BLOCK, self.0, INDEX + 1)
     }
 }
 
@@ -87,11 +105,26 @@ impl Heap {
         if let Some(&larger) = self.marks.additions.get(&(set, pred)) {
             return larger;
         }
-        let larger = if self.marks(set).any(|mark| mark == pred) {
-            set
-        } else {
-            MarkSet(self.new_block(Tag::INTERNAL_BLOCK, 0, &[pred, set.block()]).place() as u32)
+        let (size, mut index) = match set {
+            MarkSet::EMPTY => (0, Value::FALSE),
+            _ => (self.extra(set.block()), self.field(set.block(), INDEX)),
         };
+        let is_member = match self.try_get::<Index>(index) {
+            Some(Index(positions)) => positions.get(&pred).is_some_and(|&position| position < size),
+            None => self.marks(set).any(|mark| mark == pred),
+        };
+        if is_member {
+            return set;
+        }
+        if size >= MOST_SEARCHED {
+            if self.try_get::<Index>(index).is_none_or(|index| index.0.len() != size as usize) {
+                let positions = self.marks(set).zip((0..size).rev()).collect();
+                index = self.manage(Tag::INTERNAL, Index(positions));
+            }
+            self.get_mut::<Index>(index).0.insert(pred, size);
+        }
+        let larger = self.new_block(Tag::INTERNAL_BLOCK, size + 1, &[pred, set.block(), index]);
+        let larger = MarkSet(larger.place() as u32);
         self.marks.additions.insert((set, pred), larger);
         larger
     }

@@ -21,7 +21,7 @@ use std::any::Any;
 
 use rustc_hash::FxHashMap;
 
-pub use blocks::{CELL_CONTENT, CELL_PRED, FUNCTION_FIELDS};
+pub use blocks::{CELL_CONTENT, CELL_PRED, EXP_DATUM, FUNCTION_FIELDS};
 pub use collect::Tracer;
 pub use kind::{Kind, Kinds};
 pub use map::Map;
@@ -89,8 +89,11 @@ impl Heap {
         }
     }
 
-    /// See [`Managed::label`].
+    /// An expression's datum, or else see [`Managed::label`].
     pub fn label(&self, value: Value) -> Option<Value> {
+        if value.is_in(Kinds::EXP) {
+            return Some(self.field(value, EXP_DATUM));
+        }
         if let Object::Managed(object) = self.object(value)? { object.label() } else { None }
     }
 

@@ -13,6 +13,13 @@ pub enum Integer<'a> {
     Big(&'a BigInt),
 }
 
+/// Out of line, since LLVM takes all NaNs for the same and would drop a choice between two.
+#[cold]
+#[inline(never)]
+fn the_nan() -> Value {
+    Value::flonum(std::hint::black_box(f64::NAN)).expect("a NaN is a flonum")
+}
+
 impl Heap {
     #[inline]
     pub fn new_integer(&mut self, n: i64) -> Value {
@@ -27,7 +34,9 @@ impl Heap {
 
     /// Every NaN becomes the same one, so that `eq?` can compare floats by their bits.
     pub fn new_float(&mut self, x: f64) -> Value {
-        let x = if x.is_nan() { f64::NAN } else { x };
+        if x.is_nan() {
+            return the_nan();
+        }
         Value::flonum(x).unwrap_or_else(|| self.insert(Tag::BOXED_FLOAT, Object::Float(x)))
     }
 

@@ -80,6 +80,7 @@ const fn classify(low_byte: u8) -> (Kind, Storage) {
             kind @ (Kind::List | Kind::Cell | Kind::Record | Kind::Closure | Kind::String | Kind::Vector) => {
                 (kind, Storage::Arena)
             }
+            kind if kind as u8 >= Kind::CondExp as u8 => (kind, Storage::Arena),
             kind => (kind, Storage::Object),
         },
     }

@@ -10,6 +10,8 @@ use crate::model::Fallible;
 
 /// Finding what is live costs the size of the function, for each of its return points that is on K.
 const LARGEST_TIDIED: usize = 1000;
+/// Allocation is work too, so no primitive can make something large for nothing.
+const ALLOCATED_BYTES_PER_STEP: usize = 512;
 
 impl Vm {
     #[inline]
@@ -47,6 +49,7 @@ impl Vm {
 
     #[cold]
     fn collect(&mut self, slots: usize, running: Pc) -> Fallible<()> {
+        self.rt.meter.count(self.rt.heap.young_bytes() / ALLOCATED_BYTES_PER_STEP);
         self.vacate_dead_slots();
         self.stack.slots(slots);
         if self.options.collect_always && self.rt.heap.collections().is_multiple_of(4) {

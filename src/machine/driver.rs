@@ -21,15 +21,23 @@ impl Vm {
     /// Drops any paused run, zeroes the step count, and starts a run with `first`'s request.
     pub fn start(&mut self, first: impl FnOnce(&mut Vm) -> Fallible<Request>) {
         self.abandon();
-        self.rt.meter.steps.set(0);
+        self.rt.meter.restart();
         self.deepest_k = 0;
         self.start_main_thread();
         self.paused = Some(first(self));
+        self.rt.meter.clock.stop();
     }
 
     /// Runs on for about `steps` steps (`u64::MAX`: to the end), other threads included. The values
     /// in the result are not rooted: they are good until the machine next runs.
     pub fn run(&mut self, steps: u64) -> Fallible<Ran> {
+        self.rt.meter.clock.start();
+        let ran = self.drive(steps);
+        self.rt.meter.clock.stop();
+        ran
+    }
+
+    fn drive(&mut self, steps: u64) -> Fallible<Ran> {
         let pause_at = self.rt.meter.steps.get().saturating_add(steps.max(1));
         let mut next =
             self.paused.take().ok_or_else(|| Failure::new(FailureKind::Error, "no run is under way"))?;

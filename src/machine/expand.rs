@@ -2,7 +2,7 @@
 
 use super::{Request, Task, Vm};
 use crate::heap::{Tracer, Value};
-use crate::model::{Fallible, Span};
+use crate::model::{Fallible, Function, Span};
 use crate::syntax::{Code, Expander, Expansion, Meaning};
 
 impl Vm {
@@ -35,10 +35,41 @@ impl Vm {
         self.call_macro(procedure, datum)
     }
 
+    /// A rest parameter shares the tail of the form. Every expansion keeps the datum that it came from,
+    /// so with copies, a macro that recurs on its remaining operands would take quadratic space.
     fn call_macro(&mut self, procedure: Value, form: Value) -> Fallible<Request> {
-        let operands: Vec<Value> = self.rt.heap.items(form).skip(1).collect();
+        let (heap, operands) = (&self.rt.heap, self.rt.heap.field(form, 1));
+        let takes_rest = |function: &Function| {
+            let (required, has_rest) = function.arity(heap);
+            has_rest && function.warm_up(heap) == 0 && heap.items(operands).nth(required).is_some()
+        };
+        let function = Function::of(heap, procedure).filter(takes_rest);
+        let Some((args_pred, _)) = function.and_then(|function| function.preds(heap)) else {
+            return self.call_on_list(procedure, operands);
+        };
+        self.rt.meter.charge(1)?;
+        self.then_with(&[procedure, operands], |vm, call, fits| match fits.is_true() {
+            true => vm.enter_sharing_rest(call[0], call[1]),
+            false => vm.call_on_list(call[0], call[1]),
+        });
+        self.check(args_pred, operands)
+    }
+
+    fn call_on_list(&mut self, callee: Value, list: Value) -> Fallible<Request> {
+        let operands: Vec<Value> = self.rt.heap.items(list).collect();
         self.rt.afford_list(operands.len())?;
-        self.call(procedure, &operands)
+        self.call(callee, &operands)
+    }
+
+    fn enter_sharing_rest(&mut self, closure: Value, mut rest: Value) -> Fallible<Request> {
+        let heap = &self.rt.heap;
+        let function = Function::of(heap, closure).expect("only a closure has a rest parameter");
+        let mut parameters: Vec<Value> = heap.items(rest).take(function.arity(heap).0).collect();
+        parameters.iter().for_each(|_| rest = heap.field(rest, 1));
+        parameters.push(rest);
+        self.rt.afford_list(parameters.len())?;
+        self.lay_out(closure, &parameters);
+        self.entry(function, Function::ENTRY).map(Request::resume)
     }
 }
 

@@ -22,7 +22,8 @@ impl Vm {
         }
         let forms = self.rt.read_forms(path)?;
         let module = self.rt.new_top_scope(false);
-        self.then(Import { file, path: path.to_owned(), module, prefix, importer });
+        // This frame alone stands for the call, or a trace would show it twice.
+        self.then_at_its_span(Box::new(Import { file, path: path.to_owned(), module, prefix, importer }));
         self.run_forms(forms, module)
     }
 

@@ -2,7 +2,7 @@
 
 use super::{Request, Task, Vm};
 use crate::heap::{Kinds, Tracer, Value};
-use crate::model::{Fallible, Span};
+use crate::model::{Fallible, Intrinsic, Span};
 use crate::syntax::Forms;
 
 impl Vm {
@@ -36,6 +36,9 @@ impl Vm {
     pub(super) fn then_run(&mut self, position: Value) {
         self.then_with(&[position], |vm, saved, exp| {
             let lambda = vm.rt.lower(exp, saved[0])?;
+            if let Some(operands) = vm.fold_definition(lambda) {
+                return vm.call(Intrinsic::Define.primop(), &operands);
+            }
             let thunk = vm.close(lambda);
             vm.call(thunk, &[])
         });

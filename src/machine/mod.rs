@@ -7,6 +7,7 @@ mod call;
 mod collect;
 mod compiling;
 mod continuation;
+mod define;
 mod driver;
 mod enforce;
 mod execute;

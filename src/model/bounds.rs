@@ -1,6 +1,6 @@
-//! What lists and texts cost to make, and which indices they have.
+//! What work costs, and which indices lists and texts have.
 
-use super::{Core, Failure, FailureKind, Fallible, clamped};
+use super::{Core, Failure, FailureKind, Fallible, afford, clamped, words};
 use crate::heap::Value;
 
 pub const PAIR_BYTES: usize = 3 * size_of::<Value>();
@@ -10,7 +10,46 @@ pub const PAIRS_PER_STEP: usize = 4;
 /// How much text is copied, compared or scanned in one step.
 pub const BYTES_PER_STEP: usize = 64;
 
+/// What a `Vec` takes from the allocator, with that one's own overhead.
+pub fn buffer_bytes<T>(buffer: &Vec<T>) -> usize {
+    match buffer.capacity() * size_of::<T>() {
+        0 => 0,
+        bytes => bytes + 16,
+    }
+}
+
 impl Core {
+    /// Fails if the running primitive cannot have `bytes` more. Call it before a large allocation, or
+    /// with the size of a buffer that grows. What the primitive has put on the heap counts by itself.
+    ///
+    /// Only a collection can tell what else is live, and one follows if the limit is near. Until then
+    /// the heap may hold more than the limit, but never twice as much.
+    #[inline]
+    pub fn reserve(&self, bytes: usize) -> Fallible<()> {
+        let limit = self.meter.memory_limit();
+        let held = (self.heap.live_bytes() + self.heap.young_bytes()).saturating_sub(limit - limit / 8);
+        // A small limit can be below the room that a new heap is given before its first collection.
+        let held = held.min(self.heap.live_bytes());
+        self.meter.admit(bytes.saturating_add(self.heap.overdue_bytes().max(held)))
+    }
+
+    /// Pays for a piece of work, and fails if the run has met any limit. A loop that calls this on
+    /// each turn cannot run away, whatever it puts on the heap.
+    #[inline]
+    pub fn work(&self, steps: usize) -> Fallible<()> {
+        self.meter.charge(steps)?;
+        self.reserve(0)
+    }
+
+    /// The language's `eq?`, charged to the run.
+    #[inline]
+    pub fn is_eq(&self, a: Value, b: Value) -> Fallible<bool> {
+        if a != b && a.is_boxed_number() {
+            afford(self, 0, words(&self.heap, a).min(words(&self.heap, b)))?;
+        }
+        Ok(self.heap.is_eq(a, b))
+    }
+
     /// The length of a list, charged to the run.
     pub fn length(&self, list: Value) -> Fallible<usize> {
         let length = self.heap.items(list).count();

@@ -4,7 +4,7 @@
 //! scopes, `reset` and the other forms have become calls of primops that stand as constants, so
 //! redefining a name cannot disturb them. Each `lambda` is a heap object with a flat table of nodes.
 
-use super::Span;
+use super::{Span, buffer_bytes};
 use crate::heap::{Managed, Tracer, Value};
 
 /// An index into a lambda's `nodes`.
@@ -126,7 +126,19 @@ impl Managed for Lambda {
     }
 
     fn owned_bytes(&self) -> usize {
-        self.nodes.capacity() * size_of::<Node>()
-            + (self.nodes.len() + self.variables.len()) * size_of::<Value>()
+        let operands = self.nodes.iter().map(|node| match &node.form {
+            Form::Cond { clauses, .. } => buffer_bytes(clauses),
+            Form::Let(binder) | Form::Loop { binder, .. } => buffer_bytes(&binder.bindings),
+            Form::And(nodes)
+            | Form::Begin(nodes)
+            | Form::Closure { captures: nodes, .. }
+            | Form::Continue { operands: nodes, .. }
+            | Form::Call { operands: nodes, .. } => buffer_bytes(nodes),
+            _ => 0,
+        });
+        buffer_bytes(&self.nodes)
+            + buffer_bytes(&self.variables)
+            + buffer_bytes(&self.captures)
+            + operands.sum::<usize>()
     }
 }

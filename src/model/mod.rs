@@ -6,6 +6,7 @@
 mod assumptions;
 mod bounds;
 mod callable;
+mod clock;
 mod dict;
 mod equality;
 mod failure;
@@ -13,6 +14,7 @@ mod function;
 mod host;
 mod integers;
 pub mod lambda;
+mod long;
 mod meter;
 mod primops;
 mod print;
@@ -20,7 +22,7 @@ mod source;
 mod term;
 
 pub use assumptions::{Assumption, Assumptions, PATIENCE};
-pub use bounds::{BYTES_PER_STEP, PAIR_BYTES, PAIRS_PER_STEP};
+pub use bounds::{BYTES_PER_STEP, PAIR_BYTES, PAIRS_PER_STEP, buffer_bytes};
 pub use callable::{Arity, Combination, Combined, Generic, Method};
 pub use dict::{Dict, Entry};
 pub use equality::Vectors;
@@ -31,7 +33,7 @@ pub use function::Function;
 pub use host::Host;
 pub use integers::{afford, big, clamped, words};
 pub use meter::Meter;
-pub use primops::{Catalog, Description, Effect, Intrinsic, Primops};
+pub use primops::{Catalog, Description, Effect, Intrinsic, LONGEST_NAME, Primops};
 pub use print::Style;
 pub use source::{Source, Span};
 pub use term::{Lineage, Outline, Pred, Term, finite_kinds, named_kinds};
@@ -56,12 +58,6 @@ impl Core {
             primops: Primops::new(catalog),
             assumptions: Assumptions::default(),
         }
-    }
-
-    /// Fails if `bytes` at once could never fit the memory limit. Call it before a large allocation.
-    /// What else is live only a collection can tell, and one follows if the limit is near.
-    pub fn reserve(&self, bytes: usize) -> Fallible<()> {
-        self.meter.admit(bytes)
     }
 
     /// The value of the variable `name`, whose cell this is.

@@ -106,6 +106,9 @@ impl Intrinsic {
     }
 }
 
+/// No built-in name is longer, so a longer one need not be read to look it up.
+pub const LONGEST_NAME: usize = 64;
+
 /// The built-in primops, by number. Every machine shares it.
 pub struct Catalog {
     descriptions: Vec<Description>,
@@ -135,7 +138,11 @@ impl Primops {
 
     /// The built-in primop of this name, the `%` ones included.
     pub fn find(&self, name: &str) -> Option<Value> {
-        self.catalog.by_name.get(name).copied().map(Value::primop)
+        self.catalog
+            .by_name
+            .get(Some(name).filter(|name| name.len() <= LONGEST_NAME)?)
+            .copied()
+            .map(Value::primop)
     }
 
     /// `None` for anything but a built-in primop.

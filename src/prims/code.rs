@@ -38,7 +38,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         effect: Effect::Pure,
         intrinsic: None,
         body: Body::Plain(|rt, args| {
-            let parts = rt.heap.get::<Exp>(args[0]).parts.clone();
+            let parts = Exp::of(&rt.heap, args[0]).parts;
             rt.afford_list(parts.len()).map(|()| rt.heap.list(&parts))
         }),
     },
@@ -125,10 +125,10 @@ pub const PRIMITIVES: &[Primitive] = &[
 ];
 
 fn read_string(rt: &mut Runtime, text: Value) -> Fallible<Value> {
-    let bytes = rt.heap.text(text).as_bytes().to_vec();
-    let source = rt.new_source("<string>", &bytes, false)?;
+    let source = rt.decode("<string>", rt.heap.text(text).as_bytes(), false)?;
+    let source = rt.keep_source(source)?;
     let data: Vec<Value> = rt.read_source(source)?.into_iter().map(|(datum, _)| datum).collect();
-    Ok(rt.heap.list(&data))
+    rt.afford_list(data.len()).map(|()| rt.heap.list(&data))
 }
 
 fn closure_body(rt: &Runtime, closure: Value) -> Fallible<Value> {

@@ -60,7 +60,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "Whether they are one object, or unmarked numbers of the same kind and value.",
         effect: Effect::Foldable,
         intrinsic: Some(Intrinsic::IsEq),
-        body: Body::Plain(|rt, args| Ok(Value::boolean(rt.heap.is_eq(args[0], args[1])))),
+        body: Body::Plain(|rt, args| rt.is_eq(args[0], args[1]).map(Value::boolean)),
     },
     Primitive {
         usage: "(equal? a b)",

@@ -1,7 +1,7 @@
 //! Raising, catching, repairing and reading failures.
 
 use super::{Body, Effect, Primitive};
-use crate::explain::explain;
+use crate::explain::{Explanation, explain};
 use crate::heap::Value;
 use crate::machine::Request;
 use crate::model::{Failure, FailureKind, Fallible};
@@ -81,7 +81,10 @@ pub const PRIMITIVES: &[Primitive] = &[
         effect: Effect::Confined,
         intrinsic: None,
         body: Body::Plain(|rt, args| {
-            let message = explain(rt, &known(rt, args).clone()).message;
+            let Explanation { message, notes, .. } = explain(rt, &known(rt, args).clone());
+            // Composing words is slower than copying them.
+            rt.work(notes.iter().map(String::len).sum::<usize>() / 8 + message.len().min(400) / 8)?;
+            rt.afford_text(message.len())?;
             Ok(rt.heap.new_string(message))
         }),
     },

@@ -1,4 +1,4 @@
-//! Integer arithmetic. Each operation tries machine words first and big integers when those
+//! Integer arithmetic. Each operation tries one machine word, then two, and big integers when those
 //! overflow. Work on big integers is charged, and its memory reserved, before it starts.
 
 use num_bigint::BigInt;
@@ -7,8 +7,8 @@ use num_traits::ToPrimitive;
 
 use super::comparison::compare_numbers;
 use super::{Body, Effect, Primitive};
-use crate::heap::Value;
-use crate::model::{Failure, FailureKind, Fallible, Intrinsic, afford, big, clamped, words};
+use crate::heap::{Heap, Integer, Value};
+use crate::model::{Core, Failure, FailureKind, Fallible, Intrinsic, afford, big, clamped, words};
 use crate::syntax::Runtime;
 
 const ANY_NUMBER_OF_INTEGERS: &str = "(-> (elt-pred <integer>) <integer>)";
@@ -22,7 +22,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "The sum.",
         effect: Effect::Foldable,
         intrinsic: Some(Intrinsic::Add),
-        body: Body::Plain(|rt, args| ADD.fold(rt, Value::small(0), args)),
+        body: Body::Plain(|rt, args| ADD.reduce(rt, 0, args)),
     },
     Primitive {
         usage: "(- n m ...)",
@@ -41,7 +41,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "The product.",
         effect: Effect::Foldable,
         intrinsic: Some(Intrinsic::Multiply),
-        body: Body::Plain(|rt, args| MULTIPLY.fold(rt, Value::small(1), args)),
+        body: Body::Plain(|rt, args| MULTIPLY.reduce(rt, 1, args)),
     },
     Primitive {
         usage: "(quotient n d)",
@@ -108,7 +108,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "The bits set in all, in two's complement.",
         effect: Effect::Foldable,
         intrinsic: Some(Intrinsic::BitAnd),
-        body: Body::Plain(|rt, args| BIT_AND.fold(rt, Value::small(-1), args)),
+        body: Body::Plain(|rt, args| BIT_AND.reduce(rt, -1, args)),
     },
     Primitive {
         usage: "(bit-or n ...)",
@@ -116,7 +116,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "The bits set in any.",
         effect: Effect::Foldable,
         intrinsic: Some(Intrinsic::BitOr),
-        body: Body::Plain(|rt, args| BIT_OR.fold(rt, Value::small(0), args)),
+        body: Body::Plain(|rt, args| BIT_OR.reduce(rt, 0, args)),
     },
     Primitive {
         usage: "(bit-xor n ...)",
@@ -124,7 +124,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "The bits set in an odd number of them.",
         effect: Effect::Foldable,
         intrinsic: Some(Intrinsic::BitXor),
-        body: Body::Plain(|rt, args| BIT_XOR.fold(rt, Value::small(0), args)),
+        body: Body::Plain(|rt, args| BIT_XOR.reduce(rt, 0, args)),
     },
     Primitive {
         usage: "(bit-shift n places)",
@@ -136,58 +136,87 @@ pub const PRIMITIVES: &[Primitive] = &[
     },
 ];
 
-/// An operation on two integers.
+/// An operation on two integers. Its word-sized forms give nothing on overflow.
 struct Operation {
-    /// Gives nothing on overflow.
     small: fn(i64, i64) -> Option<i64>,
-    big: fn(&BigInt, &BigInt) -> BigInt,
-    /// The word operations that it takes, for operands of so many words.
-    work: fn(usize, usize) -> usize,
+    /// Hashes and random numbers live just beyond the fixnums, and need no general method.
+    wide: fn(u128, u128) -> Option<u128>,
+    big: fn(&Core, &BigInt, &BigInt) -> Fallible<BigInt>,
 }
 
-const ADD: Operation = Operation { small: i64::checked_add, big: |a, b| a + b, work: usize::max };
-const SUBTRACT: Operation = Operation { small: i64::checked_sub, big: |a, b| a - b, work: usize::max };
-const MULTIPLY: Operation = Operation { small: i64::checked_mul, big: |a, b| a * b, work: product_work };
-const QUOTIENT: Operation = Operation { small: i64::checked_div, big: |a, b| a / b, work: division_work };
-const REMAINDER: Operation = Operation { small: i64::checked_rem, big: |a, b| a % b, work: division_work };
+const ADD: Operation =
+    Operation { small: i64::checked_add, wide: u128::checked_add, big: |_, a, b| Ok(a + b) };
+const SUBTRACT: Operation =
+    Operation { small: i64::checked_sub, wide: u128::checked_sub, big: |_, a, b| Ok(a - b) };
+const MULTIPLY: Operation =
+    Operation { small: i64::checked_mul, wide: u128::checked_mul, big: Core::multiply };
+const QUOTIENT: Operation =
+    Operation { small: i64::checked_div, wide: u128::checked_div, big: |rt, a, b| Ok(rt.divide(a, b)?.0) };
+const REMAINDER: Operation =
+    Operation { small: i64::checked_rem, wide: u128::checked_rem, big: |rt, a, b| Ok(rt.divide(a, b)?.1) };
 const MODULO: Operation =
-    Operation { small: |a, b| Some(a.mod_floor(&b)), big: |a, b| a.mod_floor(b), work: division_work };
-const BIT_AND: Operation = Operation { small: |a, b| Some(a & b), big: |a, b| a & b, work: usize::max };
-const BIT_OR: Operation = Operation { small: |a, b| Some(a | b), big: |a, b| a | b, work: usize::max };
-const BIT_XOR: Operation = Operation { small: |a, b| Some(a ^ b), big: |a, b| a ^ b, work: usize::max };
+    Operation { small: |a, b| Some(a.mod_floor(&b)), wide: u128::checked_rem, big: modulo };
+const BIT_AND: Operation =
+    Operation { small: |a, b| Some(a & b), wide: |a, b| Some(a & b), big: |_, a, b| Ok(a & b) };
+const BIT_OR: Operation =
+    Operation { small: |a, b| Some(a | b), wide: |a, b| Some(a | b), big: |_, a, b| Ok(a | b) };
+const BIT_XOR: Operation =
+    Operation { small: |a, b| Some(a ^ b), wide: |a, b| Some(a ^ b), big: |_, a, b| Ok(a ^ b) };
 
-/// Long multiplication gives way to faster methods, whose exponent is near 1.5.
-fn product_work(a: usize, b: usize) -> usize {
-    let shorter = a.min(b);
-    a.max(b).saturating_mul(shorter.min(8 * shorter.isqrt()))
+fn modulo(rt: &Core, dividend: &BigInt, divisor: &BigInt) -> Fallible<BigInt> {
+    let (_, remainder) = rt.divide(dividend, divisor)?;
+    Ok(if remainder.sign() == -divisor.sign() { remainder + divisor } else { remainder })
 }
 
-fn division_work(dividend: usize, divisor: usize) -> usize {
-    (dividend.saturating_sub(divisor) + 1).saturating_mul(divisor)
+/// `n`, unless it is negative or needs more than two words.
+#[inline]
+fn wide(heap: &Heap, n: Value) -> Option<u128> {
+    match heap.integer(n)? {
+        Integer::Small(n) => n.try_into().ok(),
+        Integer::Big(n) => n.to_u128(),
+    }
+}
+
+#[inline]
+fn new_wide(heap: &mut Heap, n: u128) -> Value {
+    match i64::try_from(n) {
+        Ok(n) => heap.new_integer(n),
+        Err(_) => heap.new_big_integer(n.into()),
+    }
 }
 
 impl Operation {
-    #[inline]
+    #[inline(always)]
     fn apply(&self, rt: &mut Runtime, a: Value, b: Value) -> Fallible<Value> {
-        match a.as_fixnum().zip(b.as_fixnum()).and_then(|(a, b)| (self.small)(a, b)) {
-            Some(n) => Ok(rt.heap.new_integer(n)),
+        if let Some(n) = a.as_fixnum().zip(b.as_fixnum()).and_then(|(a, b)| (self.small)(a, b)) {
+            return Ok(rt.heap.new_integer(n));
+        }
+        match wide(&rt.heap, a).zip(wide(&rt.heap, b)).and_then(|(a, b)| (self.wide)(a, b)) {
+            Some(n) => Ok(new_wide(&mut rt.heap, n)),
             None => self.apply_big(rt, a, b),
         }
     }
 
+    /// Every operation makes one pass over its operands. Those that do more pay for it as they go.
     fn apply_big(&self, rt: &mut Runtime, a: Value, b: Value) -> Fallible<Value> {
-        let (a_words, b_words) = (words(&rt.heap, a), words(&rt.heap, b));
-        afford(rt, a_words + b_words, (self.work)(a_words, b_words))?;
-        let result = (self.big)(&big(&rt.heap, a), &big(&rt.heap, b));
+        let size = words(&rt.heap, a).max(words(&rt.heap, b));
+        afford(rt, size, size)?;
+        let result = (self.big)(rt, &big(&rt.heap, a), &big(&rt.heap, b))?;
         Ok(rt.heap.new_big_integer(result))
     }
 
-    #[inline]
+    #[inline(always)]
     fn fold(&self, rt: &mut Runtime, first: Value, others: &[Value]) -> Fallible<Value> {
         others.iter().try_fold(first, |so_far, &next| self.apply(rt, so_far, next))
     }
 
-    #[inline]
+    #[inline(always)]
+    fn reduce(&self, rt: &mut Runtime, of_none: i32, args: &[Value]) -> Fallible<Value> {
+        let Some((&first, others)) = args.split_first() else { return Ok(Value::small(of_none)) };
+        self.fold(rt, rt.heap.plain(first), others)
+    }
+
+    #[inline(always)]
     fn divide(&self, rt: &mut Runtime, dividend: Value, divisor: Value) -> Fallible<Value> {
         if clamped(&rt.heap, divisor) == 0 {
             return Err(Failure::new(FailureKind::Range, "division by zero").about(divisor));
@@ -220,7 +249,7 @@ fn power(rt: &mut Runtime, base: Value, exponent: Value) -> Fallible<Value> {
     }
     let least_bits = big(&rt.heap, base).bits().saturating_sub(1) as usize;
     afford(rt, least_bits.saturating_mul(times) / 64, 0)?;
-    // One multiplication at a time, so that the limits and an interrupt are heard in between.
+    rt.meter.charge(times.max(1).ilog2() as usize / 2)?;
     let mut result = Value::small(1);
     for bit in (0..usize::BITS - times.leading_zeros()).rev() {
         result = MULTIPLY.apply(rt, result, result)?;
@@ -241,6 +270,13 @@ fn shift(rt: &mut Runtime, n: Value, places: Value) -> Fallible<Value> {
     });
     if let Some(n) = small {
         return Ok(rt.heap.new_integer(n));
+    }
+    let wide = wide(&rt.heap, n).filter(|_| distance < 128).and_then(|n| match places {
+        ..=0 => Some(n >> distance),
+        1.. => n.checked_mul(1 << distance),
+    });
+    if let Some(n) = wide {
+        return Ok(new_wide(&mut rt.heap, n));
     }
     let size = words(&rt.heap, n) + if places > 0 { distance / 64 } else { 0 };
     afford(rt, size, size)?;

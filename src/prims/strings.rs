@@ -6,9 +6,9 @@ use super::comparison::in_order;
 use super::lists::belied_element;
 use super::{Body, Effect, Primitive};
 use crate::heap::Value;
-use crate::model::{BYTES_PER_STEP, Failure, FailureKind, Fallible, Style, afford, clamped};
+use crate::model::{BYTES_PER_STEP, Failure, FailureKind, Fallible, Style, clamped};
 use crate::syntax::Runtime;
-use crate::syntax::reader::{Number, parse_number};
+use crate::syntax::reader::{Number, is_long_integer, parse_number};
 
 const TWO_OR_MORE_STRINGS: &str = "(-> (list*-pred <string> <string> <string>) <boolean>)";
 
@@ -183,15 +183,9 @@ fn split(rt: &mut Runtime, string: Value, separator: Value) -> Fallible<Value> {
 }
 
 fn to_number(rt: &mut Runtime, string: Value) -> Fallible<Value> {
-    const DIGITS_PER_WORD: usize = 19;
     let text = rt.heap.text(string);
-    rt.meter.charge(text.len() / BYTES_PER_STEP)?;
-    let words = text.bytes().skip(1).take_while(u8::is_ascii_digit).count() / DIGITS_PER_WORD;
-    afford(rt, words, 8 * words * words.isqrt())?;
-    Ok(match parse_number(rt.heap.text(string)) {
-        Some(Number::Small(n)) => rt.heap.new_integer(n),
-        Some(Number::Big(n)) => rt.heap.new_big_integer(n),
-        Some(Number::Float(x)) => rt.heap.new_float(x),
-        None => Value::FALSE,
-    })
+    rt.meter.charge(text.len() / 16)?;
+    let number =
+        if is_long_integer(text) { Some(Number::Big(rt.parse_integer(text)?)) } else { parse_number(text) };
+    Ok(number.map_or(Value::FALSE, |number| rt.new_number(number)))
 }

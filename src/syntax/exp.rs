@@ -1,26 +1,35 @@
 //! Expressions: code with its macros expanded and its shape checked, as the `<exp>` values that
 //! programs see. Variables are still names, so `eval` can run one in any scope.
+//!
+//! An expression is an arena block: its datum, the source and the extent of its span, the one value
+//! that its form holds, and then its parts. The header says which form it is. So it costs no `malloc`,
+//! and all of it counts towards the memory limit. [`Exp`] is a copy taken out for use.
 
-use std::sync::Arc;
+use smallvec::SmallVec;
 
 use super::Runtime;
-use crate::heap::{Heap, Kind, Managed, Tag, Tracer, Value};
-use crate::model::Span;
+use crate::heap::arena::MAX_FIELDS;
+use crate::heap::{EXP_DATUM, Heap, Kind, Tag, Value};
+use crate::model::{Failure, FailureKind, Fallible, Span};
 
-#[derive(Clone)]
+const SOURCE: usize = 1;
+const EXTENT: usize = 2;
+const HELD: usize = 3;
+const FIRST_PART: usize = 4;
+
 pub struct Exp {
     pub(super) form: Form,
     /// Its sub-expressions, in the order written.
-    pub parts: Arc<[Value]>,
+    pub parts: SmallVec<[Value; 4]>,
     pub(super) datum: Value,
     pub(super) span: Option<Span>,
 }
 
-/// Symbols, all different.
-pub(super) type Names = Arc<[Value]>;
+/// A list of symbols, all different.
+pub(super) type Names = Value;
 
 /// Each comment lists the parts. A body or a run of expressions is always one part.
-#[derive(Clone)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Form {
     Literal(Value),
     Variable(Value),
@@ -38,7 +47,8 @@ pub(super) enum Form {
     Unless,
     /// The test and the consequent of each clause, then any `else` expression.
     Cond {
-        has_consequent: Arc<[bool]>,
+        /// A list of booleans.
+        has_consequent: Value,
     },
     And,
     Or,
@@ -53,10 +63,9 @@ pub(super) enum Form {
     /// body
     Pred(Value),
     /// init ..., \[pred], body
-    Let {
-        label: Option<Value>,
-        names: Names,
-    },
+    Let(Names),
+    /// init ..., \[pred], body. The first name is that of the loop.
+    Loop(Names),
     /// init ..., \[pred], body
     LetStar(Names),
     /// \[pred], value. With `is_function` the value is a lambda, and its fun-pred is the predicate.
@@ -101,33 +110,98 @@ impl Form {
             Form::Or => Kind::OrExp,
             Form::Begin | Form::Body(_) => Kind::BeginExp,
             Form::Lambda { .. } => Kind::LambdaExp,
-            Form::Let { .. } => Kind::LetExp,
+            Form::Let(_) | Form::Loop(_) => Kind::LetExp,
             Form::LetStar(_) => Kind::LetStarExp,
             _ => Kind::OtherExp,
         }
     }
 
-    pub fn trace(&self, tracer: &mut Tracer) {
+    /// The form of an `<exp>`.
+    pub fn of(heap: &Heap, exp: Value) -> Form {
+        let (code, held) = (heap.extra(exp), heap.field(exp, HELD));
+        let (flag, definers) =
+            (code & FLAG != 0, [Definer::Top, Definer::Local, Definer::Method, Definer::Syntax]);
+        match code & !FLAG {
+            0 => Form::Literal(held),
+            1 => Form::Variable(held),
+            2 => Form::Set(held),
+            3 => Form::Cond { has_consequent: held },
+            4 => Form::Body(held),
+            5 => Form::Lambda { parameters: held, has_rest: flag },
+            6 => Form::Pred(held),
+            7 => Form::Let(held),
+            8 => Form::Loop(held),
+            9 => Form::LetStar(held),
+            10 => Form::Shift(held),
+            11 => Form::Export(held),
+            code @ FIRST_DEFINER..FIRST_BARE => Form::Define {
+                definer: definers[(code - FIRST_DEFINER) as usize],
+                name: held,
+                is_function: flag,
+            },
+            code => BARE[(code - FIRST_BARE) as usize],
+        }
+    }
+
+    /// The number for its header, and the value that it holds.
+    pub fn encode(self) -> (u32, Value) {
         match self {
-            Form::Literal(held)
-            | Form::Variable(held)
-            | Form::Set(held)
-            | Form::Pred(held)
-            | Form::Define { name: held, .. }
-            | Form::Shift(held)
-            | Form::Export(held) => tracer.value(held),
-            Form::Body(names) | Form::Lambda { parameters: names, .. } | Form::LetStar(names) => {
-                tracer.values(&**names)
+            Form::Literal(held) => (0, held),
+            Form::Variable(held) => (1, held),
+            Form::Set(held) => (2, held),
+            Form::Cond { has_consequent } => (3, has_consequent),
+            Form::Body(held) => (4, held),
+            Form::Lambda { parameters, has_rest } => (5 + FLAG * u32::from(has_rest), parameters),
+            Form::Pred(held) => (6, held),
+            Form::Let(held) => (7, held),
+            Form::Loop(held) => (8, held),
+            Form::LetStar(held) => (9, held),
+            Form::Shift(held) => (10, held),
+            Form::Export(held) => (11, held),
+            Form::Define { definer, name, is_function } => {
+                (FIRST_DEFINER + definer as u32 + FLAG * u32::from(is_function), name)
             }
-            Form::Let { label, names } => tracer.values(label.iter().chain(&**names)),
-            _ => {}
+            bare => {
+                let index = BARE.iter().position(|&form| form == bare).expect("the other forms hold nothing");
+                (FIRST_BARE + index as u32, Value::FALSE)
+            }
         }
     }
 }
 
+const FIRST_DEFINER: u32 = 12;
+const FIRST_BARE: u32 = 16;
+const FLAG: u32 = 1 << 8;
+
+/// The forms that hold nothing.
+#[rustfmt::skip]
+const BARE: &[Form] = &[
+    Form::Call, Form::Arrow, Form::If, Form::When, Form::Unless, Form::And, Form::Or, Form::Begin,
+    Form::NextMethod, Form::Reset, Form::UnwindProtect, Form::Quasiquote, Form::Template, Form::Splice,
+];
+
 impl Exp {
-    pub(super) fn into_value(self, heap: &mut Heap) -> Value {
-        heap.manage(Tag::of(self.form.kind()), self)
+    pub fn of(heap: &Heap, exp: Value) -> Exp {
+        let fields = heap.fields(exp);
+        Exp {
+            form: Form::of(heap, exp),
+            parts: SmallVec::from_slice(&fields[FIRST_PART..]),
+            datum: fields[EXP_DATUM],
+            span: Span::with_extent(fields[SOURCE], fields[EXTENT]),
+        }
+    }
+
+    pub(super) fn into_value(self, heap: &mut Heap) -> Fallible<Value> {
+        if FIRST_PART + self.parts.len() > MAX_FIELDS {
+            let text = format!("this form has more than {} parts", MAX_FIELDS - FIRST_PART);
+            return Err(Failure::new(FailureKind::Limit, text).at(self.span));
+        }
+        let (source, extent) =
+            self.span.map_or((Value::FALSE, Value::FALSE), |span| (span.source, span.extent()));
+        let (code, held) = self.form.encode();
+        let mut fields = SmallVec::<[Value; 8]>::from_slice(&[self.datum, source, extent, held]);
+        fields.extend_from_slice(&self.parts);
+        Ok(heap.new_block(Tag::of(self.form.kind()), code, &fields))
     }
 
     /// The inits, the predicate and the body of a form that binds with `count` inits.
@@ -137,33 +211,21 @@ impl Exp {
     }
 
     /// The clauses of a `Cond`, each a test and perhaps a consequent, and its `else` expression.
-    pub(super) fn clauses(&self, has_consequent: &[bool]) -> (Vec<(Value, Option<Value>)>, Option<Value>) {
+    pub(super) fn clauses(
+        &self,
+        heap: &Heap,
+        has_consequent: Value,
+    ) -> (Vec<(Value, Option<Value>)>, Option<Value>) {
         let mut parts = self.parts.iter().copied();
-        let clause = |&has_one: &bool| Some((parts.next()?, if has_one { parts.next() } else { None }));
-        (has_consequent.iter().filter_map(clause).collect(), parts.next())
-    }
-}
-
-impl Managed for Exp {
-    fn trace(&self, tracer: &mut Tracer) {
-        self.form.trace(tracer);
-        tracer.values(&*self.parts);
-        tracer.value(self.datum);
-        self.span.iter().for_each(|span| tracer.common(span.source));
-    }
-
-    fn label(&self) -> Option<Value> {
-        Some(self.datum)
-    }
-
-    fn owned_bytes(&self) -> usize {
-        size_of_val(&*self.parts)
+        let clause =
+            |has_one: Value| Some((parts.next()?, if has_one.is_true() { parts.next() } else { None }));
+        (heap.items(has_consequent).filter_map(clause).collect(), parts.next())
     }
 }
 
 impl Runtime {
     /// The datum that an `<exp>` was made from.
     pub fn exp_datum(&self, exp: Value) -> Value {
-        self.heap.get::<Exp>(exp).datum
+        self.heap.field(exp, EXP_DATUM)
     }
 }

@@ -4,6 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::heap::Value;
+use crate::model::buffer_bytes;
 
 #[derive(Clone, Default)]
 pub struct Lexicon<T> {
@@ -35,6 +36,10 @@ impl<T: Copy> Lexicon<T> {
 
     pub fn get(&self, name: Value) -> Option<T> {
         self.innermost.get(&name).copied()
+    }
+
+    pub fn owned_bytes(&self) -> usize {
+        buffer_bytes(&self.hidden) + self.innermost.capacity() * size_of::<(Value, T)>()
     }
 
     pub fn names(&self) -> impl Iterator<Item = Value> {

@@ -7,10 +7,13 @@ use crate::heap::{Tracer, Value};
 use crate::model::{Fallible, Source, Span};
 
 impl Runtime {
-    /// The file that `path` means where it is written: a relative one starts beside that source.
+    /// The file that `path` means where it is written: a relative one starts beside that source, or
+    /// beside the real file if the source was reached through a symbolic link.
     pub fn path_from(&self, place: Option<Span>, path: &str) -> PathBuf {
         let holder = place.map(|span| Path::new(&self.heap.get::<Source>(span.source).name));
-        holder.and_then(Path::parent).unwrap_or(Path::new("")).join(path)
+        let is_link = |holder: &&Path| self.host.may_use_files && holder.is_symlink();
+        let real = holder.filter(is_link).and_then(|link| link.canonicalize().ok());
+        real.as_deref().or(holder).and_then(Path::parent).unwrap_or(Path::new("")).join(path)
     }
 
     /// A new `Source` of a file's text.

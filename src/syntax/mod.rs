@@ -18,7 +18,6 @@ mod load;
 mod lower;
 mod modules;
 pub mod reader;
-
 mod spans;
 mod top_scope;
 
@@ -85,9 +84,8 @@ impl Runtime {
     }
 }
 
-/// The front end's tables: spans of data, top scopes, modules.
+/// The front end's tables: top scopes and modules.
 pub struct Syntax {
-    spans: spans::Spans,
     top_scopes: top_scope::TopScopes,
     modules: modules::Modules,
     gensyms: u64,
@@ -96,7 +94,6 @@ pub struct Syntax {
 impl Syntax {
     pub fn new(heap: &mut Heap) -> Syntax {
         Syntax {
-            spans: spans::Spans::default(),
             top_scopes: top_scope::TopScopes::new(heap),
             modules: modules::Modules::default(),
             gensyms: 0,
@@ -108,10 +105,9 @@ impl Syntax {
         self.modules.trace(tracer);
     }
 
-    /// Runs after tracing. It may trace more: new bindings, and the sources of the spans that stay.
+    /// Runs after tracing. It may trace more: the names of the bindings that stay.
     pub fn forget_dead(&mut self, heap: &mut Heap, tracer: &mut Tracer) {
         self.top_scopes.forget_dead(heap, tracer);
-        self.spans.forget_dead(heap, tracer);
     }
 }
 

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Keyword, Meaning, Runtime};
 use crate::heap::{CELL_CONTENT, Heap, Kind, Managed, Tag, Tracer, Value};
-use crate::model::Description;
+use crate::model::{Description, LONGEST_NAME};
 use crate::pred::built_in_pred_names;
 
 const UNDEFINED_NAME: &str = "*undefined*";
@@ -125,7 +125,7 @@ impl Runtime {
     }
 
     fn built_in(&mut self, scope: Value, name: Value) -> Option<Value> {
-        let name = self.heap.symbol_name(name)?;
+        let name = self.heap.symbol_name(name).filter(|name| name.len() <= LONGEST_NAME)?;
         if let Some(primop) = self.primops.find(name) {
             return self.heap.get::<TopScope>(scope).sees(name).then_some(primop);
         }

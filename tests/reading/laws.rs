@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use super::reader::{self, Cause, Datum, ReadError, Shape, decode, read, read_next};
+use super::reader::{self, Cause, Datum, ReadError, Reader, Shape, decode, read};
 
 pub fn check(bytes: &[u8]) {
     match decode(bytes) {
         Err(failed) => points_into(&failed.error, &failed.text),
         Ok(text) => {
             decodes_alike_however_saved(&text);
+            assert_eq!(reader::as_it_stands(bytes).is_some(), text.as_bytes() == bytes);
             assert_eq!(reader::check(&text).err(), read(&text).err());
             match read(&text) {
                 Err(error) => points_into(&error, &text),
@@ -22,6 +23,11 @@ pub fn check(bytes: &[u8]) {
             }
         }
     }
+}
+
+fn read_next(text: &str, offset: u32) -> Result<Vec<Datum<'_>>, ReadError> {
+    let mut table = Vec::new();
+    Reader::new(text, offset)?.read_into(&mut table).map(|_| table)
 }
 
 fn slice<'text>(text: &'text str, range: &Range<u32>) -> &'text str {

@@ -64,7 +64,7 @@ impl Input {
 /// Whether `text` stops in the middle of a form, a string or a comment.
 pub fn is_unfinished(text: &str) -> bool {
     !text.trim_start().starts_with(',')
-        && reader::read(text).is_err_and(|error| error.cause == Cause::EndedEarly)
+        && reader::check(text).is_err_and(|error| error.cause == Cause::EndedEarly)
 }
 
 fn read_lines() -> io::Result<Entry> {

@@ -112,8 +112,8 @@ impl Dialogue<'_> {
     /// Runs an entry's forms and writes their values, up to the first that fails.
     fn evaluate(&mut self, program: Program) -> Outcome {
         self.entries += 1;
-        // Reading is metered too, and must not be held to what the last run left of the step limit.
-        self.session.machine.vm.rt.meter.steps.set(0);
+        // Reading is metered too, and must not be held to what the last run left of the limits.
+        self.session.machine.vm.rt.meter.restart();
         let program = program.name(format!("<entry {}>", self.entries));
         let forms =
             program.read(&mut self.session.machine.vm.rt).map_err(|failure| self.session.report(&failure))?;

@@ -33,7 +33,10 @@ impl Core {
         while let Some((steps, bytes)) = printer.next_cost(&self.heap) {
             self.meter.charge(steps)?;
             self.reserve(bytes)?;
-            printer.advance(self);
+            match printer.take_big_integer(&self.heap) {
+                Some(n) => self.write_integer(&mut printer.text, n)?,
+                None => drop(printer.advance(self)),
+            }
         }
         Ok(printer.text)
     }

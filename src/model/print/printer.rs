@@ -7,6 +7,7 @@
 
 use std::ops::Range;
 
+use num_bigint::BigInt;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
@@ -70,14 +71,19 @@ impl Printer {
         let (Item::Value(value) | Item::Label(value)) = *self.pending.last()? else {
             return Some((0, in_use));
         };
-        let (work, length) = match self.written.get(&value) {
-            Some(earlier) => (0, earlier.len()),
-            None if value.kind() == Kind::Integer => {
-                (words(heap, value).pow(2) / 32, 20 * words(heap, value))
-            }
-            None => (0, heap.string(value).or(heap.symbol_name(value)).map_or(0, str::len)),
+        let length = match self.written.get(&value) {
+            Some(earlier) => earlier.len(),
+            None => heap.string(value).or(heap.symbol_name(value)).map_or(0, str::len),
         };
-        Some((1 + work + length / BYTES_PER_STEP, in_use + length))
+        Some((1 + length / BYTES_PER_STEP, in_use + length))
+    }
+
+    /// Takes the next item if it is a big integer, whose digits are worked out on the meter.
+    #[inline]
+    pub fn take_big_integer<'a>(&mut self, heap: &'a Heap) -> Option<&'a BigInt> {
+        let (Item::Value(value) | Item::Label(value)) = *self.pending.last()? else { return None };
+        let Integer::Big(n) = heap.integer(value)? else { return None };
+        self.pending.pop().map(|_| n)
     }
 
     /// Writes the next item, and tells whether there was one.

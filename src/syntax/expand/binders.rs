@@ -2,6 +2,7 @@
 //! of two or more, the first is the predicate.
 
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use super::forms::Special;
 use super::{Code, Expander, Job, Role};
@@ -18,17 +19,18 @@ impl Special {
         }
     }
 
-    fn names(self, rt: &Runtime, codes: &[Code]) -> Fallible<Names> {
+    fn names(self, rt: &mut Runtime, codes: &[Code]) -> Fallible<Names> {
         let mut seen = FxHashSet::default();
         let distinct = |&code: &Code| match self.name(rt, code)? {
             name if seen.insert(name) => Ok(name),
             name => Err(bound_twice(rt, name, code.span)),
         };
-        codes.iter().map(distinct).collect()
+        let names: SmallVec<[Value; 4]> = codes.iter().map(distinct).collect::<Fallible<_>>()?;
+        rt.work(names.len()).map(|()| rt.heap.list(&names))
     }
 
     /// The names in a parameter list, and whether the last follows a dot.
-    fn parameters(self, rt: &Runtime, list: &[Code]) -> Fallible<(Names, bool)> {
+    fn parameters(self, rt: &mut Runtime, list: &[Code]) -> Fallible<(Names, bool)> {
         let is_dot = |code: &Code| rt.heap.symbol_name(code.datum) == Some(".");
         match list.iter().position(is_dot) {
             None => Ok((self.names(rt, list)?, false)),
@@ -40,15 +42,15 @@ impl Special {
     }
 
     /// The names and the inits in `((name init) ...)`.
-    fn bindings(self, rt: &Runtime, list: Code) -> Fallible<(Names, Vec<Code>)> {
+    fn bindings(self, rt: &mut Runtime, list: Code) -> Fallible<(Names, Vec<Code>)> {
         if !list.is_list() {
             return Err(self.expected(rt, "a list of bindings", list));
         }
-        let split = |binding: Code| match binding.items(rt)[..] {
+        let split = |binding: Code| match binding.items(rt)?[..] {
             [name, init] => Ok((name, init)),
             _ => Err(self.expected(rt, "a binding, such as (name init)", binding)),
         };
-        let (names, inits): (Vec<_>, _) = list.items(rt).into_iter().map(split).collect::<Fallible<_>>()?;
+        let (names, inits): (Vec<_>, _) = list.items(rt)?.into_iter().map(split).collect::<Fallible<_>>()?;
         Ok((self.names(rt, &names)?, inits))
     }
 
@@ -88,8 +90,8 @@ impl Expander {
         rest: &[Code],
     ) -> Fallible<()> {
         let parameters = match parameters.datum.kind() {
-            Kind::Symbol => ([parameters.datum].into(), true),
-            Kind::List => form.parameters(rt, &parameters.items(rt))?,
+            Kind::Symbol => (rt.heap.list(&[parameters.datum]), true),
+            Kind::List => form.parameters(rt, &parameters.items(rt)?)?,
             _ => return Err(form.expected(rt, "a list of parameters", parameters)),
         };
         self.plan_function(rt, form, parameters, rest)
@@ -102,7 +104,7 @@ impl Expander {
         (parameters, has_rest): (Names, bool),
         rest: &[Code],
     ) -> Fallible<()> {
-        let count = self.plan_pred_and_body(rt, form, parameters.clone(), rest)?;
+        let count = self.plan_pred_and_body(rt, form, parameters, rest)?;
         self.jobs.push(Job::Build(form.code, Form::Lambda { parameters, has_rest }, count));
         Ok(())
     }
@@ -114,9 +116,13 @@ impl Expander {
         };
         let (names, inits) = form.bindings(rt, *bindings)?;
         self.plan(&inits, Role::Expression);
-        let visible = label.iter().chain(&*names).copied().collect();
+        let visible = label.map_or(names, |label| rt.heap.cons(label, names));
         let count = inits.len() + self.plan_pred_and_body(rt, form, visible, rest)?;
-        self.jobs.push(Job::Build(form.code, Form::Let { label, names }, count));
+        self.jobs.push(Job::Build(
+            form.code,
+            if label.is_some() { Form::Loop(visible) } else { Form::Let(names) },
+            count,
+        ));
         Ok(())
     }
 
@@ -128,9 +134,9 @@ impl Expander {
         rest: &[Code],
     ) -> Fallible<()> {
         let (names, inits) = form.bindings(rt, bindings)?;
-        self.jobs.push(Job::Open(names.clone()));
+        self.jobs.push(Job::Open(names));
         self.plan(&inits, Role::Expression);
-        let count = inits.len() + self.plan_pred_and_body(rt, form, Names::default(), rest)?;
+        let count = inits.len() + self.plan_pred_and_body(rt, form, Value::NIL, rest)?;
         self.jobs.extend([Job::Close, Job::Build(form.code, Form::LetStar(names), count)]);
         Ok(())
     }
@@ -143,7 +149,7 @@ impl Expander {
         operands: &[Code],
     ) -> Fallible<()> {
         let (target, rest) = (operands[0], &operands[1..]);
-        let header = target.items(rt);
+        let header = target.items(rt)?;
         let is_function = !header.is_empty();
         if definer == Definer::Method && !is_function {
             return Err(form.expected(rt, "a name and parameters, in a list", target));
@@ -158,12 +164,13 @@ impl Expander {
             self.jobs.extend(redefine);
             let parts = [list].into_iter().chain(rest.iter().map(|part| part.datum));
             let lambda = Special { code: form.code.implying(rt, "lambda", parts), ..form };
-            self.plan_function(rt, lambda, form.parameters(rt, &header[1..])?, rest)?;
+            let parameters = form.parameters(rt, &header[1..])?;
+            self.plan_function(rt, lambda, parameters, rest)?;
             1
         } else if rest.is_empty() {
             return Err(form.malformed("it has no value"));
         } else {
-            let count = self.plan_pred_and_body(rt, form, Names::default(), rest)?;
+            let count = self.plan_pred_and_body(rt, form, Value::NIL, rest)?;
             self.jobs.extend(redefine);
             count
         };

@@ -8,7 +8,7 @@ use super::binders::bound_twice;
 use super::forms::Special;
 use super::{Code, Expander, Job, Role};
 use crate::heap::{Tracer, Value};
-use crate::model::Fallible;
+use crate::model::{Fallible, buffer_bytes};
 use crate::syntax::exp::{Form, Names};
 use crate::syntax::{Keyword, Meaning, Runtime};
 
@@ -23,6 +23,10 @@ pub struct Scan {
 impl Scan {
     pub(super) fn end_begin(&mut self, code: Code, count: usize) {
         self.second_round.push(Job::Build(code, Form::Begin, count));
+    }
+
+    pub fn owned_bytes(&self) -> usize {
+        3 * buffer_bytes(&self.locals) + buffer_bytes(&self.second_round)
     }
 
     pub fn trace(&self, tracer: &mut Tracer) {
@@ -43,7 +47,7 @@ impl Expander {
     pub(super) fn scan_statement(&mut self, rt: &mut Runtime, code: Code) -> Fallible<()> {
         let role = match self.head_meaning(rt, code)? {
             Some(Meaning::Keyword(Keyword::Begin)) if rt.heap.items(code.datum).nth(1).is_some() => {
-                let forms = &code.items(rt)[1..];
+                let forms = &code.items(rt)?[1..];
                 self.plan(forms, Role::Statement);
                 self.jobs.push(Job::EndBegin(code, forms.len()));
                 return Ok(());
@@ -59,8 +63,8 @@ impl Expander {
     }
 
     fn declare_local(&mut self, rt: &Runtime, form: Special) -> Fallible<()> {
-        let Some(&target) = form.code.items(rt).get(1) else { return Err(form.malformed("it has no name")) };
-        let name = form.name(rt, target.items(rt).first().copied().unwrap_or(target))?;
+        let Some(&target) = form.code.items(rt)?.get(1) else { return Err(form.malformed("it has no name")) };
+        let name = form.name(rt, target.items(rt)?.first().copied().unwrap_or(target))?;
         if !self.scan.distinct.insert(name) {
             return Err(bound_twice(rt, name, form.code.span));
         }
@@ -69,9 +73,9 @@ impl Expander {
         Ok(())
     }
 
-    pub(super) fn end_body(&mut self, whole: Code, count: usize) {
+    pub(super) fn end_body(&mut self, rt: &mut Runtime, whole: Code, count: usize) {
         let Scan { locals, mut second_round, .. } = std::mem::take(&mut self.scan);
-        let form = if locals.is_empty() { Form::Begin } else { Form::Body(locals.into()) };
+        let form = if locals.is_empty() { Form::Begin } else { Form::Body(rt.heap.list(&locals)) };
         match (second_round.last_mut(), form) {
             (Some(Job::Build(_, begin, _)), form) if count == 1 => *begin = form,
             (_, Form::Begin) if count == 1 => {}

@@ -1,7 +1,8 @@
 //! A datum on its way to becoming an expression, with what is known of where it stands.
 
+use super::Job;
 use crate::heap::{Tracer, Value};
-use crate::model::Span;
+use crate::model::{Fallible, Span};
 use crate::syntax::Runtime;
 
 #[derive(Clone, Copy)]
@@ -33,9 +34,15 @@ impl Code {
     }
 
     /// Its elements; none, unless it is a list.
-    pub fn items(self, rt: &Runtime) -> Vec<Code> {
-        let inside = Code { depth: self.depth + 1, ..self };
-        rt.spanned_items(self.datum).map(|(item, span)| inside.holding(item, span)).collect()
+    ///
+    /// Data may share their parts, so code can be far larger than the datum that it came from. The
+    /// expander opens every list here, and so pays here for each element and the job that it will be.
+    pub fn items(self, rt: &Runtime) -> Fallible<Vec<Code>> {
+        let (length, inside) = (rt.length(self.datum)?, Code { depth: self.depth + 1, ..self });
+        rt.reserve(length * (size_of::<Code>() + size_of::<Job>()))?;
+        let mut items = Vec::with_capacity(length);
+        items.extend(rt.spanned_items(self.datum).map(|(item, span)| inside.holding(item, span)));
+        Ok(items)
     }
 
     /// What this macro call expanded to.

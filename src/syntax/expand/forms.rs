@@ -1,6 +1,7 @@
 //! The shape of each special form.
 
 use super::{Code, Expander, Job, Role};
+use crate::heap::Value;
 use crate::model::{BEGIN_HELP, Failure, Fallible};
 use crate::syntax::exp::{Definer, Form};
 use crate::syntax::{Keyword, Meaning, Runtime, syntax_failure};
@@ -60,9 +61,9 @@ impl Expander {
         code: Code,
         role: Role,
     ) -> Fallible<()> {
-        let (form, items) = (Special { keyword, code }, code.items(rt));
+        let (form, items) = (Special { keyword, code }, code.items(rt)?);
         match (keyword, &items[1..]) {
-            (Keyword::Quote, [quoted]) => self.build(rt, code, Form::Literal(quoted.datum), 0),
+            (Keyword::Quote, [quoted]) => self.build(rt, code, Form::Literal(quoted.datum), 0)?,
             (Keyword::Quasiquote, &[template]) => self.quasiquote(rt, code, template)?,
             (Keyword::Arrow, parts @ [_, _]) => self.plan_form(code, Form::Arrow, parts),
             (Keyword::If, parts @ ([_, _] | [_, _, _])) => self.plan_form(code, Form::If, parts),
@@ -84,13 +85,14 @@ impl Expander {
             }
             (Keyword::Shift, [name, parts @ ..]) if !parts.is_empty() => {
                 let name = form.name(rt, *name)?;
-                self.jobs.push(Job::Open([name].into()));
+                self.jobs.push(Job::Open(rt.heap.list(&[name])));
                 self.plan_sequence(rt, code, parts);
                 self.jobs.extend([Job::Close, Job::Build(code, Form::Shift(name), 1)]);
             }
             (Keyword::Pred, [name, body @ ..]) if !body.is_empty() => {
                 let name = form.name(rt, *name)?;
-                self.plan_body(rt, code, [name].into(), body);
+                let names = rt.heap.list(&[name]);
+                self.plan_body(rt, code, names, body);
                 self.jobs.push(Job::Build(code, Form::Pred(name), 1));
             }
             (Keyword::Set, &[target, value]) => {
@@ -107,11 +109,11 @@ impl Expander {
             (Keyword::DefineLocal, parts @ [_, ..]) if role == Role::Definition => {
                 self.definition(rt, form, Definer::Local, parts)?
             }
-            (Keyword::NextMethod, []) => self.build(rt, code, Form::NextMethod, 0),
+            (Keyword::NextMethod, []) => self.build(rt, code, Form::NextMethod, 0)?,
             (Keyword::Export, names) => {
                 let spanned = names.iter().map(|&name| Ok((form.name(rt, name)?, name.span)));
                 let names = rt.spanned_list(&spanned.collect::<Fallible<Vec<_>>>()?, None);
-                self.build(rt, code, Form::Export(names), 0);
+                self.build(rt, code, Form::Export(names), 0)?;
             }
             (_, operands) => return Err(form.misshapen(operands.len(), role)),
         }
@@ -135,12 +137,12 @@ impl Expander {
     fn cond(&mut self, rt: &mut Runtime, form: Special, clauses: &[Code]) -> Fallible<()> {
         let (mut has_consequent, mut count) = (Vec::new(), 0);
         for (index, &clause) in clauses.iter().enumerate() {
-            let [test, consequent @ ..] = &clause.items(rt)[..] else {
+            let [test, consequent @ ..] = &clause.items(rt)?[..] else {
                 return Err(form.expected(rt, "a clause, such as (test x)", clause));
             };
             if !matches!(self.meaning(rt, test.datum)?, Some(Meaning::Keyword(Keyword::Else))) {
                 self.jobs.push(Job::Expand(*test, Role::Expression));
-                has_consequent.push(!consequent.is_empty());
+                has_consequent.push(Value::boolean(!consequent.is_empty()));
                 count += 1;
             } else if index + 1 < clauses.len() {
                 return Err(form.keyword.malformed("the `else` clause must be the last", clause.span));
@@ -150,7 +152,11 @@ impl Expander {
             self.plan_sequence(rt, clause, consequent);
             count += usize::from(!consequent.is_empty());
         }
-        self.jobs.push(Job::Build(form.code, Form::Cond { has_consequent: has_consequent.into() }, count));
+        self.jobs.push(Job::Build(
+            form.code,
+            Form::Cond { has_consequent: rt.heap.list(&has_consequent) },
+            count,
+        ));
         Ok(())
     }
 }

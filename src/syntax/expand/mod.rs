@@ -11,25 +11,22 @@ mod forms;
 mod quasiquote;
 mod splice;
 
-use std::sync::Arc;
-
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use super::exp::{Exp, Form, Names};
 use super::lexicon::Lexicon;
 use super::reader::MAX_DEPTH;
 use super::{Meaning, syntax_failure};
 use crate::heap::{CELL_CONTENT, Kind, Tracer, Value};
-use crate::model::{Failure, FailureKind, Fallible, Span};
+use crate::model::{Failure, FailureKind, Fallible, Span, buffer_bytes};
 use crate::syntax::Runtime;
 pub use code::Code;
 
-/// An expression with its slot in the heap, and the job that builds it.
-const BYTES_PER_JOB: usize = 2 * size_of::<Exp>();
 /// Room for a typical definition, so that the stacks seldom have to grow.
 const USUAL_JOBS: usize = 32;
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 enum Job {
     /// Leaves one expression, unless its role says otherwise.
     Expand(Code, Role),
@@ -135,12 +132,14 @@ impl Expander {
     }
 
     pub fn owned_bytes(&self) -> usize {
-        self.jobs.capacity() * size_of::<Job>()
+        buffer_bytes(&self.jobs)
+            + buffer_bytes(&self.finished)
+            + self.variables.owned_bytes()
+            + self.scan.owned_bytes()
     }
 
     /// Works until the expression is finished, or a macro must run.
     pub fn run(&mut self, rt: &mut Runtime) -> Fallible<Expansion> {
-        let mut jobs_made = 0;
         while let Some(job) = self.jobs.pop() {
             if let Job::Expand(code, role) = job
                 && !matches!(role, Role::Template(_))
@@ -159,9 +158,7 @@ impl Expander {
             let planned = self.jobs.len();
             self.perform(rt, job)?;
             self.jobs[planned..].reverse();
-            // Data may share their parts, so code can be far larger than the datum that it came from.
-            jobs_made += self.jobs.len() - planned;
-            rt.reserve(jobs_made * BYTES_PER_JOB)?;
+            rt.reserve(self.owned_bytes())?;
             rt.meter.charge(self.jobs.len() - planned)?;
         }
         Ok(Expansion::Done(self.finished[0]))
@@ -176,15 +173,15 @@ impl Expander {
             Job::Expand(code, Role::Statement) => self.scan_statement(rt, code)?,
             Job::Expand(code, Role::Template(level)) => self.template(rt, code, level)?,
             Job::Expand(code, role) => self.expression(rt, code, role)?,
-            Job::Build(code, form, count) => self.build(rt, code, form, count),
+            Job::Build(code, form, count) => self.build(rt, code, form, count)?,
             Job::Open(names) => {
                 self.variables.open();
-                names.iter().for_each(|&name| self.variables.bind(name, ()));
+                rt.heap.items(names).for_each(|name| self.variables.bind(name, ()));
             }
             Job::Close => self.variables.close(),
             Job::Redefine(name) => drop(self.redefined.insert(name)),
             Job::EndBegin(code, count) => self.scan.end_begin(code, count),
-            Job::EndBody(code, count) => self.end_body(code, count),
+            Job::EndBody(code, count) => self.end_body(rt, code, count),
         }
         Ok(())
     }
@@ -196,29 +193,29 @@ impl Expander {
         }
         if code.datum.kind() == Kind::Symbol {
             let name = self.variable(rt, code)?;
-            self.build(rt, code, Form::Variable(name), 0);
+            self.build(rt, code, Form::Variable(name), 0)?;
         } else if !code.datum.is_pair() {
-            self.build(rt, code, Form::Literal(code.datum), 0);
+            self.build(rt, code, Form::Literal(code.datum), 0)?;
         } else if let Some(Meaning::Keyword(keyword)) = self.head_meaning(rt, code)? {
             self.special_form(rt, keyword, code, role)?;
         } else {
-            self.plan_form(code, Form::Call, &code.items(rt));
+            self.plan_form(code, Form::Call, &code.items(rt)?);
         }
         Ok(())
     }
 
-    fn build(&mut self, rt: &mut Runtime, code: Code, form: Form, count: usize) {
+    fn build(&mut self, rt: &mut Runtime, code: Code, form: Form, count: usize) -> Fallible<()> {
         let start = self.finished.len() - count;
         let (form, parts) = match (form, &self.finished[start..]) {
             (Form::Template, parts) if quasiquote::is_constant(&rt.heap, code.datum, parts) => {
-                (Form::Literal(code.datum), Arc::default())
+                (Form::Literal(code.datum), SmallVec::new())
             }
-            (form, []) => (form, Arc::default()),
-            (form, parts) => (form, parts.into()),
+            (form, parts) => (form, SmallVec::from_slice(parts)),
         };
         let exp = Exp { form, parts, datum: code.written, span: code.span };
         self.finished.truncate(start);
-        self.finished.push(exp.into_value(&mut rt.heap));
+        self.finished.push(exp.into_value(&mut rt.heap)?);
+        Ok(())
     }
 
     fn meaning(&self, rt: &mut Runtime, head: Value) -> Fallible<Option<Meaning>> {
@@ -257,10 +254,9 @@ impl Job {
             Job::Expand(code, _) | Job::EndBegin(code, _) | Job::EndBody(code, _) => code.trace(tracer),
             Job::Build(code, form, _) => {
                 code.trace(tracer);
-                form.trace(tracer);
+                tracer.value(form.encode().1);
             }
-            Job::Open(names) => tracer.values(&**names),
-            Job::Redefine(name) => tracer.value(name),
+            Job::Open(held) | Job::Redefine(held) => tracer.value(held),
             Job::Close => {}
         }
     }

@@ -4,7 +4,7 @@
 use super::{Code, Expander, Job, Role};
 use crate::heap::{Heap, Value};
 use crate::model::Fallible;
-use crate::syntax::exp::{Exp, Form};
+use crate::syntax::exp::Form;
 use crate::syntax::{Keyword, Meaning, Runtime, syntax_failure};
 
 impl Expander {
@@ -18,10 +18,9 @@ impl Expander {
 
     pub(super) fn template(&mut self, rt: &mut Runtime, code: Code, level: usize) -> Fallible<()> {
         if !code.datum.is_pair() {
-            self.build(rt, code, Form::Literal(code.datum), 0);
-            return Ok(());
+            return self.build(rt, code, Form::Literal(code.datum), 0);
         }
-        let items = code.items(rt);
+        let items = code.items(rt)?;
         let inner_level = match (self.head_meaning(rt, code)?, &items[1..]) {
             (Some(Meaning::Keyword(Keyword::Quasiquote)), [_]) => level + 1,
             (Some(Meaning::Keyword(keyword @ (Keyword::Unquote | Keyword::UnquoteSplicing))), operands) => {
@@ -46,6 +45,6 @@ impl Expander {
 
 /// Whether the expressions `parts` just give back the elements of the template `list`.
 pub fn is_constant(heap: &Heap, list: Value, parts: &[Value]) -> bool {
-    let gives = |(item, &part)| matches!(heap.get::<Exp>(part).form, Form::Literal(value) if value == item);
+    let gives = |(item, &part)| Form::of(heap, part) == Form::Literal(item);
     heap.items(list).zip(parts).all(gives)
 }

@@ -12,7 +12,7 @@ impl Expander {
         if !is_begin || form.depth >= MAX_DEPTH {
             return Ok(None);
         }
-        let parts: Vec<Code> = form.items(rt).into_iter().skip(1).rev().collect();
+        let parts: Vec<Code> = form.items(rt)?.into_iter().skip(1).rev().collect();
         rt.meter.charge(parts.len())?;
         for &part in &parts {
             if self.may_define_macro(rt, part)? {

@@ -8,7 +8,9 @@ use crate::model::lambda::{Binder, Form, Lambda, Node, NodeId, VarId};
 use crate::model::{Fallible, Intrinsic, Span};
 
 /// Room for a typical function, so that its table seldom has to grow.
-const USUAL_NODES: usize = 32;
+const USUAL_NODES: usize = 12;
+/// With the room that a growing table leaves free.
+const BYTES_PER_NODE: usize = 2 * size_of::<Node>();
 
 /// Where a value is held. Code in an inner function that reads a slot captures it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -76,10 +78,9 @@ impl Lowering<'_> {
         lambda.captures = captured.iter().map(|&slot| self.name_of(slot)).collect();
         // An allocator may decline to shrink a block in place.
         lambda.nodes = Vec::from_iter(lambda.nodes.drain(..));
+        self.held_bytes -= lambda.nodes.len() * BYTES_PER_NODE;
         // Each of many nested functions may capture many variables, so this can outgrow the source.
-        self.finished_nodes += lambda.nodes.len();
-        self.rt.reserve(self.finished_nodes * size_of::<Node>())?;
-        self.rt.meter.charge(captured.len())?;
+        self.rt.work(captured.len() + lambda.variables.len() / 2)?;
         Ok((self.rt.heap.manage(Tag::INTERNAL, Lambda { body, pred_span, ..lambda }), captured))
     }
 
@@ -117,6 +118,7 @@ impl Lowering<'_> {
     }
 
     fn emit_at(&mut self, form: Form, span: Option<Span>) -> NodeId {
+        self.held_bytes += BYTES_PER_NODE;
         let nodes = &mut self.innermost().lambda.nodes;
         nodes.push(Node { form, span });
         NodeId(nodes.len() as u32 - 1)

@@ -42,7 +42,7 @@ pub struct Method {
 impl Lowering<'_> {
     /// Lowers the expression that gives the variable `name` a value. A lambda takes that name.
     pub(super) fn init(&mut self, name: Value, purpose: Option<Purpose>, value: Value) -> Fallible<NodeId> {
-        let Form::Lambda { has_rest, .. } = self.rt.heap.get::<Exp>(value).form else {
+        let Form::Lambda { has_rest, .. } = Form::of(&self.rt.heap, value) else {
             return self.lower(value);
         };
         self.within(value, |this, exp| {
@@ -176,7 +176,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn has_fun_pred(&self, lambda: Value) -> bool {
-        self.rt.heap.get::<Exp>(lambda).binder_parts(0).1.is_some()
+        self.exp(lambda).binder_parts(0).1.is_some()
     }
 
     pub(super) fn fun_pred_of(&mut self, closure: Slot) -> NodeId {

@@ -12,7 +12,7 @@ mod variables;
 
 use super::exp::{Exp, Form};
 use super::{deeper, syntax_failure};
-use crate::heap::Value;
+use crate::heap::{Kind, Kinds, Value};
 use crate::model::lambda::{Form as Core, NodeId};
 use crate::model::{Fallible, Intrinsic, Span};
 use crate::syntax::Runtime;
@@ -32,13 +32,14 @@ struct Lowering<'a> {
     method: Option<functions::Method>,
     /// The span that new nodes get.
     span: Option<Span>,
-    finished_nodes: usize,
+    /// What `usage` and the functions under construction take.
+    held_bytes: usize,
 }
 
 impl Runtime {
     /// A `core::Lambda` of no parameters that evaluates `exp` at a position.
     pub fn lower(&mut self, exp: Value, position: Value) -> Fallible<Value> {
-        let usage = Usage::of(&self.heap, exp);
+        let usage = Usage::of(self, exp)?;
         let mut lowering = Lowering {
             usage: &usage,
             top_scope: self.top_scope_at(position),
@@ -46,8 +47,8 @@ impl Runtime {
             homes: vec![None; usage.variables.len()],
             position: None,
             method: None,
-            span: self.heap.get::<Exp>(exp).span,
-            finished_nodes: 0,
+            span: Exp::of(&self.heap, exp).span,
+            held_bytes: usage.owned_bytes(),
             rt: self,
         };
         let mut steps = Steps::default();
@@ -61,12 +62,13 @@ impl Runtime {
 
 impl Lowering<'_> {
     fn exp(&self, value: Value) -> Exp {
-        self.rt.heap.get::<Exp>(value).clone()
+        Exp::of(&self.rt.heap, value)
     }
 
     /// Gives new nodes the span of the expression `value`, while `work` takes it apart.
     fn within<T>(&mut self, value: Value, work: impl FnOnce(&mut Self, &Exp) -> Fallible<T>) -> Fallible<T> {
         self.rt.meter.charge(1)?;
+        self.rt.reserve(self.held_bytes)?;
         let exp = self.exp(value);
         let outer = std::mem::replace(&mut self.span, exp.span);
         let result = deeper(|| work(self, &exp));
@@ -96,8 +98,8 @@ impl Lowering<'_> {
                 let otherwise = self.lower(parts[1])?;
                 Ok(self.emit(Core::Cond { clauses: vec![clause], otherwise }))
             }
-            Form::Cond { ref has_consequent } => {
-                let (clauses, otherwise) = exp.clauses(has_consequent);
+            Form::Cond { has_consequent } => {
+                let (clauses, otherwise) = exp.clauses(&self.rt.heap, has_consequent);
                 self.cond(&clauses, otherwise)
             }
             Form::Or => {
@@ -112,8 +114,8 @@ impl Lowering<'_> {
                 let operands = [self.function_of(value, parts[0])?, self.constant(exp.datum)];
                 Ok(self.primop(Intrinsic::ValuePred, operands))
             }
-            Form::Let { label: None, .. } => self.plain_let(value, exp),
-            Form::Let { label: Some(_), .. } => self.looping_let(value, exp),
+            Form::Let(_) => self.plain_let(value, exp),
+            Form::Loop(_) => self.looping_let(value, exp),
             Form::LetStar(_) => self.let_star(value, exp),
             Form::Define { definer, name, is_function } => self.definition(definer, name, is_function, exp),
             Form::NextMethod => self.next_method(),
@@ -155,19 +157,29 @@ impl Lowering<'_> {
         Ok(if clauses.is_empty() { otherwise } else { self.emit(Core::Cond { clauses, otherwise }) })
     }
 
+    /// The list after a `,@`. It is checked as a variable of that name, so that a failure names no `append`.
+    fn spliced(&mut self, list: Value) -> Fallible<NodeId> {
+        let (name, lists) = (self.rt.heap.intern(",@"), self.rt.kind_pred(Kinds::of(Kind::List)));
+        let pred = self.rt.list_pred(&[lists], None);
+        self.scoped(|this, steps| {
+            let (variable, init, pred) = (this.new_variable(name), this.lower(list)?, this.constant(pred));
+            this.bind_all(steps, vec![(variable, init)], Some(pred));
+            Ok(this.emit(Core::Local(variable)))
+        })
+    }
+
     /// Appends the spliced lists, and a `list` of each run of elements between them.
     fn template(&mut self, parts: &[Value]) -> Fallible<NodeId> {
         let (mut lists, mut run) = (Vec::new(), Vec::new());
         for &part in parts {
-            let Exp { form: Form::Splice, parts: spliced, .. } = self.rt.heap.get(part) else {
+            if Form::of(&self.rt.heap, part) != Form::Splice {
                 run.push(self.lower(part)?);
                 continue;
-            };
-            let spliced = spliced[0];
+            }
             if !run.is_empty() {
                 lists.push(self.primop(Intrinsic::List, std::mem::take(&mut run)));
             }
-            lists.push(self.lower(spliced)?);
+            lists.push(self.within(part, |this, splice| this.spliced(splice.parts[0]))?);
         }
         if lists.is_empty() {
             return Ok(self.primop(Intrinsic::List, run));

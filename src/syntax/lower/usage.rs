@@ -6,10 +6,12 @@
 use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use crate::heap::{Heap, Value};
+use crate::model::{Core, Fallible, buffer_bytes};
 use crate::syntax::deeper;
-use crate::syntax::exp::{Definer, Exp, Form};
+use crate::syntax::exp::{Definer, Exp, Form, Names};
 use crate::syntax::lexicon::Lexicon;
 
 /// An index into `Usage::variables`.
@@ -75,9 +77,11 @@ pub struct Usage {
 }
 
 impl Usage {
-    pub fn of(heap: &Heap, exp: Value) -> Usage {
+    pub fn of(rt: &Core, exp: Value) -> Fallible<Usage> {
         let mut walk = Walk {
-            heap,
+            rt,
+            heap: &rt.heap,
+            outcome: Ok(()),
             usage: Usage::default(),
             visible: Lexicon::default(),
             out_of_reach: Lexicon::default(),
@@ -86,7 +90,13 @@ impl Usage {
             closures: 0,
         };
         walk.operand(exp);
-        Usage { is_pushed_on: walk.open_scopes[0].is_pushed_on, ..walk.usage }
+        walk.outcome.map(|()| Usage { is_pushed_on: walk.open_scopes[0].is_pushed_on, ..walk.usage })
+    }
+
+    pub fn owned_bytes(&self) -> usize {
+        2 * buffer_bytes(&self.variables)
+            + self.references.capacity() * size_of::<(Value, Var)>()
+            + (self.scopes.capacity() + self.label_scopes.capacity()) * size_of::<(Value, Scope)>()
     }
 }
 
@@ -96,7 +106,10 @@ impl Usage {
 struct Tail(Var);
 
 struct Walk<'a> {
+    rt: &'a Core,
     heap: &'a Heap,
+    /// Once a limit is met, the walk enters nothing more.
+    outcome: Fallible<()>,
     usage: Usage,
     /// Each variable, and for the name of a loop, how many operands it takes.
     visible: Lexicon<(Var, Option<usize>)>,
@@ -127,8 +140,14 @@ impl Walk<'_> {
     }
 
     fn visit(&mut self, value: Value, tail: Tail) {
-        let exp: &Exp = self.heap.get(value);
-        let may_close = matches!(exp.form, Form::Pred(_) | Form::Reset | Form::Let { label: Some(_), .. });
+        if self.outcome.is_ok() {
+            self.outcome = self.rt.meter.charge(0).and_then(|()| self.rt.reserve(self.usage.owned_bytes()));
+        }
+        if self.outcome.is_err() {
+            return;
+        }
+        let exp = Exp::of(self.heap, value);
+        let may_close = matches!(exp.form, Form::Pred(_) | Form::Reset | Form::Loop(_));
         self.closures += usize::from(may_close);
         deeper(|| match &exp.form {
             Form::Variable(name) => drop(self.refer(value, *name)),
@@ -144,40 +163,44 @@ impl Walk<'_> {
                 exp.parts[1..].iter().for_each(|&branch| self.visit(branch, tail));
             }
             Form::Cond { has_consequent } => {
-                let (clauses, otherwise) = exp.clauses(has_consequent);
+                let (clauses, otherwise) = exp.clauses(self.heap, *has_consequent);
                 clauses.iter().for_each(|&(test, _)| self.operand(test));
                 let branches = clauses.iter().filter_map(|&(_, consequent)| consequent).chain(otherwise);
                 branches.for_each(|branch| self.visit(branch, tail));
             }
             Form::And | Form::Or | Form::Begin => self.sequence(&exp.parts, tail),
-            Form::Body(names) => self.scope(value, names, Stage::Pending, |walk, _| {
+            Form::Body(names) => self.scope(value, &self.names(*names), Stage::Pending, |walk, _| {
                 walk.sequence(&exp.parts, tail);
             }),
             Form::Lambda { .. } => self.init(None, value),
             Form::Pred(name) | Form::Shift(name) => {
                 self.scope(value, &[*name], Stage::Ready, |walk, _| walk.operands(&exp.parts))
             }
-            Form::Let { label, names } => {
-                let (inits, pred, body) = exp.binder_parts(names.len());
+            Form::Let(names) | Form::Loop(names) => {
+                let (names, is_loop) = (self.names(*names), matches!(exp.form, Form::Loop(_)));
+                let (inits, pred, body) = exp.binder_parts(names.len() - usize::from(is_loop));
                 self.operands(inits);
-                self.predicate(pred, label.iter().chain(&**names));
-                match *label {
-                    None => self.scope(value, names, Stage::Ready, |walk, _| walk.visit(body, tail)),
-                    Some(label) => self.looping_body(value, label, names, body, tail),
+                self.predicate(pred, &names);
+                match is_loop {
+                    false => self.scope(value, &names, Stage::Ready, |walk, _| walk.visit(body, tail)),
+                    true => self.looping_body(value, names[0], &names[1..], body, tail),
                 }
             }
-            Form::LetStar(names) => self.scope(value, names, Stage::Pending, |walk, variables| {
-                let (inits, pred, body) = exp.binder_parts(names.len());
-                let repairable_at = pred.filter(|&pred| !walk.is_plainly_top(pred)).map(|_| walk.closures);
-                for (var, &init) in variables.clone().zip(inits) {
-                    walk.usage.variables[var].repairable_at = repairable_at;
-                    walk.init(Some(var), init);
-                    walk.reach(Some(var), Stage::Unchecked);
-                }
-                walk.operands(pred.as_slice());
-                variables.for_each(|var| walk.reach(Some(var), Stage::Ready));
-                walk.visit(body, tail);
-            }),
+            Form::LetStar(names) => {
+                self.scope(value, &self.names(*names), Stage::Pending, |walk, variables| {
+                    let (inits, pred, body) = exp.binder_parts(variables.len());
+                    let repairable_at =
+                        pred.filter(|&pred| !walk.is_plainly_top(pred)).map(|_| walk.closures);
+                    for (var, &init) in variables.clone().zip(inits) {
+                        walk.usage.variables[var].repairable_at = repairable_at;
+                        walk.init(Some(var), init);
+                        walk.reach(Some(var), Stage::Unchecked);
+                    }
+                    walk.operands(pred.as_slice());
+                    variables.for_each(|var| walk.reach(Some(var), Stage::Ready));
+                    walk.visit(body, tail);
+                })
+            }
             Form::Define { definer, name, .. } => {
                 let (_, pred, init) = exp.binder_parts(0);
                 self.predicate(pred, [name]);
@@ -191,8 +214,12 @@ impl Walk<'_> {
         self.closures -= usize::from(may_close);
     }
 
+    fn names(&self, names: Names) -> SmallVec<[Value; 4]> {
+        self.heap.items(names).collect()
+    }
+
     fn is_plainly_top(&self, pred: Value) -> bool {
-        matches!(self.heap.get::<Exp>(pred).form, Form::Variable(name)
+        matches!(Form::of(self.heap, pred), Form::Variable(name)
             if self.heap.symbol_name(name) == Some("<top>") && self.visible.get(name).is_none())
     }
 
@@ -225,7 +252,7 @@ impl Walk<'_> {
     }
 
     fn call(&mut self, operator: Value, operands: &[Value], tail: Tail) {
-        if let Form::Variable(name) = self.heap.get::<Exp>(operator).form
+        if let Form::Variable(name) = Form::of(self.heap, operator)
             && let Some((var, count)) = self.visible.get(name)
             && count == Some(operands.len())
             && var >= tail.0
@@ -249,10 +276,10 @@ impl Walk<'_> {
 
     /// Walks an expression whose value goes to the recursive variable `var`, if there is one.
     fn init(&mut self, var: Option<Var>, value: Value) {
-        let exp: &Exp = self.heap.get(value);
-        if let Form::Lambda { parameters, .. } = &exp.form {
+        if let Form::Lambda { parameters, .. } = Form::of(self.heap, value) {
+            let (exp, parameters) = (Exp::of(self.heap, value), &self.names(parameters));
             let (_, pred, body) = exp.binder_parts(0);
-            self.predicate(pred, &**parameters);
+            self.predicate(pred, parameters);
             self.reach(var, Stage::InOwnFunction);
             self.closures += 1;
             self.scope(value, parameters, Stage::Ready, |walk, _| walk.operand(body));

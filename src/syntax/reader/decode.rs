@@ -26,6 +26,14 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
     Err(DecodeError { error: error.into(), text })
 }
 
+/// The bytes themselves, if they are what [`decode`] would give.
+pub fn as_it_stands(bytes: &[u8]) -> Option<&str> {
+    check_length(bytes.len()).ok()?;
+    let needs_decoding =
+        matches!(bytes, [0xEF, 0xBB, 0xBF, ..] | [0, _, ..] | [_, 0, ..]) || bytes.contains(&b'\r');
+    str::from_utf8(bytes).ok().filter(|_| !needs_decoding)
+}
+
 /// The first thing that could not be decoded, and where its replacement stands in the text.
 struct Flaw {
     message: String,
@@ -67,5 +75,11 @@ fn unsupported(bytes: &[u8], message: &str) -> (String, Option<Flaw>) {
 }
 
 fn unify_line_ends(text: String) -> String {
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
+    let (mut bytes, mut previous) = (text.into_bytes(), 0);
+    bytes.retain_mut(|byte| {
+        let ends_pair = (std::mem::replace(&mut previous, *byte), *byte) == (b'\r', b'\n');
+        *byte = if *byte == b'\r' { b'\n' } else { *byte };
+        !ends_pair
+    });
+    String::from_utf8(bytes).expect("only ASCII was changed")
 }

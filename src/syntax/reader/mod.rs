@@ -1,6 +1,6 @@
 //! The reader: bytes to text, and text to data that know their place in it.
 //!
-//! Data come out as one flat table in postfix order, so that neither reading, converting nor
+//! Data come out one at a time in postfix order, so that neither reading, converting nor
 //! dropping them recurses. The reader uses nothing else in the crate, which lets the reference
 //! evaluator and the fuzzer share it.
 
@@ -12,9 +12,9 @@ mod tokens;
 use std::borrow::Cow;
 use std::ops::Range;
 
-pub use decode::decode;
-pub use nesting::{check, read, read_next};
-pub use number::{Number, parse_number};
+pub use decode::{as_it_stands, decode};
+pub use nesting::{Piece, Reader, check, read};
+pub use number::{Number, is_long_integer, parse_number};
 
 /// How deep lists and quotations may nest in source text.
 pub const MAX_DEPTH: usize = 10_000;

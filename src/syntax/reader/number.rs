@@ -1,6 +1,6 @@
 //! Numbers as they are written, for the reader and for `string->number`.
 
-use num_bigint::{BigInt, BigUint};
+use num_bigint::BigInt;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Number {
@@ -24,20 +24,13 @@ pub fn parse_number(text: &str) -> Option<Number> {
     if !unsigned.bytes().all(|byte| byte.is_ascii_digit()) {
         return text.parse().ok().map(Number::Float);
     }
-    if let Ok(small) = text.parse() {
-        return Some(Number::Small(small));
-    }
-    let magnitude = BigInt::from(parse_digits(unsigned.as_bytes())?);
-    Some(Number::Big(if text.starts_with('-') { -magnitude } else { magnitude }))
+    text.parse().map(Number::Small).or_else(|_| text.parse().map(Number::Big)).ok()
 }
 
-/// Splits long runs in half, since taking them digit by digit needs quadratic time.
-fn parse_digits(digits: &[u8]) -> Option<BigUint> {
-    const SHORT: usize = 2_000;
-    if digits.len() <= SHORT {
-        return BigUint::parse_bytes(digits, 10);
-    }
-    let (high, low) = digits.split_at(digits.len() / 2);
-    let scale = BigUint::from(10_u8).pow(u32::try_from(low.len()).ok()?);
-    Some(parse_digits(high)? * scale + parse_digits(low)?)
+/// Whether `text` is an integer of so many digits that [`parse_number`], being quadratic, is no way
+/// for a machine with limits to read it.
+pub fn is_long_integer(text: &str) -> bool {
+    const LONG: usize = 100;
+    text.len() > LONG
+        && text.strip_prefix(['+', '-']).unwrap_or(text).bytes().all(|byte| byte.is_ascii_digit())
 }

@@ -3,13 +3,14 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::{Cause, ReadError, Shape, parse_number};
+use super::{Cause, ReadError, Shape, is_long_integer, parse_number};
 
 const ESCAPES: &str = r#"the escapes are \n \t \r \\ \" and \u{41}"#;
 const PLAIN_QUOTES: &str = "write a string between plain \" marks, and quote a datum with a plain '";
 
 pub enum Token<'text> {
     Atom(Shape<'text>),
+    LongInteger(&'text str),
     /// An opening bracket, with the one that must close it.
     Open(char),
     Close(char),
@@ -55,7 +56,7 @@ impl<'text> Tokens<'text> {
                 let message = format!("the invisible character U+{:04X} is out of place", first as u32);
                 return Err(ReadError::malformed(message, start..self.offset()).with_help("delete it"));
             }
-            _ => Token::Atom(self.word(start)?),
+            _ => self.word(start)?,
         };
         Ok(Some((token, start..self.offset())))
     }
@@ -89,11 +90,11 @@ impl<'text> Tokens<'text> {
     }
 
     /// The rest of a number, boolean or symbol.
-    fn word(&mut self, start: u32) -> Result<Shape<'text>, ReadError> {
+    fn word(&mut self, start: u32) -> Result<Token<'text>, ReadError> {
         self.take_until(ends_word);
         match &self.text[start as usize..self.offset() as usize] {
-            "#t" | "#true" => Ok(Shape::Boolean(true)),
-            "#f" | "#false" => Ok(Shape::Boolean(false)),
+            "#t" | "#true" => Ok(Token::Atom(Shape::Boolean(true))),
+            "#f" | "#false" => Ok(Token::Atom(Shape::Boolean(false))),
             word if word.starts_with('#') => {
                 let help = match word.as_bytes().get(1) {
                     None if self.rest.starts_with('(') => "make a vector with (vector x ...)",
@@ -104,7 +105,8 @@ impl<'text> Tokens<'text> {
                 Err(ReadError::malformed(format!("unknown syntax `{shown}`"), start..self.offset())
                     .with_help(help))
             }
-            word => Ok(parse_number(word).map_or(Shape::Symbol(word), Shape::Number)),
+            word if is_long_integer(word) => Ok(Token::LongInteger(word)),
+            word => Ok(Token::Atom(parse_number(word).map_or(Shape::Symbol(word), Shape::Number))),
         }
     }
 
