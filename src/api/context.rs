@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 
 use super::value::{Roots, lock};
 use super::{Error, FromValue, ToValue, Value};
@@ -77,7 +77,7 @@ pub(super) fn host_function<A: FromValue, R: ToValue>(
     function: impl FnMut(&mut Context<'_>, A) -> Result<R, Error> + Send + 'static,
 ) -> HostFunction {
     let (name, function) = (name.to_owned(), Mutex::new(function));
-    Arc::new(move |rt, args| {
+    Box::new(move |rt, args| {
         let args = rt.heap.list(args);
         let mut context = Context::new(rt, &roots);
         let args = context.copy_out(args)?;
@@ -90,7 +90,7 @@ pub(super) fn host_function<A: FromValue, R: ToValue>(
             }
         };
         roots.free_dropped(&mut rt.host);
-        result
+        result.map(crate::machine::Outcome::Value)
     })
 }
 

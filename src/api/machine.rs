@@ -258,7 +258,7 @@ impl Machine {
         let flushed = self.vm.rt.flush_output();
         match progress {
             Ok(machine::Ran::Finished(value)) => flushed.map(|()| Some(value)),
-            Ok(machine::Ran::Paused) => flushed.map(|()| {
+            Ok(machine::Ran::Paused | machine::Ran::Suspended) => flushed.map(|()| {
                 self.has_run_under_way = true;
                 None
             }),
@@ -293,7 +293,7 @@ impl Machine {
 
     fn bind(&mut self, name: &str, value: heap::Value) {
         let (_, binding) = self.binding(name);
-        self.vm.rebind(binding, self.vm.rt.preds.top, value);
+        self.vm.force_binding(binding, self.vm.rt.preds.top, value);
     }
 }
 

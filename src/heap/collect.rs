@@ -4,6 +4,7 @@
 //! traces from the roots and from what has been written since. A major one starts afresh. It is due
 //! when the old generation has doubled, so the total cost is linear in the work.
 
+use super::object::Object;
 use super::value::Storage;
 use super::{Heap, MarkSet, Tag, Value};
 
@@ -210,6 +211,18 @@ impl Heap {
             self.set_extra(block, 0);
         }
         self.arena.words[block.place()].0 as u32
+    }
+
+    /// The values that this one refers to. Those of an object leave out the immediate ones.
+    pub fn referents(&self, value: Value) -> Vec<Value> {
+        let mut tracer = Tracer::default();
+        match (value.storage(), self.object(value)) {
+            (Storage::Arena, _) if value.has_tag(Tag::ARRAY) => tracer.pending.extend(self.array(value)),
+            (Storage::Arena, _) if !value.has_tag(Tag::STRING) => tracer.pending.extend(self.fields(value)),
+            (_, Some(Object::Managed(object))) => object.trace(&mut tracer),
+            _ => {}
+        }
+        tracer.pending
     }
 
     /// Whether tracing has reached `value`. Only meaningful during a collection.

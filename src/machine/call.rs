@@ -145,12 +145,7 @@ impl Vm {
         match self.primitives.body(primop) {
             Some(Body::Plain(body)) => body(&mut self.rt, args).map(Request::Return),
             Some(Body::Control(body) | Body::Shortcut(_, body)) => body(self, args),
-            None => {
-                let (value, result) = self.call_host(primop, args)?;
-                let name = self.rt.name_of(primop).unwrap_or_default().to_owned();
-                let name = self.rt.heap.intern(&name);
-                self.enforce(result, value, Subject::Result { name })
-            }
+            None => self.call_host(primop, args),
         }
     }
 }

@@ -48,7 +48,7 @@ impl Vm {
     }
 
     #[cold]
-    fn collect(&mut self, slots: usize, running: Pc) -> Fallible<()> {
+    pub(super) fn collect(&mut self, slots: usize, running: Pc) -> Fallible<()> {
         self.rt.meter.count(self.rt.heap.young_bytes() / ALLOCATED_BYTES_PER_STEP);
         self.vacate_dead_slots();
         self.stack.slots(slots);

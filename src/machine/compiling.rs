@@ -147,17 +147,23 @@ impl Vm {
     }
 
     /// Gives a variable's cell a new predicate and value, unchecked, and undoes whatever took the
-    /// old value for a constant.
-    pub fn rebind(&mut self, binding: Value, pred: Pred, value: Value) {
+    /// old value for a constant. Every change that a program makes to a top-level variable comes here,
+    /// since the host may have protected it.
+    pub fn rebind(&mut self, binding: Value, pred: Pred, value: Value) -> Fallible<()> {
+        self.allow_rebinding(binding, value).map(|()| self.force_binding(binding, pred, value))
+    }
+
+    /// The same, even if it is protected.
+    pub fn force_binding(&mut self, binding: Value, pred: Pred, value: Value) {
         self.rt.constrain(binding, pred);
         self.rt.heap.set_field(binding, CELL_CONTENT, value);
         self.withdraw(binding);
     }
 
     /// Adds or replaces a binding in the very scope `env`. Checks nothing.
-    pub fn bind_in_scope(&mut self, env: Value, name: Value, pred: Pred, value: Value) {
+    pub fn bind_in_scope(&mut self, env: Value, name: Value, pred: Pred, value: Value) -> Fallible<()> {
         let binding = self.rt.own_binding(env, name);
-        self.rebind(binding, pred, value);
+        self.rebind(binding, pred, value)
     }
 
     /// Undoes compiled code that relies on a generic's set of methods.

@@ -1,7 +1,7 @@
 //! The driver: it serves requests, runs the loop between them, and does what the loop leaves undone.
 
 use super::execute::Stop;
-use super::stack::{Frame, Stack};
+use super::stack::Frame;
 use super::task::{Spot, Waiting};
 use super::{Request, Vm};
 use crate::code::{Op, Pc, Slot};
@@ -15,6 +15,8 @@ const SLICE: u64 = 1 << 14;
 pub enum Ran {
     Finished(Value),
     Paused,
+    /// It goes on once `poll_awaited` is ready.
+    Suspended,
 }
 
 impl Vm {
@@ -44,6 +46,7 @@ impl Vm {
         loop {
             next = match next {
                 Ok(Request::Finish(value)) => return Ok(Ran::Finished(value)),
+                Ok(Request::Suspend) => return Ok(Ran::Suspended),
                 Ok(Request::Abort(failure)) => {
                     return Err(self.give_up(Box::new(self.rt.heap.get::<Failure>(failure).clone())));
                 }
@@ -72,7 +75,8 @@ impl Vm {
 
     fn abandon(&mut self) {
         self.abandon_threads();
-        (self.stack, self.call_site, self.paused) = (Stack::default(), Pc::NONE, None);
+        self.stack.clear();
+        (self.call_site, self.paused, self.hosts.awaited) = (Pc::NONE, None, None);
     }
 
     #[inline]
@@ -96,7 +100,7 @@ impl Vm {
                 self.safe_point(count + 1)?;
                 self.apply(count, matches!(request, Request::CallChecked(_)))
             }
-            Request::Finish(_) | Request::Abort(_) => Ok(request),
+            Request::Suspend | Request::Finish(_) | Request::Abort(_) => Ok(request),
         }
     }
 

@@ -11,7 +11,7 @@ use crate::model::{Failure, FailureKind, Fallible, Pred};
 impl Vm {
     /// Runs the module at `path` unless it has run, and binds its exports in the top scope `importer`.
     pub fn import(&mut self, path: &Path, prefix: Option<String>, importer: Value) -> Fallible<Request> {
-        let file = self.rt.with_file("read", path, Path::canonicalize)?;
+        let (file, supplied) = self.find_module(path)?;
         if let Some(module) = self.rt.module(&file) {
             return self.bind_exports(module, prefix.as_deref(), importer);
         }
@@ -20,7 +20,11 @@ impl Vm {
             self.then(Retry { path: path.to_owned(), prefix, importer });
             return self.yield_turn();
         }
-        let forms = self.rt.read_forms(path)?;
+        let source = match supplied {
+            Some(code) => self.rt.new_source(&file.to_string_lossy(), &code, false)?,
+            None => self.rt.source_at(path)?,
+        };
+        let forms = self.rt.forms_of(source)?;
         let module = self.rt.new_top_scope(false);
         // This frame alone stands for the call, or a trace would show it twice.
         self.then_at_its_span(Box::new(Import { file, path: path.to_owned(), module, prefix, importer }));
@@ -56,7 +60,7 @@ impl Vm {
             }
             let (pred, value) =
                 (Pred::known(heap.field(binding, CELL_PRED)), heap.field(binding, CELL_CONTENT));
-            self.bind_in_scope(importer, name, pred, value);
+            self.bind_in_scope(importer, name, pred, value)?;
         }
         Ok(Request::Return(Value::UNDEFINED))
     }

@@ -108,6 +108,7 @@ impl Vm {
 
     /// Gives `generic`, once `callable` is one of its methods.
     pub fn add_method(&mut self, generic: Value, callable: Value) -> Fallible<Request> {
+        self.allow_method_change(generic)?;
         let addition = Addition::new(generic, self.rt.method(callable));
         self.inquire(addition, |vm, _, generic| {
             vm.methods_changed(generic);
@@ -115,13 +116,16 @@ impl Vm {
         })
     }
 
-    pub fn remove_method(&mut self, generic: Value, callable: Value) {
+    pub fn remove_method(&mut self, generic: Value, callable: Value) -> Fallible<()> {
+        self.allow_method_change(generic)?;
         self.rt.remove_method(generic, callable);
         self.methods_changed(generic);
+        Ok(())
     }
 
     /// Declares that the value-pred `pred` implies each of `implied`: all of them, or on a failure none.
     pub fn add_implies(&mut self, pred: Pred, implied: &[Pred]) -> Fallible<()> {
+        self.allow_declaration(pred, implied)?;
         if self.rt.add_implies(pred, implied)? {
             self.predicates_changed();
         }
@@ -129,12 +133,15 @@ impl Vm {
     }
 
     /// `as`: gives the marked value.
-    pub fn mark(&mut self, pred: Pred, value: Value) -> Fallible<Value> {
+    pub fn mark(&mut self, pred: Pred, value: Value) -> Fallible<Request> {
+        if !self.may_trust(pred, value.kind())? {
+            return self.check_in_place_of_marking(pred, value);
+        }
         let were_honest = self.rt.list_shapes_are_honest();
         let marked = self.rt.mark(pred, value)?;
         if were_honest && !self.rt.list_shapes_are_honest() {
             self.predicates_changed();
         }
-        Ok(marked)
+        Ok(Request::Return(marked))
     }
 }

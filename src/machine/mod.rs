@@ -12,12 +12,15 @@ mod driver;
 mod enforce;
 mod execute;
 mod expand;
+mod host;
 mod import;
 mod inquire;
 mod library;
 mod load;
 mod place;
 mod primitive;
+mod protect;
+mod resolver;
 mod stack;
 mod task;
 mod thread;
@@ -29,8 +32,10 @@ use std::io::Write;
 pub use crate::code::Format;
 pub use crate::compile::Stage;
 pub use driver::Ran;
+pub use host::{HostFunction, Outcome, Rest};
 pub use library::Library;
-pub use primitive::{Body, HostFunction, Primitive, Primitives};
+pub use primitive::{Body, Primitive, Primitives};
+pub use resolver::{Resolver, module_name};
 pub use task::{Request, Sequel, Task};
 
 use crate::code::{Pc, Store};
@@ -42,8 +47,10 @@ use stack::Stack;
 pub struct Vm {
     pub rt: Runtime,
     pub options: Options,
+    pub resolvers: Vec<Resolver>,
     primitives: &'static Primitives,
-    host_functions: Vec<HostFunction>,
+    hosts: host::HostFunctions,
+    protection: protect::Protection,
     libraries: library::Libraries,
     code: Store<execute::Routine>,
     /// The running thread's.
@@ -74,7 +81,9 @@ impl Vm {
             rt,
             options: Options { optimize: true, collect_always: false, trace: None },
             primitives,
-            host_functions: Vec::new(),
+            resolvers: Vec::new(),
+            hosts: host::HostFunctions::default(),
+            protection: protect::Protection::default(),
             libraries: library::Libraries::default(),
             code: Store::new(),
             stack: Stack::default(),

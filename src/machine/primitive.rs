@@ -1,11 +1,9 @@
 //! How a primitive is declared, and the table that primop values index.
 
-use std::sync::Arc;
-
 use crate::compile::PlainCalls;
 use crate::heap::Value;
 use crate::machine::{Request, Vm};
-use crate::model::{Catalog, Description, Effect, Fallible, Intrinsic, Pred};
+use crate::model::{Catalog, Description, Effect, Fallible, Intrinsic};
 use crate::syntax::Runtime;
 
 pub struct Primitive {
@@ -23,7 +21,6 @@ pub struct Primitive {
 type PlainBody = fn(&mut Runtime, &[Value]) -> Fallible<Value>;
 type ShortcutBody = fn(&mut Runtime, &[Value]) -> Option<Value>;
 type ControlBody = fn(&mut Vm, &[Value]) -> Fallible<Request>;
-pub type HostFunction = Arc<dyn Fn(&mut Runtime, &[Value]) -> Fallible<Value> + Send + Sync>;
 
 #[derive(Clone, Copy)]
 pub enum Body {
@@ -81,19 +78,5 @@ impl PlainCalls for Primitives {
 impl Primitive {
     pub fn description(&self) -> Description {
         Description { usage: self.usage, signature: self.signature, doc: self.doc, effect: self.effect }
-    }
-}
-
-impl Vm {
-    /// Adds a primop whose arguments and result are checked against `fun_pred`.
-    pub fn new_host_primop(&mut self, name: &str, fun_pred: Pred, function: HostFunction) -> Value {
-        self.host_functions.push(function);
-        self.rt.declare_host_primop(name, fun_pred)
-    }
-
-    /// Gives a host function's result, and the predicate that it has yet to pass.
-    pub(super) fn call_host(&mut self, primop: Value, args: &[Value]) -> Fallible<(Value, Pred)> {
-        let index = self.rt.primops.host_index(primop).expect("a primop is built in or the host's");
-        Ok((self.host_functions[index](&mut self.rt, args)?, self.rt.preds_of(primop).1))
     }
 }

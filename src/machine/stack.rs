@@ -123,6 +123,17 @@ impl Stack {
         shrink(&mut self.frames);
     }
 
+    /// Empties it, but keeps a little room, so that a short run allocates nothing.
+    #[inline]
+    pub fn clear(&mut self) {
+        const ROOM_KEPT: usize = 1 << 10;
+        self.frames.clear();
+        self.base = 0;
+        if self.values.capacity().max(self.frames.capacity()) > ROOM_KEPT {
+            *self = Stack::default();
+        }
+    }
+
     /// Takes off the frames from `index` up, with their slots.
     pub fn cut(&mut self, index: usize) -> Stack {
         let frames = self.frames[index..].to_vec();

@@ -25,6 +25,8 @@ pub enum Request {
     Resume(Spot),
     /// The same, at an entry or at the head of a loop, which are safe points.
     Arrive(Spot),
+    /// Stop the run, with K as it stands, until what a host function awaits is ready.
+    Suspend,
     /// End the run with this value.
     Finish(Value),
     /// End the run with this failure.

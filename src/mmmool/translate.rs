@@ -30,8 +30,9 @@ pub fn translate_mmmool(vm: &mut Vm, forms: &[(Value, Span)], scope: Value) -> V
     let translations = forms.iter().map(translate).collect();
     for name in translator.defined {
         let binding = vm.rt.top_binding(scope, name);
-        if vm.rt.heap.field(binding, CELL_CONTENT).has_tag(Tag::SYNTAX) {
-            vm.rebind(binding, vm.rt.preds.top, Value::UNBOUND);
+        if vm.rt.heap.field(binding, CELL_CONTENT).has_tag(Tag::SYNTAX)
+            && vm.rebind(binding, vm.rt.preds.top, Value::UNBOUND).is_ok()
+        {
             vm.rt.keep_top_binding(scope, name);
         }
     }

@@ -142,7 +142,7 @@ fn define_syntax(vm: &mut Vm, args: &[Value]) -> Fallible<Request> {
     let (callable, subject) = (vm.rt.kind_pred(Kinds::CALLABLE), Subject::Variable { name: args[1] });
     vm.enforce_then(callable, args[2], subject, &args[..1], |vm, binding, procedure| {
         let meaning = Meaning::Macro(procedure).into_value(&mut vm.rt.heap);
-        vm.rebind(binding[0], vm.rt.preds.top, meaning);
+        vm.rebind(binding[0], vm.rt.preds.top, meaning)?;
         Ok(Request::Return(Value::UNDEFINED))
     })
 }

@@ -32,7 +32,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         effect: Effect::Impure,
         intrinsic: None,
         body: Body::Control(|vm, args| {
-            vm.remove_method(args[0], args[1]);
+            vm.remove_method(args[0], args[1])?;
             Ok(Request::Return(args[0]))
         }),
     },
@@ -73,7 +73,7 @@ fn define_method(vm: &mut Vm, args: &[Value]) -> Fallible<Request> {
         return vm.add_method(present, method);
     }
     let generic = vm.rt.new_generic(name);
-    vm.rebind(binding, vm.rt.preds.top, generic);
+    vm.rebind(binding, vm.rt.preds.top, generic)?;
     if !present.is_in(Kinds::CALLABLE) {
         return vm.add_method(generic, method);
     }

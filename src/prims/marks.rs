@@ -35,7 +35,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         intrinsic: Some(Intrinsic::As),
         body: Body::Shortcut(
             |rt, args| rt.quick_mark(Pred::known(args[0]), args[1]),
-            |vm, args| vm.mark(Pred::known(args[0]), args[1]).map(Request::Return),
+            |vm, args| vm.mark(Pred::known(args[0]), args[1]),
         ),
     },
     Primitive {

@@ -143,7 +143,7 @@ fn bind_in_scope(vm: &mut Vm, args: &[Value]) -> Fallible<Request> {
     let (env, name, pred) = (args[0], symbol(&mut vm.rt, args[1])?, args[2]);
     let subject = Subject::Variable { name };
     vm.enforce_then(Pred::known(pred), args[3], subject, &[env, name, pred], |vm, saved, value| {
-        vm.bind_in_scope(saved[0], saved[1], Pred::known(saved[2]), value);
+        vm.bind_in_scope(saved[0], saved[1], Pred::known(saved[2]), value)?;
         Ok(Request::Return(value))
     })
 }

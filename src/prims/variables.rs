@@ -59,7 +59,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         effect: Effect::Pure,
         intrinsic: Some(Intrinsic::SealBox),
         body: Body::Shortcut(seal_at_once, |vm, args| {
-            vm.rebind(args[0], vm.rt.preds.bottom, args[1]);
+            vm.rebind(args[0], vm.rt.preds.bottom, args[1])?;
             Ok(Request::Return(args[1]))
         }),
     },
@@ -167,7 +167,7 @@ fn assign(vm: &mut Vm, args: &[Value]) -> Fallible<Request> {
 
 fn rebind_checked(vm: &mut Vm, binding: Value, pred: Pred, value: Value, name: Value) -> Fallible<Request> {
     vm.enforce_then(pred, value, Subject::Variable { name }, &[binding, pred.value()], |vm, saved, value| {
-        vm.rebind(saved[0], Pred::known(saved[1]), value);
+        vm.rebind(saved[0], Pred::known(saved[1]), value)?;
         Ok(Request::Return(value))
     })
 }

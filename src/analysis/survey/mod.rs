@@ -246,7 +246,7 @@ impl Survey {
 
     fn stand_in_for(&mut self, binding: Value) {
         let (top, stand_in) = (self.rt().preds.top, self.stand_in);
-        self.vm().rebind(binding, top, stand_in);
+        self.vm().force_binding(binding, top, stand_in);
     }
 
     /// Runs a form if it defines or declares something, and gives its value if it has one.

@@ -1,0 +1,199 @@
+//! Rules that a program cannot waive, and host types that it cannot forge.
+//!
+//! A check can pass without running the predicate in only two ways: by a mark that implies it, or by
+//! a declaration. And what the predicate runs can change only by a new value for a variable or a new
+//! method. Each of these is refused here where it could do harm, so checks and compiled code need to
+//! know nothing of protection.
+//!
+//! To refuse only what implies a rule would not do: a mark that a later declaration makes empty
+//! implies everything. So once anything is protected, there are no more declarations, and `as` marks
+//! only with a *label*: a sub-pred that implies nothing but other labels and what the value's kind
+//! makes true. A label may hold of any value of its kind, so it cannot imply what is false of one.
+//!
+//! A host object has one mark, its type, and never gets another. Nothing can be declared of a type,
+//! so all that is known of an object stays true, and it never implies another type.
+
+use rustc_hash::FxHashSet;
+
+use super::{Request, Vm};
+use crate::heap::{CELL_CONTENT, Kind, Kinds, Tag, Value};
+use crate::model::lambda::{Form, Lambda};
+use crate::model::{Failure, FailureKind, Fallible, Function, Intrinsic, Pred, Source, Subject, Term};
+
+/// Each value here is among those that the host holds.
+#[derive(Default)]
+pub(super) struct Protection {
+    /// The bindings and generics that cannot change, and the sub-preds that are no labels.
+    fixed: FxHashSet<Value>,
+    host_types: FxHashSet<Pred>,
+}
+
+impl Vm {
+    /// The predicate of a new type of host objects.
+    pub fn new_host_type(&mut self, name: &str) -> Pred {
+        let kind = Pred::allocate(&mut self.rt.heap, Term::Kind(Kinds::of(Kind::Host)), Vec::new());
+        let name = self.rt.heap.new_string(name);
+        let pred = self.rt.sub_pred(&[kind], name);
+        self.rt.host.held.insert(pred.value());
+        self.protection.host_types.insert(pred);
+        pred
+    }
+
+    /// Fixes a binding, and all that decides what `value`, which is or will be its value, does. On a
+    /// failure, nothing is fixed.
+    pub fn protect(&mut self, binding: Value, value: Value) -> Fallible<()> {
+        let (mut fixed, mut seen, mut pending) = (vec![binding], FxHashSet::default(), vec![value]);
+        while let Some(value) = pending.pop() {
+            if !value.is_absent() && seen.insert(value) {
+                self.take_in(value, &mut fixed, &mut pending)?;
+            }
+        }
+        for value in fixed {
+            if self.protection.fixed.insert(value) {
+                self.rt.host.held.insert(value);
+            }
+        }
+        // Markings that were routine must come here again.
+        self.rt.forget_answers();
+        self.predicates_changed();
+        Ok(())
+    }
+
+    fn take_in(&mut self, value: Value, fixed: &mut Vec<Value>, pending: &mut Vec<Value>) -> Fallible<()> {
+        let heap = &self.rt.heap;
+        if Intrinsic::of(value).is_some_and(reaches_variables) || value.kind() == Kind::Env {
+            let text = "cannot protect code that assigns a top-level variable, or finds names as it runs";
+            return Err(Failure::new(FailureKind::Error, text));
+        }
+        if let Some(lambda) = heap.try_get::<Lambda>(value) {
+            // No program can name the variables of dpvm's own libraries.
+            let is_built_in = lambda.span.is_some_and(|span| heap.get::<Source>(span.source).is_built_in);
+            for node in lambda.nodes.iter().filter(|_| !is_built_in) {
+                match node.form {
+                    Form::Global { binding, .. } => {
+                        fixed.push(binding);
+                        pending.push(heap.field(binding, CELL_CONTENT));
+                    }
+                    Form::Constant(held) | Form::Closure { lambda: held, .. } => pending.push(held),
+                    _ => {}
+                }
+            }
+        } else if let Some(function) = Function::of(heap, value) {
+            pending.extend(heap.fields(value).iter().copied().chain([function.lambda(heap)]));
+            pending.extend(function.fun_pred(heap).map(Pred::value));
+        } else if let Some(pred) = Pred::new(value) {
+            match *pred.term(heap) {
+                Term::Opaque { function: None, .. } => fixed.push(value),
+                Term::Opaque { function: Some(function), .. } => pending.push(function),
+                _ => pending.extend(heap.referents(value)),
+            }
+        } else if value.kind() == Kind::Closure {
+            pending.extend(self.rt.parts_of_combination(value));
+        } else if value.kind() == Kind::Primop {
+            pending.push(self.rt.fun_pred_of(value).value());
+        } else if !value.is_in(Kinds::EXP) {
+            fixed.extend((value.kind() == Kind::Generic).then_some(value));
+            pending.extend(heap.referents(value));
+        }
+        Ok(())
+    }
+
+    pub fn is_protected(&self, binding_or_generic: Value) -> bool {
+        self.protection.fixed.contains(&binding_or_generic)
+    }
+
+    /// Fails if a program may not give this binding this value.
+    #[inline]
+    pub(super) fn allow_rebinding(&self, binding: Value, value: Value) -> Fallible<()> {
+        if !self.is_protected(binding) || self.rt.heap.field(binding, CELL_CONTENT) == value {
+            return Ok(());
+        }
+        let present = self.rt.heap.field(binding, CELL_CONTENT);
+        let held = if present.is_absent() || present.has_tag(Tag::SYNTAX) {
+            String::new()
+        } else {
+            format!(", which holds {}", self.rt.brief(present, 60))
+        };
+        Err(refusal(format!("cannot change this variable{held}")).with_help("choose another name"))
+    }
+
+    /// Fails if a program may not add a method to this generic, or remove one.
+    pub(super) fn allow_method_change(&self, generic: Value) -> Fallible<()> {
+        if self.is_protected(generic) {
+            let name = self.rt.name_of(generic).unwrap_or_default();
+            return Err(refusal(format!("cannot change the methods of `{name:.60}`")));
+        }
+        Ok(())
+    }
+
+    /// Fails if a program may not declare that `pred` implies these.
+    pub(super) fn allow_declaration(&mut self, pred: Pred, implied: &[Pred]) -> Fallible<()> {
+        let Protection { fixed, host_types } = &self.protection;
+        if !fixed.is_empty() {
+            return Err(refusal("cannot declare an implication".into())
+                .with_help("give a sub-pred its parents when it is made"));
+        }
+        let mut seen = FxHashSet::default();
+        let mut pending = if host_types.is_empty() { Vec::new() } else { implied.to_vec() };
+        let mut found = host_types.contains(&pred).then_some(pred);
+        while let (None, Some(next)) = (found, pending.pop()) {
+            self.rt.meter.charge(1)?;
+            if seen.insert(next) {
+                found = host_types.contains(&next).then_some(next);
+                pending.extend(next.term(&self.rt.heap).parts());
+                pending.extend(self.rt.declared_implications(next));
+            }
+        }
+        found.map_or(Ok(()), |pred| {
+            let text =
+                format!("cannot declare anything about {}, a type of the host's", self.rt.brief(pred, 60));
+            Err(Failure::new(FailureKind::Error, text))
+        })
+    }
+
+    /// Whether `as` may take this mark on trust. The answer is the same for every value of a kind.
+    pub(super) fn may_trust(&mut self, mark: Pred, kind: Kind) -> Fallible<bool> {
+        if kind == Kind::Host || self.protection.fixed.is_empty() {
+            return Ok(kind != Kind::Host);
+        }
+        let (mut seen, mut pending) = (FxHashSet::default(), vec![mark]);
+        while let Some(pred) = pending.pop() {
+            self.rt.meter.charge(1)?;
+            if !seen.insert(pred) || self.rt.accepted_kinds(pred).contains(kind) {
+                continue;
+            }
+            let is_sub_pred = matches!(pred.term(&self.rt.heap), Term::Opaque { function: None, .. });
+            if !is_sub_pred || self.is_protected(pred.value()) {
+                return Ok(false);
+            }
+            pending.extend(self.rt.declared_implications(pred));
+        }
+        Ok(true)
+    }
+
+    /// What `as` does with a mark that it may not take on trust.
+    pub(super) fn check_in_place_of_marking(&mut self, mark: Pred, value: Value) -> Fallible<Request> {
+        self.then_with(&[mark.value(), value], |_, saved, holds| {
+            if holds.is_true() {
+                return Ok(Request::Return(saved[1]));
+            }
+            Err(Failure::check(Subject::Value("the value to mark"), Pred::known(saved[0]), saved[1])
+                .with_help("the host does not let `as` take this predicate on trust"))
+        });
+        self.check(mark, value)
+    }
+}
+
+/// Whether code that calls this could use or change a top-level variable that it does not name.
+fn reaches_variables(intrinsic: Intrinsic) -> bool {
+    use Intrinsic::*;
+    intrinsic.depends_on_position()
+        || matches!(
+            intrinsic,
+            SetGlobal | Assign | Define | DefineMethod | DefineSyntax | NewScope | LookUp | FindVariable
+        )
+}
+
+fn refusal(what: String) -> Box<Failure> {
+    Failure::new(FailureKind::Error, format!("{what}: the host protects its rules"))
+}
