@@ -6,10 +6,12 @@ mod check;
 mod doc;
 mod survey;
 pub mod test;
+mod unfinished;
 
 pub use check::check;
-pub use doc::{describe, index};
+pub use doc::{describe, index, visible_names};
 pub use survey::Survey;
+pub use unfinished::{GrowingText, is_unfinished};
 
 pub use crate::explain::closest;
 pub use crate::machine::{Format, Stage};

@@ -5,6 +5,8 @@
 
 mod builder;
 mod capture;
+#[cfg(feature = "cli")]
+mod commands;
 mod context;
 mod convert;
 mod error;
@@ -14,6 +16,8 @@ mod value;
 
 pub use builder::Builder;
 pub use capture::Capture;
+#[cfg(feature = "cli")]
+pub(crate) use commands::{Evaluated, Halt};
 pub use context::Context;
 pub use convert::{Arguments, FromValue, Symbol, ToValue};
 pub use error::Error;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
-use super::{Options, Outcome, Stop, complain, draw};
+use super::{Options, Outcome, Stop, complain, report::render};
 use crate::analysis::{self, Report, Survey};
 
 /// Find mistakes in a program, without its effects
@@ -30,7 +30,7 @@ impl Check {
 
 /// Draws the reports, and fails if there are any.
 pub fn report_all(reports: &[Report]) -> Outcome {
-    reports.iter().for_each(|report| complain(&format!("{}\n", draw(report))));
+    reports.iter().for_each(|report| complain(&format!("{}\n", render(report))));
     match reports.len() {
         0 => return Ok(()),
         1 => complain("1 problem found"),

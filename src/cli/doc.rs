@@ -3,8 +3,7 @@
 use clap::Args;
 
 use super::{Options, Outcome, Stop, say};
-use crate::analysis::{self, index};
-use crate::api::Machine;
+use crate::analysis::{describe, index};
 
 /// Describe a primitive, a form or a built-in predicate
 #[derive(Args)]
@@ -18,12 +17,11 @@ pub struct Doc {
 impl Doc {
     pub fn run(self, options: &Options) -> Outcome {
         match self.name {
-            Some(name) => say(describe(&mut options.builder().build(), &name)?),
+            Some(name) => {
+                say(describe(&mut options.builder().build(), &name, options.language())
+                    .map_err(Stop::Usage)?)
+            }
             None => say(index()),
         }
     }
-}
-
-pub fn describe(machine: &mut Machine, name: &str) -> Outcome<String> {
-    analysis::describe(machine, name).map_err(Stop::Usage)
 }

@@ -6,8 +6,6 @@ use clap::{Args, ValueHint};
 
 use super::{Options, Outcome, Session, Stop, say};
 use crate::api::Program;
-use crate::heap::Kinds;
-use crate::model::{Failure, Pred, Subject};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -36,22 +34,11 @@ impl Implies {
         for path in &self.load {
             session.run(&options.read_program(path)?)?;
         }
-        let p = evaluate(&mut session, self.p, "P")?;
-        let q = evaluate(&mut session, self.q, "Q")?;
-        let counterexample = session.complete(|vm| vm.counterexample(p, q))?;
-        match session.machine.vm.rt.heap.string(counterexample) {
+        let (p, q) = (Program::new(self.p).name("<P>"), Program::new(self.q).name("<Q>"));
+        match session.machine.counterexample(&p, &q)? {
             None => say("yes\n"),
             // The status is the answer, even if nobody reads the text.
             Some(text) => say(format_args!("no\ncounterexample: {text}\n")).or(Ok(())).and(Err(Stop::Failed)),
         }
     }
-}
-
-/// The predicate that some code gives, held for as long as the machine lives.
-fn evaluate(session: &mut Session, code: String, name: &'static str) -> Outcome<Pred> {
-    let value = session.run(&Program::new(code).name(format!("<{name}>")))?;
-    let rt = &mut session.machine.vm.rt;
-    rt.host.held.insert(value);
-    let expected = rt.kind_pred(Kinds::PRED);
-    Pred::new(value).ok_or_else(|| session.report(&Failure::check(Subject::Value(name), expected, value)))
 }

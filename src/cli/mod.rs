@@ -21,7 +21,6 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::analysis::Report;
 use options::Options;
 use session::{Outcome, Session, Stop};
 
@@ -103,11 +102,6 @@ fn say(text: impl std::fmt::Display) -> Outcome {
         complain(&report::render_plain(Some("io"), &format!("cannot write the output: {error}")));
         Stop::Failed
     })
-}
-
-/// A report as it goes to standard error.
-fn draw(report: &Report) -> String {
-    report.draw(report::wants_colour(&io::stderr()))
 }
 
 /// Writes a line to standard error. If that is closed, there is nobody left to tell.

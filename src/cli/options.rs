@@ -1,25 +1,26 @@
 //! The options that all commands share, and the machines and programs that they describe.
 
+use std::ffi::OsStr;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use clap::builder::PossibleValue;
-use clap::{Args, ValueEnum};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Arg, Args, Command};
 
 use super::Stop;
-use crate::{Builder, Language, Machine, Program};
+use crate::api::{Builder, Language, Machine, Program};
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Machine options")]
 pub struct Options {
-    /// The language, whatever the file's extension
-    #[arg(long, global = true, value_name = "LANGUAGE")]
+    /// The language, whatever the file's extension; or a front end, as FILE.dpvml
+    #[arg(long, global = true, value_name = "LANGUAGE", value_parser = LangParser)]
     lang: Option<Lang>,
     /// Fail after this many steps [default: no limit]
     #[arg(long, global = true, value_name = "N")]
     pub max_steps: Option<u64>,
-    /// Fail when the heap and K together outgrow this, such as 64M
+    /// Fail when the heap and the control stack together outgrow this, such as 64M
     #[arg(long, global = true, value_name = "SIZE", default_value = "2G", value_parser = parse_size)]
     max_memory: usize,
     /// Fail after this long, such as 2s or 500ms [default: no limit]
@@ -28,7 +29,7 @@ pub struct Options {
     /// Run the graph as it is before partial evaluation
     #[arg(long, global = true)]
     no_optimize: bool,
-    /// Log each step, with the parameter stack and K, to standard error
+    /// Log each step, with the parameter stack and the control stack, to standard error
     #[arg(long, global = true)]
     pub trace: bool,
     /// Collect at every safe point
@@ -36,17 +37,30 @@ pub struct Options {
     collect_always: bool,
 }
 
-/// A language as an option's value. It keeps clap's trait off the public type.
-#[derive(Clone, Copy)]
-struct Lang(Language, &'static str);
+#[derive(Clone)]
+enum Lang {
+    BuiltIn(Language),
+    FrontEnd(PathBuf),
+}
 
-impl ValueEnum for Lang {
-    fn value_variants<'a>() -> &'a [Lang] {
-        &[Lang(Language::Dpvml, "dpvml"), Lang(Language::Mmmool, "mmmool")]
+const LANGUAGES: [&str; 2] = ["dpvml", "mmmool"];
+
+#[derive(Clone)]
+struct LangParser;
+
+impl TypedValueParser for LangParser {
+    type Value = Lang;
+
+    fn parse_ref(&self, command: &Command, arg: Option<&Arg>, value: &OsStr) -> Result<Lang, clap::Error> {
+        if Path::new(value).extension().is_some_and(|extension| extension.eq_ignore_ascii_case("dpvml")) {
+            return Ok(Lang::FrontEnd(value.into()));
+        }
+        let name = PossibleValuesParser::new(LANGUAGES).parse_ref(command, arg, value)?;
+        Ok(Lang::BuiltIn(if name == "mmmool" { Language::Mmmool } else { Language::Dpvml }))
     }
 
-    fn to_possible_value(&self) -> Option<PossibleValue> {
-        Some(PossibleValue::new(self.1))
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(LANGUAGES.into_iter().map(PossibleValue::new)))
     }
 }
 
@@ -64,7 +78,17 @@ impl Options {
 
     /// The language of code that has no file name to tell by.
     pub fn language(&self) -> Language {
-        self.lang.map_or(Language::Dpvml, |lang| lang.0)
+        self.language_of(Path::new(""))
+    }
+
+    /// The language of a program's file.
+    pub fn language_of(&self, path: &Path) -> Language {
+        if let Some(Lang::BuiltIn(language)) = self.lang { language } else { language_by_extension(path) }
+    }
+
+    /// The DPVML file that defines the language, if `--lang` names one.
+    pub fn front_end(&self) -> Option<&Path> {
+        if let Some(Lang::FrontEnd(path)) = &self.lang { Some(path) } else { None }
     }
 
     /// Reads a file, or standard input for `-`.
@@ -75,17 +99,12 @@ impl Options {
             self.read_file(path)
         };
         let program = program.map_err(|error| Stop::Usage(cannot_read(path, &error)))?;
-        Ok(match self.lang {
-            Some(Lang(language, _)) => program.language(language),
-            None => program,
-        })
+        Ok(program.language(self.language_of(path)))
     }
 
     /// Reads a file as a program in the language of its extension.
     pub fn read_file(&self, path: &Path) -> io::Result<Program> {
-        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-        let is_mmmool = extension == "mmmool" || extension == "mmmoo";
-        let language = if is_mmmool { Language::Mmmool } else { Language::Dpvml };
+        let language = language_by_extension(path);
         Ok(self.read(std::fs::File::open(path)?)?.name(path.to_string_lossy()).language(language))
     }
 
@@ -95,6 +114,11 @@ impl Options {
         input.take((self.max_memory as u64).saturating_add(1)).read_to_end(&mut code)?;
         Ok(Program::new(code))
     }
+}
+
+fn language_by_extension(path: &Path) -> Language {
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    if extension == "mmmool" || extension == "mmmoo" { Language::Mmmool } else { Language::Dpvml }
 }
 
 pub fn cannot_read(path: &Path, error: &io::Error) -> String {

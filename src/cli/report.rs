@@ -2,18 +2,16 @@
 
 use std::io::{self, IsTerminal};
 
-use crate::model::Failure;
-use crate::report::Report;
-use crate::syntax::Runtime;
+use crate::analysis::Report;
 
-/// The report of a failure, with no final line end.
-pub fn render(rt: &mut Runtime, failure: &Failure) -> String {
-    Report::of(rt, failure).draw(wants_colour(&io::stderr()))
+/// A report's text, with no final line end.
+pub fn render(report: &Report) -> String {
+    report.draw(wants_colour(&io::stderr()))
 }
 
 /// The report of a complaint that has no place in a source.
 pub fn render_plain(kind: Option<&'static str>, message: &str) -> String {
-    Report::plain(kind, message).draw(wants_colour(&io::stderr()))
+    render(&Report::plain(kind, message))
 }
 
 pub fn wants_colour(stream: &impl IsTerminal) -> bool {

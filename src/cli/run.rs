@@ -7,8 +7,7 @@ use clap::{Args, CommandFactory, ValueHint};
 
 use super::{Cli, Options, Outcome, Session, Stop};
 use crate::analysis::closest;
-use crate::api::Program;
-use crate::heap::Value;
+use crate::api::{Evaluated, Program};
 
 /// Run a program
 #[derive(Args)]
@@ -74,12 +73,12 @@ impl Eval {
 }
 
 /// Runs the file that is the first word, with the other words as its arguments.
-fn run_file(words: &[OsString], options: &Options) -> Outcome<(Session, Value)> {
+fn run_file(words: &[OsString], options: &Options) -> Outcome<(Session, Evaluated)> {
     let (file, arguments) = words.split_first().ok_or_else(|| Stop::Usage("a FILE is needed".into()))?;
     run(&options.read_program(Path::new(file))?, arguments, options)
 }
 
-fn run(program: &Program, arguments: &[OsString], options: &Options) -> Outcome<(Session, Value)> {
+fn run(program: &Program, arguments: &[OsString], options: &Options) -> Outcome<(Session, Evaluated)> {
     let mut session = Session::new(options, arguments);
     session.run(program).map(|value| (session, value))
 }

@@ -5,11 +5,7 @@ use std::io::{self, BufReader, BufWriter, IsTerminal, LineWriter};
 use std::mem::ManuallyDrop;
 
 use super::{Options, complain, report, say};
-use crate::heap::Value;
-use crate::machine::{Request, Vm};
-use crate::model::Style;
-use crate::model::{Failure, FailureKind, Fallible};
-use crate::{Builder, Machine, Program};
+use crate::api::{Builder, Evaluated, Halt, Machine, Program};
 
 pub type Outcome<T = ()> = Result<T, Stop>;
 
@@ -22,6 +18,19 @@ pub enum Stop {
     Usage(String),
     /// The program called `exit`, or the output was closed.
     Exit(u8),
+}
+
+/// Reports a failure on standard error, and says how it ends a command.
+impl From<Halt> for Stop {
+    fn from(halt: Halt) -> Stop {
+        match halt {
+            Halt::Exit(status) => Stop::Exit(status),
+            Halt::Failed(report) => {
+                complain(&report::render(&report));
+                Stop::Failed
+            }
+        }
+    }
 }
 
 pub struct Session {
@@ -45,41 +54,17 @@ impl Session {
     pub fn granted(builder: Builder, options: &Options) -> Session {
         let mut machine = builder.allow_files(true).allow_exit(true).build();
         if options.trace {
-            machine.vm.options.trace = Some(Box::new(LineWriter::new(io::stderr())));
+            machine.trace_to(LineWriter::new(io::stderr()));
         }
-        Session::around(machine)
-    }
-
-    pub fn around(machine: Machine) -> Session {
         Session { machine: ManuallyDrop::new(machine) }
     }
 
-    /// Runs a program. Its value is good until the machine next runs.
-    pub fn run(&mut self, program: &Program) -> Outcome<Value> {
-        self.complete(|vm| program.request(vm))
-    }
-
-    /// Runs `first`'s request to its end, and reports its failure.
-    pub fn complete(&mut self, first: impl FnOnce(&mut Vm) -> Fallible<Request>) -> Outcome<Value> {
-        self.machine.complete(first).map_err(|failure| self.report(&failure))
+    pub fn run(&mut self, program: &Program) -> Outcome<Evaluated> {
+        Ok(self.machine.run(program)?)
     }
 
     /// Writes a value and a line end, unless it is `*undefined*`.
-    pub fn show(&mut self, value: Value) -> Outcome {
-        if value == Value::UNDEFINED {
-            return Ok(());
-        }
-        self.machine.vm.rt.meter.clock.start();
-        let text = self.machine.vm.rt.print(value, Style::Write).map_err(|failure| self.report(&failure))?;
-        say(format_args!("{text}\n"))
-    }
-
-    /// Reports a failure on standard error, and says how it ends a command.
-    pub fn report(&mut self, failure: &Failure) -> Stop {
-        if let FailureKind::Exit(status) = failure.kind {
-            return Stop::Exit(status);
-        }
-        complain(&report::render(&mut self.machine.vm.rt, failure));
-        Stop::Failed
+    pub fn show(&mut self, value: Evaluated) -> Outcome {
+        self.machine.written(value)?.map_or(Ok(()), |text| say(format_args!("{text}\n")))
     }
 }

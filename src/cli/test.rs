@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint, value_parser};
 
-use super::{Options, Outcome, Stop, complain, draw, say};
+use super::{Options, Outcome, Stop, complain, report::render, say};
 use crate::analysis::test::{Finding, Suite};
 
 /// Test functions against their own fun-preds
@@ -36,7 +36,7 @@ impl Test {
     pub fn run(self, options: &Options) -> Outcome {
         let program = options.read_program(&self.file)?;
         let mut suite = Suite::load(&program, options.builder()).map_err(|report| {
-            complain(&draw(&report));
+            complain(&render(&report));
             Stop::Failed
         })?;
         let seed = self.seed.unwrap_or_else(|| RandomState::new().hash_one(()) % 1_000_000_000);
@@ -57,7 +57,7 @@ impl Test {
                 Finding::Failed { call, report } => {
                     failed += 1;
                     say(format_args!("FAILED    {title}, with --seed {seed}:\n          {call}\n"))?;
-                    complain(&draw(&report));
+                    complain(&render(&report));
                 }
             }
         }

@@ -83,6 +83,14 @@ fn breaches(files: &[File]) -> Vec<String> {
         for used in file.words_after("crate::").filter(|used| rank(used).or(rank("api")) > Some(own)) {
             breaches.push(format!("{} uses crate::{used}", file.name));
         }
+        if file.folder == "cli" {
+            let inner = file
+                .words_after("crate::")
+                .filter(|used| rank(used).is_some_and(|it| Some(it) < rank("api")));
+            breaches.extend(inner.map(|used| format!("{} goes round the API to crate::{used}", file.name)));
+            breaches
+                .extend(file.code.contains(".vm.").then(|| format!("{} reaches into a machine", file.name)));
+        }
         if file.code.contains(
             &"super::".repeat(file.name.split('/').count() - usize::from(file.name.ends_with("mod.rs"))),
         ) && !file.code.contains("#[cfg(test)]")
@@ -121,6 +129,7 @@ fn breaches_are_found() {
             "use super::super::cli;\ntrait More {}\nimpl More for Heap {}\nimpl Drop for Heap {}",
         ),
         File::new("extras/mod.rs", ""),
+        File::new("cli/run.rs", "use crate::api::Machine;\nuse crate::heap::Value;\nmachine.vm.run(1);"),
     ];
     let expected = [
         "heap/mod.rs uses crate::model",
@@ -129,6 +138,8 @@ fn breaches_are_found() {
         "pred/a.rs leaves its folder by `super`",
         "pred/a.rs adds methods to Heap",
         "extras/mod.rs is in no layer",
+        "cli/run.rs goes round the API to crate::heap",
+        "cli/run.rs reaches into a machine",
     ];
     assert_eq!(breaches(&files), expected);
 }

@@ -1,12 +1,13 @@
 //! The descriptions of names, for `dpvm doc` and the REPL's `,doc`.
 
 mod forms;
+mod mmmool;
 mod predicates;
 
-use crate::api::Machine;
+use crate::api::{Language, Machine};
 use crate::explain::closest;
 use crate::heap::{Kind, Kinds, Value};
-use crate::model::Pred;
+use crate::model::{Pred, Source};
 use crate::pred::built_in_pred_names;
 use crate::prims::GROUPS;
 use crate::syntax::{Keyword, Runtime};
@@ -17,9 +18,26 @@ const COLUMNS: usize = 88;
 const WIDTH: usize = 400;
 
 /// What `name` means in the machine's top scope, or why it means nothing.
-pub fn describe(machine: &mut Machine, name: &str) -> Result<String, String> {
+pub fn describe(machine: &mut Machine, name: &str, language: Language) -> Result<String, String> {
+    let in_table = |table: &[(&str, &str)]| {
+        table
+            .iter()
+            .find(|(usage, _)| mmmool::name_in(usage) == name)
+            .map(|(usage, doc)| entry(usage, [wrap(doc)]))
+    };
+    if let Some(form) = in_table(mmmool::FORMS).filter(|_| language == Language::Mmmool) {
+        return Ok(form);
+    }
     let value = machine.look_up(name).ok();
     let rt = &mut machine.vm.rt;
+    // MiniMMOOL's runtime may not have been loaded, and a function of the user's may have taken the name.
+    let is_built_in = |value: Value| match rt.lambda_of(value).and_then(|lambda| lambda.span) {
+        Some(span) => rt.heap.get::<Source>(span.source).is_built_in,
+        None => language == Language::Mmmool && value.is_in(Kinds::PRED | Kinds::of(Kind::Record)),
+    };
+    if let Some(description) = in_table(mmmool::RUNTIME).filter(|_| value.is_none_or(is_built_in)) {
+        return Ok(description);
+    }
     if let Some(value) = value {
         return Ok(describe_value(rt, name, value));
     }
@@ -30,11 +48,27 @@ pub fn describe(machine: &mut Machine, name: &str) -> Result<String, String> {
     if names.iter().any(|known| known == name) {
         return Ok(entry(name, [wrap("A macro.")]));
     }
-    names.sort();
+    if let Some(form) = in_table(mmmool::FORMS) {
+        return Ok(form);
+    }
+    names.extend(mmmool_names().map(String::from));
     Err(match closest(name, names.iter().map(String::as_str)) {
         Some(meant) => format!("nothing is named `{name}`; did you mean `{meant}`?"),
         None => format!("nothing is named `{name}`; `dpvm doc` lists the built-in names"),
     })
+}
+
+/// Every name that means something in the machine's top scope.
+pub fn visible_names(machine: &Machine, language: Language) -> Vec<String> {
+    let mut names = machine.vm.rt.visible_names(machine.vm.rt.main_scope());
+    names.extend(mmmool_names().filter(|_| language == Language::Mmmool).map(String::from));
+    names.sort_unstable();
+    names.dedup();
+    names
+}
+
+fn mmmool_names() -> impl Iterator<Item = &'static str> {
+    mmmool::FORMS.iter().chain(mmmool::RUNTIME).map(|(usage, _)| mmmool::name_in(usage))
 }
 
 fn describe_value(rt: &mut Runtime, name: &str, value: Value) -> String {
@@ -85,6 +119,7 @@ pub fn index() -> String {
             .collect();
         groups.extend((!names.is_empty()).then(|| group(heading, names)));
     }
+    groups.push(group("In MiniMMOOL", mmmool_names().collect()));
     groups.join("\n")
 }
 
@@ -116,7 +151,7 @@ mod tests {
     fn every_built_in_name_is_described() {
         let mut machine = Machine::new();
         for name in machine.vm.rt.visible_names(machine.vm.rt.main_scope()) {
-            let description = describe(&mut machine, &name).unwrap();
+            let description = describe(&mut machine, &name, Language::Dpvml).unwrap();
             assert!(!description.contains("A macro."), "{name} is missing from the table of forms");
         }
     }

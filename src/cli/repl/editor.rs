@@ -9,10 +9,13 @@ use rustyline::highlight::{CmdKind, Highlighter, MatchingBracketHighlighter};
 use rustyline::hint::Hinter;
 use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
-use rustyline::{ColorMode, CompletionType, Config, Context, Helper, Result};
+use rustyline::{
+    Cmd, ColorMode, CompletionType, Config, Context, Helper, KeyCode, KeyEvent, Modifiers, Result,
+};
 
 use super::COMMANDS;
-use super::input::is_unfinished;
+use super::input::is_command;
+use crate::analysis::is_unfinished;
 use crate::cli::report::wants_colour;
 
 const HISTORY_ENTRIES: usize = 2000;
@@ -31,6 +34,7 @@ impl Editor {
             .build();
         let mut editor = rustyline::Editor::with_config(config)?;
         editor.set_helper(Some(Assistant::default()));
+        editor.bind_sequence(KeyEvent(KeyCode::Enter, Modifiers::ALT), Cmd::Newline);
         let history = history_file();
         // A history that is missing, or cannot be kept, is no reason to refuse a prompt.
         let _ = history.as_ref().map(|path| editor.load_history(path));
@@ -72,7 +76,7 @@ impl Hinter for Assistant {
 
 impl Validator for Assistant {
     fn validate(&self, context: &mut ValidationContext<'_>) -> Result<ValidationResult> {
-        Ok(if is_unfinished(context.input()) {
+        Ok(if !is_command(context.input().as_bytes()) && is_unfinished(context.input()) {
             ValidationResult::Incomplete
         } else {
             ValidationResult::Valid(None)

@@ -6,9 +6,9 @@ use rustyline::error::ReadlineError;
 
 use super::editor::Editor;
 use super::output::Output;
+use crate::analysis::GrowingText;
 use crate::api::{Interrupter, Language};
 use crate::cli::{Outcome, Stop, complain, report};
-use crate::syntax::reader::{self, Cause};
 
 pub enum Input {
     Terminal(Box<Editor>, Interrupter),
@@ -61,18 +61,20 @@ impl Input {
     }
 }
 
-/// Whether `text` stops in the middle of a form, a string or a comment.
-pub fn is_unfinished(text: &str) -> bool {
-    !text.trim_start().starts_with(',')
-        && reader::check(text).is_err_and(|error| error.cause == Cause::EndedEarly)
+/// A command is one line, whatever brackets it has.
+pub fn is_command(entry: &[u8]) -> bool {
+    entry.trim_ascii_start().starts_with(b",")
 }
 
 fn read_lines() -> io::Result<Entry> {
-    let mut entry = Vec::new();
-    while io::stdin().lock().read_until(b'\n', &mut entry)? > 0
-        && is_unfinished(&String::from_utf8_lossy(&entry))
-    {}
-    Ok(if entry.is_empty() { Entry::End } else { Entry::Text(entry) })
+    let (mut entry, mut line) = (GrowingText::default(), Vec::new());
+    while io::stdin().lock().read_until(b'\n', &mut line)? > 0
+        && entry.add(&line)
+        && !is_command(&entry.bytes)
+    {
+        line.clear();
+    }
+    Ok(if entry.bytes.is_empty() { Entry::End } else { Entry::Text(entry.bytes) })
 }
 
 fn unreadable(error: impl std::fmt::Display) -> Stop {

@@ -10,10 +10,9 @@ use std::path::Path;
 use clap::Args;
 
 use super::options::cannot_read;
-use super::{Options, Outcome, Session, Stop, complain, doc, report, say};
-use crate::heap::Value;
-use crate::model::Fallible;
-use crate::{Language, Program};
+use super::{Options, Outcome, Session, Stop, complain, report, say};
+use crate::analysis::{describe, visible_names};
+use crate::api::{Evaluated, Halt, Language, Program};
 use input::{Entry, Input};
 use output::Output;
 
@@ -27,6 +26,7 @@ const COMMANDS: &[(&str, &str, &str)] = &[
 
 const KEYS: &str = "\
 Type a form to run it. Enter continues a form until its brackets are closed.
+Alt-Enter, or Escape and then Enter, adds a line to any entry.
 Tab completes a name, Up and Ctrl-R recall entries, and Ctrl-C stops a running program.
 At the MiniMMOOL prompt, `dpvml` drops to DPVML in the same machine; `bye` or Ctrl-D comes back.
 ";
@@ -70,8 +70,7 @@ struct Dialogue<'a> {
 impl Dialogue<'_> {
     fn run(mut self) -> Outcome {
         while let Some(&language) = self.languages.last() {
-            let rt = &self.session.machine.vm.rt;
-            match self.input.read(language, || rt.visible_names(rt.main_scope()))? {
+            match self.input.read(language, || visible_names(&self.session.machine, language))? {
                 Entry::Text(text) => match self.obey(text, language) {
                     Ok(()) | Err(Stop::Failed) => {}
                     Err(Stop::Usage(complaint)) => complain(&report::render_plain(None, &complaint)),
@@ -92,7 +91,7 @@ impl Dialogue<'_> {
             ("dpvml", "") if language == Language::Mmmool => self.languages.push(Language::Dpvml),
             (",quit" | ",exit", _) => self.languages.clear(),
             (",help" | ",doc", name) if !name.is_empty() => {
-                say(doc::describe(&mut self.session.machine, name)?)?
+                say(describe(&mut self.session.machine, name, language).map_err(Stop::Usage)?)?
             }
             (",help", _) => say(help())?,
             ("help", "") if self.session.machine.look_up("help").is_err() => say(help())?,
@@ -105,33 +104,23 @@ impl Dialogue<'_> {
 
     fn load(&mut self, path: &Path) -> Outcome {
         let program = self.options.read_file(path).map_err(|error| Stop::Usage(cannot_read(path, &error)))?;
-        let value = self.session.machine.complete(|vm| program.request(vm));
+        let value = self.session.machine.run(&program);
         self.show(value)
     }
 
     /// Runs an entry's forms and writes their values, up to the first that fails.
     fn evaluate(&mut self, program: Program) -> Outcome {
         self.entries += 1;
-        // Reading is metered too, and must not be held to what the last run left of the limits.
-        self.session.machine.vm.rt.meter.restart();
-        let program = program.name(format!("<entry {}>", self.entries));
-        let forms =
-            program.read(&mut self.session.machine.vm.rt).map_err(|failure| self.session.report(&failure))?;
-
-        // The later forms must outlive the runs of the earlier ones.
-        let parts: Vec<Value> = forms.iter().flat_map(|&(form, span)| [form, span.source]).collect();
-        let parts = self.session.machine.vm.rt.heap.list(&parts);
-        let _held = self.session.machine.hold(parts);
-        forms.into_iter().try_for_each(|form| {
-            let value = self.session.machine.complete(|vm| program.language.request(vm, vec![form]));
-            self.show(value)
-        })
+        let mut forms = self.session.machine.read(&program.name(format!("<entry {}>", self.entries)))?;
+        while let Some(value) = self.session.machine.run_next(&mut forms) {
+            self.show(value)?;
+        }
+        Ok(())
     }
 
-    fn show(&mut self, value: Fallible<Value>) -> Outcome {
+    fn show(&mut self, value: Result<Evaluated, Halt>) -> Outcome {
         self.output.end_line()?;
-        let value = value.map_err(|failure| self.session.report(&failure))?;
-        self.session.show(value)
+        self.session.show(value?)
     }
 }
 
