@@ -42,9 +42,11 @@ mod prims;
 mod report;
 mod syntax;
 
+#[cfg(feature = "serde")]
+pub use api::Serde;
 pub use api::{
-    Arguments, Builder, Capture, Context, Error, FromValue, Interrupter, Language, Machine, Program,
-    Progress, Symbol, ToValue, Value,
+    Arguments, Builder, Capture, Context, Error, FromValue, HostType, Interrupter, Language, Machine, Object,
+    Path, Program, Progress, Promise, Reply, Returned, Step, Symbol, ToValue, Value,
 };
 pub use model::{Blame, FailureKind};
 pub use report::{Caller, Label, Location};

@@ -2,10 +2,12 @@
 
 use std::fmt;
 use std::io::{BufRead, Write};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
 use std::time::Duration;
 
-use super::Machine;
-use crate::machine::Vm;
+use super::{Error, Machine};
+use crate::machine::{Vm, module_name};
 
 /// Sets a [`Machine`]'s limits, and what it may touch.
 ///
@@ -37,7 +39,7 @@ impl Builder {
         self
     }
 
-    /// Limits the bytes of the heap and the control stack together. The default is 2 GiB.
+    /// Limits the bytes of the heap, host objects included, and the control stack together. The default is 2 GiB.
     pub fn max_memory(mut self, bytes: usize) -> Builder {
         self.vm.rt.meter.max_memory = bytes;
         self
@@ -82,6 +84,38 @@ impl Builder {
     /// Lets programs read, write, load and import any file that the process can.
     pub fn allow_files(mut self, allowed: bool) -> Builder {
         self.vm.rt.host.may_use_files = allowed;
+        self
+    }
+
+    /// Gives programs a module to `import`, with no need of access to files.
+    ///
+    /// ```
+    /// let tax = "(export with-tax) (define (with-tax net) (quotient (* net 120) 100))";
+    /// let mut machine = dpvm::Machine::builder().module("shop/tax.dpvml", tax).build();
+    /// assert_eq!(machine.eval::<i64>(r#"(import "shop/tax.dpvml") (with-tax 50)"#)?, 60);
+    /// # Ok::<(), dpvm::Error>(())
+    /// ```
+    pub fn module(self, name: &str, code: impl Into<Vec<u8>>) -> Builder {
+        let (own, code) = (module_name(Path::new(name)), code.into());
+        self.resolver(move |name| Ok((own.as_deref() == Some(name)).then(|| code.clone())))
+    }
+
+    /// Asks `resolve` for the source of each module that programs `import`, until it has once run to its
+    /// end. With `None`, the next resolver or module is tried, and at last a file if that is allowed.
+    /// An error or a panic becomes an `io` failure.
+    ///
+    /// A name is relative to that of the program that imports it, as a file's would be. It comes to
+    /// `resolve` as parts joined by `/`, with no root, `.` or `..`; one that climbs out never does.
+    pub fn resolver<S: Into<Vec<u8>>>(
+        mut self,
+        mut resolve: impl FnMut(&str) -> Result<Option<S>, Error> + Send + 'static,
+    ) -> Builder {
+        self.vm.resolvers.push(Box::new(move |name| {
+            let answer = catch_unwind(AssertUnwindSafe(|| Ok(resolve(name)?.map(Into::into))));
+            answer
+                .unwrap_or_else(|_| Err(Error::new("the resolver panicked")))
+                .map_err(|it| it.message().into())
+        }));
         self
     }
 

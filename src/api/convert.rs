@@ -4,10 +4,13 @@
 //! deep the data is. Whatever lies below stays in the heap, behind a [`Value`].
 
 use num_bigint::BigInt;
+use smallvec::SmallVec;
 
-use super::{Context, Value};
+use super::Value;
+use super::port::Port;
+use super::shape::Shape;
 use crate::heap::{self, Integer, Kind};
-use crate::model::{Failure, FailureKind, Fallible};
+use crate::model::{FailureKind, Fallible};
 
 /// A Rust value that can be copied into a machine.
 ///
@@ -16,20 +19,37 @@ use crate::model::{Failure, FailureKind, Fallible};
 /// | `bool`, the integer types, `f64` | a boolean, an integer, a float |
 /// | `str`, `String`, [`Symbol`] | a string, a symbol |
 /// | slices, arrays, `Vec<T>`, tuples of up to eight | a list |
+/// | `HashMap<K, V>`, `BTreeMap<K, V>` | a dict |
 /// | `Option<T>` | `#f` for `None` |
 /// | `()` | `*undefined*` |
-/// | [`Value`] | the value itself |
+/// | `Serde<T>` | what `T` serialises as, with structs as dicts |
+/// | [`Value`], [`Object<T>`](crate::Object) | the value itself |
 ///
-/// This trait is sealed.
+/// This trait is sealed, and its workings are out of reach. So no value can be carried from one
+/// machine's heap into another's:
+///
+/// ```compile_fail,E0308
+/// use dpvm::{Context, FromValue, ToValue};
+///
+/// fn smuggle<A: ToValue, B: FromValue>(value: A, from: &mut Context<'_>, to: &mut Context<'_>) -> Option<B> {
+///     B::get(to, value.put(from).ok()?).ok()
+/// }
+/// ```
 pub trait ToValue: Put {}
 
 /// A Rust value that can be copied out of a machine.
 ///
 /// The table of [`ToValue`] holds in reverse. Besides, `Vec<T>` and tuples take a vector too, and `()`
 /// takes any value and discards it. A value of another kind is a `predicate` error, and an integer that
-/// does not fit is a `range` error.
+/// does not fit is a `range` error. [`Error::path`](crate::Error::path) leads to the part at fault.
 ///
-/// This trait is sealed.
+/// This trait is sealed, and a context gives no way to its workings either:
+///
+/// ```compile_fail,E0616
+/// fn forge<T: dpvm::ToValue>(value: T, context: &mut dpvm::Context<'_>) {
+///     let _ = value.put(&mut context.port);
+/// }
+/// ```
 pub trait FromValue: Get {}
 
 /// The arguments of a call: `()`, a tuple, or a slice, array or `Vec`.
@@ -41,99 +61,120 @@ pub trait Arguments: ToValue {}
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Symbol(pub String);
 
+pub type Items = SmallVec<[heap::Value; 8]>;
+
 pub trait Put {
-    fn put(&self, context: &mut Context<'_>) -> Fallible<heap::Value>;
+    const GIVES: Shape = Shape::Any;
+
+    fn put(&self, port: &mut Port<'_>) -> Fallible<heap::Value>;
+
+    /// Adds the elements of the list that `put` would make. A call needs no such list.
+    fn put_items(&self, port: &mut Port<'_>, items: &mut Items) -> Fallible<()> {
+        self.put(port).map(|list| items.extend(port.rt.heap.items(list)))
+    }
 }
 
 pub trait Get: Sized {
-    fn get(context: &mut Context<'_>, value: heap::Value) -> Fallible<Self>;
+    const TAKES: Shape = Shape::Any;
+
+    fn get(port: &mut Port<'_>, value: heap::Value) -> Fallible<Self>;
+
+    /// The same, for the list of these values.
+    fn get_items(port: &mut Port<'_>, items: &[heap::Value]) -> Fallible<Self> {
+        let list = port.rt.heap.list(items);
+        Self::get(port, list)
+    }
 }
 
 impl<T: Put + ?Sized> ToValue for T {}
 impl<T: Get> FromValue for T {}
 
 impl Arguments for () {}
-impl<T: ToValue> Arguments for [T] {}
-impl<T: ToValue, const N: usize> Arguments for [T; N] {}
-impl<T: ToValue> Arguments for Vec<T> {}
 impl<T: Arguments + ?Sized> Arguments for &T {}
 
-impl Context<'_> {
-    fn refuse(&self, kind: FailureKind, wanted: &str, value: heap::Value) -> Box<Failure> {
-        Failure::new(kind, format!("the host expects {wanted}, but got {}", self.rt.brief(value, 60)))
-            .about(value)
-    }
-
-    fn expect<T>(&self, found: Option<T>, wanted: &str, value: heap::Value) -> Fallible<T> {
-        found.ok_or_else(|| self.refuse(FailureKind::Predicate, wanted, value))
-    }
-
-    fn elements(&self, value: heap::Value) -> Fallible<Vec<heap::Value>> {
-        let listed = (value.kind() == Kind::List).then(|| self.rt.heap.items(value).collect());
-        let elements = listed.or_else(|| self.rt.heap.vector(value).map(<[_]>::to_vec));
-        self.expect(elements, "a list", value)
-    }
-}
-
 impl<T: Put + ?Sized> Put for &T {
-    fn put(&self, context: &mut Context<'_>) -> Fallible<heap::Value> {
-        T::put(self, context)
+    const GIVES: Shape = T::GIVES;
+
+    fn put(&self, port: &mut Port<'_>) -> Fallible<heap::Value> {
+        T::put(self, port)
+    }
+
+    fn put_items(&self, port: &mut Port<'_>, items: &mut Items) -> Fallible<()> {
+        T::put_items(self, port, items)
     }
 }
 
 impl Put for Value {
-    fn put(&self, context: &mut Context<'_>) -> Fallible<heap::Value> {
-        context.resolve(self)
+    #[inline]
+    fn put(&self, port: &mut Port<'_>) -> Fallible<heap::Value> {
+        port.resolve(self)
     }
 }
 
 impl Get for Value {
-    fn get(context: &mut Context<'_>, value: heap::Value) -> Fallible<Value> {
-        Ok(context.roots.hold(&mut context.rt.host, value))
+    fn get(port: &mut Port<'_>, value: heap::Value) -> Fallible<Value> {
+        const HANDLE_BYTES: usize = 64;
+        port.count_copy(HANDLE_BYTES).map(|()| port.hold(value))
     }
 }
 
 impl Put for () {
-    fn put(&self, _: &mut Context<'_>) -> Fallible<heap::Value> {
+    const GIVES: Shape = Shape::Kind(Kind::Undefined);
+
+    #[inline]
+    fn put(&self, _: &mut Port<'_>) -> Fallible<heap::Value> {
         Ok(heap::Value::UNDEFINED)
     }
 }
 
 impl Get for () {
-    fn get(_: &mut Context<'_>, _: heap::Value) -> Fallible<()> {
+    #[inline]
+    fn get(_: &mut Port<'_>, _: heap::Value) -> Fallible<()> {
         Ok(())
     }
 }
 
 impl Put for bool {
-    fn put(&self, _: &mut Context<'_>) -> Fallible<heap::Value> {
+    const GIVES: Shape = Shape::Kind(Kind::Boolean);
+
+    #[inline]
+    fn put(&self, _: &mut Port<'_>) -> Fallible<heap::Value> {
         Ok(heap::Value::boolean(*self))
     }
 }
 
 impl Get for bool {
-    fn get(context: &mut Context<'_>, value: heap::Value) -> Fallible<bool> {
-        context.expect((value.kind() == Kind::Boolean).then(|| value.is_true()), "a boolean", value)
+    const TAKES: Shape = bool::GIVES;
+
+    #[inline]
+    fn get(port: &mut Port<'_>, value: heap::Value) -> Fallible<bool> {
+        port.expect((value.kind() == Kind::Boolean).then(|| value.is_true()), "a boolean", value)
     }
 }
 
 macro_rules! convert_integers {
     ($($type:ty)*) => {$(
         impl Put for $type {
-            fn put(&self, context: &mut Context<'_>) -> Fallible<heap::Value> {
+            const GIVES: Shape = Shape::Kind(Kind::Integer);
+
+            #[inline]
+            fn put(&self, port: &mut Port<'_>) -> Fallible<heap::Value> {
                 let small = i64::try_from(*self).ok().and_then(heap::Value::fixnum);
-                Ok(small.unwrap_or_else(|| context.rt.heap.new_big_integer(BigInt::from(*self))))
+                Ok(small.unwrap_or_else(|| port.rt.heap.new_big_integer(BigInt::from(*self))))
             }
         }
 
         impl Get for $type {
-            fn get(context: &mut Context<'_>, value: heap::Value) -> Fallible<$type> {
-                let fitted = match context.expect(context.rt.heap.integer(value), "an integer", value)? {
+            const TAKES: Shape = <$type>::GIVES;
+
+            #[inline]
+            fn get(port: &mut Port<'_>, value: heap::Value) -> Fallible<$type> {
+                let fitted = match port.expect(port.rt.heap.integer(value), "an integer", value)? {
                     Integer::Small(n) => <$type>::try_from(n).ok(),
                     Integer::Big(n) => <$type>::try_from(n).ok(),
                 };
                 let wanted = concat!("an integer that fits ", stringify!($type));
-                fitted.ok_or_else(|| context.refuse(FailureKind::Range, wanted, value))
+                fitted.ok_or_else(|| port.refuse(FailureKind::Range, wanted, value))
             }
         }
     )*};
@@ -142,121 +183,77 @@ macro_rules! convert_integers {
 convert_integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 
 impl Put for f64 {
-    fn put(&self, context: &mut Context<'_>) -> Fallible<heap::Value> {
-        Ok(context.rt.heap.new_float(*self))
+    const GIVES: Shape = Shape::Kind(Kind::Float);
+
+    #[inline]
+    fn put(&self, port: &mut Port<'_>) -> Fallible<heap::Value> {
+        Ok(port.rt.heap.new_float(*self))
     }
 }
 
 impl Get for f64 {
-    fn get(context: &mut Context<'_>, value: heap::Value) -> Fallible<f64> {
-        context.expect(context.rt.heap.float(value), "a float", value)
+    const TAKES: Shape = f64::GIVES;
+
+    #[inline]
+    fn get(port: &mut Port<'_>, value: heap::Value) -> Fallible<f64> {
+        port.expect(port.rt.heap.float(value), "a float", value)
     }
 }
 
 impl Put for str {
-    fn put(&self, context: &mut Context<'_>) -> Fallible<heap::Value> {
-        context.rt.reserve(self.len())?;
-        Ok(context.rt.heap.new_string(self))
+    const GIVES: Shape = Shape::Kind(Kind::String);
+
+    fn put(&self, port: &mut Port<'_>) -> Fallible<heap::Value> {
+        port.new_string(self)
     }
 }
 
 impl Put for String {
-    fn put(&self, context: &mut Context<'_>) -> Fallible<heap::Value> {
-        self.as_str().put(context)
+    const GIVES: Shape = str::GIVES;
+
+    fn put(&self, port: &mut Port<'_>) -> Fallible<heap::Value> {
+        port.new_string(self)
     }
 }
 
 impl Get for String {
-    fn get(context: &mut Context<'_>, value: heap::Value) -> Fallible<String> {
-        let text = context.expect(context.rt.heap.string(value), "a string", value)?.to_owned();
-        context.count_copy(text.len()).map(|()| text)
+    const TAKES: Shape = str::GIVES;
+
+    fn get(port: &mut Port<'_>, value: heap::Value) -> Fallible<String> {
+        let text = port.expect(port.rt.heap.string(value), "a string", value)?.to_owned();
+        port.count_copy(text.len()).map(|()| text)
     }
 }
 
 impl Put for Symbol {
-    fn put(&self, context: &mut Context<'_>) -> Fallible<heap::Value> {
-        Ok(context.rt.heap.intern(&self.0))
+    const GIVES: Shape = Shape::Kind(Kind::Symbol);
+
+    fn put(&self, port: &mut Port<'_>) -> Fallible<heap::Value> {
+        port.make_room(self.0.len()).map(|()| port.rt.heap.intern(&self.0))
     }
 }
 
 impl Get for Symbol {
-    fn get(context: &mut Context<'_>, value: heap::Value) -> Fallible<Symbol> {
-        let name = context.expect(context.rt.heap.symbol_name(value), "a symbol", value)?.to_owned();
-        context.count_copy(name.len()).map(|()| Symbol(name))
+    const TAKES: Shape = Symbol::GIVES;
+
+    fn get(port: &mut Port<'_>, value: heap::Value) -> Fallible<Symbol> {
+        let name = port.expect(port.rt.heap.symbol_name(value), "a symbol", value)?.to_owned();
+        port.count_copy(name.len()).map(|()| Symbol(name))
     }
 }
 
 impl<T: Put> Put for Option<T> {
-    fn put(&self, context: &mut Context<'_>) -> Fallible<heap::Value> {
-        self.as_ref().map_or(Ok(heap::Value::FALSE), |value| value.put(context))
+    const GIVES: Shape = Shape::OrFalse(&T::GIVES);
+
+    fn put(&self, port: &mut Port<'_>) -> Fallible<heap::Value> {
+        self.as_ref().map_or(Ok(heap::Value::FALSE), |value| value.put(port))
     }
 }
 
 impl<T: Get> Get for Option<T> {
-    fn get(context: &mut Context<'_>, value: heap::Value) -> Fallible<Option<T>> {
-        value.is_true().then(|| T::get(context, value)).transpose()
+    const TAKES: Shape = Shape::OrFalse(&T::TAKES);
+
+    fn get(port: &mut Port<'_>, value: heap::Value) -> Fallible<Option<T>> {
+        value.is_true().then(|| T::get(port, value)).transpose()
     }
-}
-
-impl<T: Put> Put for [T] {
-    fn put(&self, context: &mut Context<'_>) -> Fallible<heap::Value> {
-        const PAIR_BYTES: usize = 3 * size_of::<heap::Value>();
-        context.rt.reserve(self.len().saturating_mul(PAIR_BYTES))?;
-        self.iter().try_rfold(heap::Value::NIL, |tail, item| {
-            item.put(context).map(|item| context.rt.heap.cons(item, tail))
-        })
-    }
-}
-
-impl<T: Put, const N: usize> Put for [T; N] {
-    fn put(&self, context: &mut Context<'_>) -> Fallible<heap::Value> {
-        self.as_slice().put(context)
-    }
-}
-
-impl<T: Put> Put for Vec<T> {
-    fn put(&self, context: &mut Context<'_>) -> Fallible<heap::Value> {
-        self.as_slice().put(context)
-    }
-}
-
-impl<T: Get> Get for Vec<T> {
-    fn get(context: &mut Context<'_>, value: heap::Value) -> Fallible<Vec<T>> {
-        let elements = context.elements(value)?;
-        context.count_copy(elements.len() * size_of::<T>().max(1))?;
-        elements.into_iter().map(|element| T::get(context, element)).collect()
-    }
-}
-
-macro_rules! convert_tuples {
-    ($($count:literal: ($($type:ident $item:ident),*))*) => {$(
-        impl<$($type: Put),*> Arguments for ($($type,)*) {}
-
-        impl<$($type: Put),*> Put for ($($type,)*) {
-            fn put(&self, context: &mut Context<'_>) -> Fallible<heap::Value> {
-                let ($($item,)*) = self;
-                let items = [$($item.put(context)?),*];
-                Ok(context.rt.heap.list(&items))
-            }
-        }
-
-        impl<$($type: Get),*> Get for ($($type,)*) {
-            fn get(context: &mut Context<'_>, value: heap::Value) -> Fallible<Self> {
-                let items = <[heap::Value; $count]>::try_from(context.elements(value)?).ok();
-                let [$($item),*] = context.expect(items, concat!("a list of ", $count), value)?;
-                Ok(($($type::get(context, $item)?,)*))
-            }
-        }
-    )*};
-}
-
-convert_tuples! {
-    1: (A a)
-    2: (A a, B b)
-    3: (A a, B b, C c)
-    4: (A a, B b, C c, D d)
-    5: (A a, B b, C c, D d, E e)
-    6: (A a, B b, C c, D d, E e, F f)
-    7: (A a, B b, C c, D d, E e, F f, G g)
-    8: (A a, B b, C c, D d, E e, F f, G g, H h)
 }

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use super::Value;
+use super::port::Port;
 use super::value::Roots;
+use super::{Path, Value};
 use crate::heap;
 use crate::model::{Blame, Failure, FailureKind};
 use crate::report::{Caller, Label, Location, Report};
@@ -31,6 +32,9 @@ struct Details {
     blame: Option<Blame>,
     value: Option<Value>,
     predicate: Option<Value>,
+    path: Path,
+    /// The failure itself, if a callback raised it, so that it can go on unchanged.
+    caught: Option<Value>,
 }
 
 impl Error {
@@ -42,6 +46,8 @@ impl Error {
             blame: None,
             value: None,
             predicate: None,
+            path: Path::default(),
+            caught: None,
         }))
     }
 
@@ -107,6 +113,11 @@ impl Error {
         self.0.predicate.as_ref()
     }
 
+    /// For a value that could not be converted, the way to the part at fault.
+    pub fn path(&self) -> &Path {
+        &self.0.path
+    }
+
     pub(super) fn from_failure(rt: &mut Runtime, roots: &Roots, failure: &Failure) -> Error {
         let has_value = failure.pred.is_some() || failure.value != heap::Value::UNDEFINED;
         Error(Box::new(Details {
@@ -115,17 +126,39 @@ impl Error {
             blame: failure.blame,
             value: has_value.then(|| roots.hold(&mut rt.host, failure.value)),
             predicate: failure.pred.map(|pred| roots.hold(&mut rt.host, pred.value())),
+            path: Path::default(),
+            caught: None,
         }))
+    }
+
+    /// The error for a failure that is a value.
+    pub(super) fn caught(port: &mut Port<'_>, failure: heap::Value) -> Error {
+        let copy = port.rt.heap.get::<Failure>(failure).clone();
+        let mut error = port.error(&copy);
+        error.0.caught = Some(port.hold(failure));
+        error
+    }
+
+    pub(super) fn at(mut self, path: Path) -> Error {
+        if !path.steps().is_empty() {
+            self.0.report.notes.push(format!("the part at fault is {path}"));
+        }
+        self.0.path = path;
+        self
     }
 
     /// The failure that a program sees when a registered function returns this.
     pub(super) fn into_failure(self, rt: &Runtime, roots: &Roots) -> Box<Failure> {
-        let Details { kind, report: Report { message, help, .. }, value, .. } = *self.0;
+        let Details { kind, report: Report { message, help, .. }, value, path, caught, .. } = *self.0;
+        if let Some(failure) = caught.and_then(|caught| roots.resolve(&rt.host, &caught).ok()) {
+            return Box::new(rt.heap.get::<Failure>(failure).clone());
+        }
         // Another machine's `exit` must not end this one's run.
         let kind = if matches!(kind, FailureKind::Exit(_)) { FailureKind::Error } else { kind };
         let value = value.and_then(|value| roots.resolve(&rt.host, &value).ok());
         let mut failure = Failure::new(kind, message).about(value.unwrap_or(heap::Value::UNDEFINED));
         failure.help = help;
+        path.add_to(&mut failure);
         failure
     }
 }
@@ -135,7 +168,8 @@ impl fmt::Display for Error {
         if let Some(location) = self.location() {
             write!(f, "{location}: ")?;
         }
-        write!(f, "error[{}]: {}", self.kind().name(), self.message())
+        write!(f, "error[{}]: {}", self.kind().name(), self.message())?;
+        if self.path().steps().is_empty() { Ok(()) } else { write!(f, ", at {}", self.path()) }
     }
 }
 

@@ -1,19 +1,32 @@
 //! The embedding API: all that the crate shows of itself.
 //!
 //! The heap's own values are bare words that last only until the next collection, so none crosses
-//! this boundary. A host sees copies (`convert`) and rooted handles (`value`).
+//! this boundary (`port`). A host sees copies (`convert`) and rooted handles (`value`).
 
 mod builder;
 mod capture;
+mod collections;
 #[cfg(feature = "cli")]
 mod commands;
 mod context;
 mod convert;
 mod error;
+mod function;
 mod machine;
+mod object;
+mod path;
+mod port;
 mod program;
+mod reply;
+mod rules;
+mod run;
+#[cfg(feature = "serde")]
+mod serde;
+mod shape;
 mod value;
 
+#[cfg(feature = "serde")]
+pub use self::serde::Serde;
 pub use builder::Builder;
 pub use capture::Capture;
 #[cfg(feature = "cli")]
@@ -21,6 +34,10 @@ pub(crate) use commands::{Evaluated, Halt};
 pub use context::Context;
 pub use convert::{Arguments, FromValue, Symbol, ToValue};
 pub use error::Error;
-pub use machine::{Interrupter, Machine, Progress};
+pub use machine::Machine;
+pub use object::{HostType, Object};
+pub use path::{Path, Step};
 pub use program::{Language, Program};
+pub use reply::{Promise, Reply, Returned};
+pub use run::{Interrupter, Progress};
 pub use value::Value;

@@ -3,13 +3,17 @@
 //! A handle is a key into a table of roots. It may be dropped on any thread, while its machine
 //! runs, so dropping only posts the key to the machine's [`Roots`], which frees it when next used.
 
+use std::any::TypeId;
 use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use slotmap::DefaultKey;
 
 use crate::heap;
-use crate::model::{Failure, FailureKind, Fallible, Host};
+use crate::model::{Failure, FailureKind, Fallible, Host, Pred};
+
+pub(super) const FOREIGN: &str = "this value belongs to another machine";
 
 /// A handle on any value of one [`Machine`](crate::Machine).
 ///
@@ -25,7 +29,9 @@ struct Root {
 
 impl Drop for Root {
     fn drop(&mut self) {
-        lock(&self.owner.dropped).push(self.key);
+        let mut dropped = lock(&self.owner.0.dropped);
+        dropped.push(self.key);
+        self.owner.0.has_dropped.store(true, Ordering::Relaxed);
     }
 }
 
@@ -37,8 +43,15 @@ impl fmt::Debug for Value {
 
 /// Issues one machine's handles. Its address is that machine's identity.
 #[derive(Clone, Default)]
-pub(super) struct Roots {
-    dropped: Arc<Mutex<Vec<DefaultKey>>>,
+pub(super) struct Roots(Arc<Shared>);
+
+#[derive(Default)]
+struct Shared {
+    dropped: Mutex<Vec<DefaultKey>>,
+    /// Spares most calls the lock. It changes only while that is held.
+    has_dropped: AtomicBool,
+    /// The predicate of each host type.
+    types: Mutex<Vec<(TypeId, Pred)>>,
 }
 
 impl Roots {
@@ -47,17 +60,27 @@ impl Roots {
         Value(Arc::new(Root { key: host.held.insert(value), owner: self.clone() }))
     }
 
+    #[inline]
     pub fn resolve(&self, host: &Host, handle: &Value) -> Fallible<heap::Value> {
-        if !Arc::ptr_eq(&self.dropped, &handle.0.owner.dropped) {
-            return Err(Failure::new(FailureKind::Error, "this value belongs to another machine"));
+        if !Arc::ptr_eq(&self.0, &handle.0.owner.0) {
+            return Err(Failure::new(FailureKind::Error, FOREIGN));
         }
         Ok(host.held[handle.0.key])
     }
 
+    #[inline]
     pub fn free_dropped(&self, host: &mut Host) {
-        for key in lock(&self.dropped).drain(..) {
-            host.held.remove(key);
+        if self.0.has_dropped.load(Ordering::Relaxed) {
+            let mut dropped = lock(&self.0.dropped);
+            self.0.has_dropped.store(false, Ordering::Relaxed);
+            for key in dropped.drain(..) {
+                host.held.remove(key);
+            }
         }
+    }
+
+    pub fn types(&self) -> MutexGuard<'_, Vec<(TypeId, Pred)>> {
+        lock(&self.0.types)
     }
 }
 

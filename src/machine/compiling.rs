@@ -150,7 +150,10 @@ impl Vm {
     /// old value for a constant. Every change that a program makes to a top-level variable comes here,
     /// since the host may have protected it.
     pub fn rebind(&mut self, binding: Value, pred: Pred, value: Value) -> Fallible<()> {
-        self.allow_rebinding(binding, value).map(|()| self.force_binding(binding, pred, value))
+        if self.allow_rebinding(binding, value)? {
+            self.force_binding(binding, pred, value);
+        }
+        Ok(())
     }
 
     /// The same, even if it is protected.

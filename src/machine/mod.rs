@@ -32,7 +32,7 @@ use std::io::Write;
 pub use crate::code::Format;
 pub use crate::compile::Stage;
 pub use driver::Ran;
-pub use host::{HostFunction, Outcome, Rest};
+pub use host::{Outcome, Rest};
 pub use library::Library;
 pub use primitive::{Body, Primitive, Primitives};
 pub use resolver::{Resolver, module_name};

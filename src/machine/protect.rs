@@ -16,7 +16,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Request, Vm};
-use crate::heap::{CELL_CONTENT, Kind, Kinds, Tag, Value};
+use crate::heap::{CELL_CONTENT, Kind, Kinds, Managed, Tag, Tracer, Value};
 use crate::model::lambda::{Form, Lambda};
 use crate::model::{Failure, FailureKind, Fallible, Function, Intrinsic, Pred, Source, Subject, Term};
 
@@ -28,19 +28,28 @@ pub(super) struct Protection {
     host_types: FxHashSet<Pred>,
 }
 
+struct Specimen;
+
+impl Managed for Specimen {
+    fn trace(&self, _: &mut Tracer) {}
+}
+
 impl Vm {
     /// The predicate of a new type of host objects.
-    pub fn new_host_type(&mut self, name: &str) -> Pred {
+    pub fn new_host_type(&mut self, name: &str) -> Fallible<Pred> {
         let kind = Pred::allocate(&mut self.rt.heap, Term::Kind(Kinds::of(Kind::Host)), Vec::new());
         let name = self.rt.heap.new_string(name);
         let pred = self.rt.sub_pred(&[kind], name);
         self.rt.host.held.insert(pred.value());
         self.protection.host_types.insert(pred);
-        pred
+        // Objects get their mark straight from the heap, so the engine must see one such marking first.
+        let specimen = self.rt.heap.manage(Tag::of(Kind::Host), Specimen);
+        self.rt.mark(pred, specimen)?;
+        self.forget_routine_markings();
+        Ok(pred)
     }
 
-    /// Fixes a binding, and all that decides what `value`, which is or will be its value, does. On a
-    /// failure, nothing is fixed.
+    /// Fixes a binding at `value`, and all that decides what that does. On a failure, nothing changes.
     pub fn protect(&mut self, binding: Value, value: Value) -> Fallible<()> {
         let (mut fixed, mut seen, mut pending) = (vec![binding], FxHashSet::default(), vec![value]);
         while let Some(value) = pending.pop() {
@@ -48,15 +57,31 @@ impl Vm {
                 self.take_in(value, &mut fixed, &mut pending)?;
             }
         }
+        self.hold_to(binding, value);
         for value in fixed {
             if self.protection.fixed.insert(value) {
                 self.rt.host.held.insert(value);
+                if value.has_tag(Tag::CELL) {
+                    self.hold_to(value, self.rt.heap.field(value, CELL_CONTENT));
+                }
             }
         }
-        // Markings that were routine must come here again.
+        self.forget_routine_markings();
+        Ok(())
+    }
+
+    /// Compiled code assigns a variable without coming here, but never against its predicate.
+    fn hold_to(&mut self, binding: Value, value: Value) {
+        if !value.is_absent() {
+            let only = self.rt.eq_pred(value);
+            self.force_binding(binding, only, value);
+        }
+    }
+
+    /// A marking that has been allowed once is made without coming here, until this is called.
+    fn forget_routine_markings(&mut self) {
         self.rt.forget_answers();
         self.predicates_changed();
-        Ok(())
     }
 
     fn take_in(&mut self, value: Value, fixed: &mut Vec<Value>, pending: &mut Vec<Value>) -> Fallible<()> {
@@ -102,14 +127,15 @@ impl Vm {
         self.protection.fixed.contains(&binding_or_generic)
     }
 
-    /// Fails if a program may not give this binding this value.
+    /// Whether a program's new value for a binding is to be stored. A protected one can only be told
+    /// the value that it has, as it is when a module is imported again.
     #[inline]
-    pub(super) fn allow_rebinding(&self, binding: Value, value: Value) -> Fallible<()> {
-        if !self.is_protected(binding) || self.rt.heap.field(binding, CELL_CONTENT) == value {
-            return Ok(());
-        }
+    pub(super) fn allow_rebinding(&self, binding: Value, value: Value) -> Fallible<bool> {
         let present = self.rt.heap.field(binding, CELL_CONTENT);
-        let held = if present.is_absent() || present.has_tag(Tag::SYNTAX) {
+        if !self.is_protected(binding) || present == value {
+            return Ok(!self.is_protected(binding));
+        }
+        let held = if present.is_absent() {
             String::new()
         } else {
             format!(", which holds {}", self.rt.brief(present, 60))

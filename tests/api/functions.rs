@@ -98,3 +98,31 @@ fn handles_that_a_function_drops_are_freed_during_the_run() {
     machine.register("ignore", ANY, |_, (_,): (Value,)| Ok(())).unwrap();
     machine.eval::<()>("(for-each (lambda (i) (ignore (range 0 10000))) (range 0 200))").unwrap();
 }
+
+#[test]
+fn a_signature_that_cannot_fit_is_refused_at_once() {
+    fn fits<A: dpvm::FromValue, R: dpvm::ToValue>(args: &str, result: &str) -> bool {
+        let mut machine = Machine::new();
+        let outcome =
+            machine.register("f", &format!("(-> {args} {result})"), |_, _: A| Err::<R, _>(Error::new("")));
+        assert!(
+            outcome.as_ref().err().is_none_or(|error| error.message().contains("cannot fit")),
+            "{outcome:?}"
+        );
+        assert_eq!(machine.get::<Value>("f").is_ok(), outcome.is_ok());
+        outcome.is_ok()
+    }
+    #[derive(serde::Deserialize)]
+    struct Point {}
+    assert!(!fits::<(String,), ()>("(list-pred <integer>)", "<top>"));
+    assert!(!fits::<(i64, i64), ()>("(list-pred <integer>)", "<top>"));
+    assert!(!fits::<Vec<String>, ()>("(elt-pred <integer>)", "<top>"));
+    assert!(!fits::<(Vec<f64>,), ()>("(list-pred (elt-pred <integer>))", "<top>"));
+    assert!(!fits::<(dpvm::Serde<Point>,), ()>("(list-pred <string>)", "<top>"));
+    assert!(!fits::<i64, ()>("<top>", "<top>"));
+    assert!(!fits::<(), Option<String>>("<list>", "<integer>"));
+    assert!(!fits::<(), Vec<i64>>("<list>", "<vector>"));
+    assert!(fits::<(i64, Vec<i64>), f64>("(list-pred <number> <vector>)", "<number>"));
+    assert!(fits::<(Option<u8>, Value), Vec<String>>("(elt-pred (pred x x))", "(list-pred)"));
+    assert!(fits::<(dpvm::Serde<Point>,), ()>("(list-pred <dict>)", "<bottom>"));
+}

@@ -1,6 +1,12 @@
 //! The embedding API, as a host uses it.
 
+mod data;
 mod functions;
+mod modules;
+mod objects;
+mod replies;
+mod reports;
+mod rules;
 mod runs;
 mod values;
 

@@ -160,6 +160,8 @@ impl Printer {
             kind if Kinds::CALLABLE.contains(kind) => self.opaque(kind, rt.name_of(value)),
             kind if Kinds::PRED.contains(kind) => self.pred(heap, Pred::known(value)),
             kind if Kinds::EXP.contains(kind) => self.form("#<exp", heap.label(value).into_iter(), ">"),
+            // The predicate of its type follows, as in `#<account>`.
+            Kind::Host => self.queue([Item::Text("#")].into_iter().chain(heap.label(value).map(Item::Value))),
             kind => self.opaque(kind, None),
         }
     }
