@@ -156,7 +156,7 @@ impl Machine {
     pub(super) fn bind(&mut self, name: &str, value: heap::Value) -> Result<(), Error> {
         let (_, binding) = self.binding(name);
         if self.vm.is_protected(binding) {
-            return self.vm.protect(binding, value).map_err(|failure| self.error(failure));
+            return self.vm.protect(name, binding, value).map_err(|failure| self.error(failure));
         }
         self.vm.force_binding(binding, self.vm.rt.preds.top, value);
         Ok(())

@@ -26,7 +26,7 @@ impl Machine {
     /// ```
     pub fn protect(&mut self, name: &str) -> Result<(), Error> {
         let (_, binding) = self.binding(name);
-        let protected = self.look_up(name).and_then(|value| self.vm.protect(binding, value));
+        let protected = self.look_up(name).and_then(|value| self.vm.protect(name, binding, value));
         protected.map_err(|failure| self.error(failure))
     }
 }

@@ -13,7 +13,7 @@
 //! A host object has one mark, its type, and never gets another. Nothing can be declared of a type,
 //! so all that is known of an object stays true, and it never implies another type.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Request, Vm};
 use crate::heap::{CELL_CONTENT, Kind, Kinds, Managed, Tag, Tracer, Value};
@@ -23,8 +23,9 @@ use crate::model::{Failure, FailureKind, Fallible, Function, Intrinsic, Pred, So
 /// Each value here is among those that the host holds.
 #[derive(Default)]
 pub(super) struct Protection {
-    /// The bindings and generics that cannot change, and the sub-preds that are no labels.
-    fixed: FxHashSet<Value>,
+    /// The bindings and generics that cannot change, and the sub-preds that are no labels; each
+    /// with what to call it.
+    fixed: FxHashMap<Value, String>,
     host_types: FxHashSet<Pred>,
 }
 
@@ -50,16 +51,17 @@ impl Vm {
     }
 
     /// Fixes a binding at `value`, and all that decides what that does. On a failure, nothing changes.
-    pub fn protect(&mut self, binding: Value, value: Value) -> Fallible<()> {
-        let (mut fixed, mut seen, mut pending) = (vec![binding], FxHashSet::default(), vec![value]);
+    pub fn protect(&mut self, name: &str, binding: Value, value: Value) -> Fallible<()> {
+        let (mut fixed, mut seen, mut pending) =
+            (vec![(binding, name.to_owned())], FxHashSet::default(), vec![value]);
         while let Some(value) = pending.pop() {
             if !value.is_absent() && seen.insert(value) {
                 self.take_in(value, &mut fixed, &mut pending)?;
             }
         }
         self.hold_to(binding, value);
-        for value in fixed {
-            if self.protection.fixed.insert(value) {
+        for (value, name) in fixed {
+            if self.protection.fixed.insert(value, name).is_none() {
                 self.rt.host.held.insert(value);
                 if value.has_tag(Tag::CELL) {
                     self.hold_to(value, self.rt.heap.field(value, CELL_CONTENT));
@@ -84,7 +86,12 @@ impl Vm {
         self.predicates_changed();
     }
 
-    fn take_in(&mut self, value: Value, fixed: &mut Vec<Value>, pending: &mut Vec<Value>) -> Fallible<()> {
+    fn take_in(
+        &mut self,
+        value: Value,
+        fixed: &mut Vec<(Value, String)>,
+        pending: &mut Vec<Value>,
+    ) -> Fallible<()> {
         let heap = &self.rt.heap;
         if Intrinsic::of(value).is_some_and(reaches_variables) || value.kind() == Kind::Env {
             let text = "cannot protect code that assigns a top-level variable, or finds names as it runs";
@@ -95,8 +102,8 @@ impl Vm {
             let is_built_in = lambda.span.is_some_and(|span| heap.get::<Source>(span.source).is_built_in);
             for node in lambda.nodes.iter().filter(|_| !is_built_in) {
                 match node.form {
-                    Form::Global { binding, .. } => {
-                        fixed.push(binding);
+                    Form::Global { binding, name, .. } => {
+                        fixed.push((binding, self.rt.brief(name, 60)));
                         pending.push(heap.field(binding, CELL_CONTENT));
                     }
                     Form::Constant(held) | Form::Closure { lambda: held, .. } => pending.push(held),
@@ -108,7 +115,7 @@ impl Vm {
             pending.extend(function.fun_pred(heap).map(Pred::value));
         } else if let Some(pred) = Pred::new(value) {
             match *pred.term(heap) {
-                Term::Opaque { function: None, .. } => fixed.push(value),
+                Term::Opaque { function: None, .. } => fixed.push((value, String::new())),
                 Term::Opaque { function: Some(function), .. } => pending.push(function),
                 _ => pending.extend(heap.referents(value)),
             }
@@ -117,39 +124,33 @@ impl Vm {
         } else if value.kind() == Kind::Primop {
             pending.push(self.rt.fun_pred_of(value).value());
         } else if !value.is_in(Kinds::EXP) {
-            fixed.extend((value.kind() == Kind::Generic).then_some(value));
+            if value.kind() == Kind::Generic {
+                fixed.push((value, format!("{:.60}", self.rt.name_of(value).unwrap_or_default())));
+            }
             pending.extend(heap.referents(value));
         }
         Ok(())
     }
 
     pub fn is_protected(&self, binding_or_generic: Value) -> bool {
-        self.protection.fixed.contains(&binding_or_generic)
+        self.protection.fixed.contains_key(&binding_or_generic)
     }
 
     /// Whether a program's new value for a binding is to be stored. A protected one can only be told
     /// the value that it has, as it is when a module is imported again.
     #[inline]
     pub(super) fn allow_rebinding(&self, binding: Value, value: Value) -> Fallible<bool> {
-        let present = self.rt.heap.field(binding, CELL_CONTENT);
-        if !self.is_protected(binding) || present == value {
-            return Ok(!self.is_protected(binding));
+        match self.protection.fixed.get(&binding) {
+            None => Ok(true),
+            Some(_) if self.rt.heap.field(binding, CELL_CONTENT) == value => Ok(false),
+            Some(name) => Err(refusal(format!("cannot redefine `{name}`")).with_help("choose another name")),
         }
-        let held = if present.is_absent() {
-            String::new()
-        } else {
-            format!(", which holds {}", self.rt.brief(present, 60))
-        };
-        Err(refusal(format!("cannot change this variable{held}")).with_help("choose another name"))
     }
 
     /// Fails if a program may not add a method to this generic, or remove one.
     pub(super) fn allow_method_change(&self, generic: Value) -> Fallible<()> {
-        if self.is_protected(generic) {
-            let name = self.rt.name_of(generic).unwrap_or_default();
-            return Err(refusal(format!("cannot change the methods of `{name:.60}`")));
-        }
-        Ok(())
+        let name = self.protection.fixed.get(&generic);
+        name.map_or(Ok(()), |name| Err(refusal(format!("cannot change the methods of `{name}`"))))
     }
 
     /// Fails if a program may not declare that `pred` implies these.

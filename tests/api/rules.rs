@@ -124,3 +124,30 @@ fn a_rule_that_cannot_be_closed_is_refused() -> Result<(), Error> {
     assert_eq!(Machine::new().protect("nothing").unwrap_err().kind(), FailureKind::Unbound);
     Ok(())
 }
+
+#[test]
+fn a_fickle_predicate_vouches_for_nothing() {
+    // As logic, `<fickle>` is `<quantity>`; but `coin` never says the same twice, so anything passes.
+    let fickle = "(define heads #f) (define coin (pred x (set! heads (not heads))))
+        (define <fickle> (and-pred (or-pred coin <quantity>) (or-pred (not-pred coin) <quantity>) <integer>))
+        (define <narrow> (and-pred <fickle> (pred x #t)))
+        (define (pass n) (-> (list-pred <fickle>) <top>) (ship n))
+        (define (wrap) (-> (list-pred) <fickle>) -5)
+        (define next ship) (define-method (next n) (-> (list-pred <narrow>) <top>) (next-method))
+        (define picked ship) (define-method (picked n) (-> (list-pred (not-pred <fickle>)) <top>) (fail 0))
+        (define (passes? f) (with-failure (lambda (failure) #f) (lambda () (= (f) -5))))";
+    let mut machine = protected_shop(true);
+    machine.eval::<()>(fickle).unwrap();
+    let ever = |call| format!("(any? (lambda (i) (passes? (lambda () {call}))) (range 0 300))");
+    assert!(machine.eval::<bool>(ever("(<fickle> -5)")).unwrap());
+    for call in [
+        "(pass -5)",
+        "(ship (wrap))",
+        "(ship (as <fickle> -5))",
+        "(next -5)",
+        "(picked -5)",
+        "((typed-compose ship wrap))",
+    ] {
+        assert!(!machine.eval::<bool>(ever(call)).unwrap(), "{call}");
+    }
+}
