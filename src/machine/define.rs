@@ -36,6 +36,10 @@ impl Vm {
     }
 }
 
+fn is_pure_and_cheap(primop: Value, effect: Effect) -> bool {
+    matches!(effect, Effect::Foldable | Effect::Wraps { .. }) || primop == Intrinsic::CallableFunPred.primop()
+}
+
 struct Folding<'a> {
     vm: &'a mut Vm,
     lambda: Value,
@@ -58,7 +62,7 @@ impl Folding<'_> {
                 let fun_pred = pred.map_or(Some(Value::UNBOUND), |pred| self.value(pred))?;
                 (Intrinsic::Close.primop(), smallvec![lambda, fun_pred])
             }
-            _ => self.call(node, |_, effect| effect.folds() || matches!(effect, Effect::Wraps { .. }))?,
+            _ => self.call(node, is_pure_and_cheap)?,
         };
         self.vm.primitives.call_plain(&mut self.vm.rt, primop, &operands)?.ok()
     }

@@ -2,17 +2,17 @@
 //! however deep or wide the scopes are.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::heap::Value;
-use crate::model::buffer_bytes;
 
 #[derive(Clone, Default)]
 pub struct Lexicon<T> {
     innermost: FxHashMap<Value, T>,
     /// Each name that is bound, oldest first, with what it hides.
-    hidden: Vec<(Value, Option<T>)>,
+    hidden: SmallVec<[(Value, Option<T>); 4]>,
     /// Where each open scope starts in `hidden`.
-    starts: Vec<usize>,
+    starts: SmallVec<[usize; 4]>,
 }
 
 impl<T: Copy> Lexicon<T> {
@@ -39,7 +39,8 @@ impl<T: Copy> Lexicon<T> {
     }
 
     pub fn owned_bytes(&self) -> usize {
-        buffer_bytes(&self.hidden) + self.innermost.capacity() * size_of::<(Value, T)>()
+        self.hidden.capacity() * size_of::<(Value, Option<T>)>()
+            + self.innermost.capacity() * size_of::<(Value, T)>()
     }
 
     pub fn names(&self) -> impl Iterator<Item = Value> {

@@ -30,8 +30,12 @@ use std::ops::Deref;
 use std::ops::DerefMut;
 
 use crate::heap::{Heap, Tracer, Value};
+use crate::model::lambda::Node;
 use crate::model::{Catalog, Failure, FailureKind, Span};
 use crate::pred::Engine;
+
+/// A buffer with room for more entries than this is not kept as a spare.
+const MOST_SPARE: usize = 64;
 
 /// The front end, around the predicate [`Engine`]: all that a primitive can touch without K.
 pub struct Runtime {
@@ -89,6 +93,9 @@ pub struct Syntax {
     top_scopes: top_scope::TopScopes,
     modules: modules::Modules,
     gensyms: u64,
+    /// Empty, and kept for their room: a `malloc` of their size is slow enough to show in a long load.
+    spare_jobs: Vec<expand::Job>,
+    spare_nodes: Vec<Vec<Node>>,
 }
 
 impl Syntax {
@@ -97,6 +104,8 @@ impl Syntax {
             top_scopes: top_scope::TopScopes::new(heap),
             modules: modules::Modules::default(),
             gensyms: 0,
+            spare_jobs: Vec::new(),
+            spare_nodes: Vec::new(),
         }
     }
 

@@ -1,5 +1,7 @@
 //! A datum on its way to becoming an expression, with what is known of where it stands.
 
+use smallvec::SmallVec;
+
 use super::Job;
 use crate::heap::{Tracer, Value};
 use crate::model::{Fallible, Span};
@@ -56,7 +58,7 @@ impl Code {
 
     /// The form `(keyword items ...)`, which the source at this place implies without spelling it.
     pub fn implying(self, rt: &mut Runtime, keyword: &str, items: impl Iterator<Item = Value>) -> Code {
-        let items: Vec<Value> = [rt.heap.intern(keyword)].into_iter().chain(items).collect();
+        let items: SmallVec<[Value; 8]> = [rt.heap.intern(keyword)].into_iter().chain(items).collect();
         self.holding(rt.heap.list(&items), None)
     }
 

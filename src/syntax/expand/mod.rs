@@ -17,17 +17,17 @@ use smallvec::SmallVec;
 use super::exp::{Exp, Form, Names};
 use super::lexicon::Lexicon;
 use super::reader::MAX_DEPTH;
-use super::{Meaning, syntax_failure};
+use super::{MOST_SPARE, Meaning, syntax_failure};
 use crate::heap::{CELL_CONTENT, Kind, Tracer, Value};
 use crate::model::{Failure, FailureKind, Fallible, Span, buffer_bytes};
 use crate::syntax::Runtime;
 pub use code::Code;
 
-/// Room for a typical definition, so that the stacks seldom have to grow.
-const USUAL_JOBS: usize = 32;
+/// Room for a typical definition, so that the stack seldom has to grow.
+const USUAL_PARTS: usize = 32;
 
 #[derive(Clone, Copy)]
-enum Job {
+pub(super) enum Job {
     /// Leaves one expression, unless its role says otherwise.
     Expand(Code, Role),
     /// Replaces this many of the latest expressions with one that has them as its parts.
@@ -45,7 +45,7 @@ enum Job {
 
 /// What a piece of code is to the form around it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Role {
+pub(super) enum Role {
     Expression,
     /// An expression in the predicate's place of a binding form.
     Predicate,
@@ -94,12 +94,10 @@ pub enum Expansion {
 
 impl Expander {
     pub fn new(code: Code, position: Value, may_splice: bool) -> Expander {
-        let mut jobs = Vec::with_capacity(USUAL_JOBS);
-        jobs.push(Job::Expand(code, Role::Expression));
         Expander {
             position,
-            jobs,
-            finished: Vec::with_capacity(USUAL_JOBS),
+            jobs: vec![Job::Expand(code, Role::Expression)],
+            finished: Vec::with_capacity(USUAL_PARTS),
             variables: Lexicon::default(),
             redefined: FxHashSet::default(),
             scan: body::Scan::default(),
@@ -140,6 +138,10 @@ impl Expander {
 
     /// Works until the expression is finished, or a macro must run.
     pub fn run(&mut self, rt: &mut Runtime) -> Fallible<Expansion> {
+        if self.jobs.capacity() < rt.syntax.spare_jobs.capacity() {
+            rt.syntax.spare_jobs.append(&mut self.jobs);
+            std::mem::swap(&mut self.jobs, &mut rt.syntax.spare_jobs);
+        }
         while let Some(job) = self.jobs.pop() {
             if let Job::Expand(code, role) = job
                 && !matches!(role, Role::Template(_))
@@ -160,6 +162,9 @@ impl Expander {
             self.jobs[planned..].reverse();
             rt.reserve(self.owned_bytes())?;
             rt.meter.charge(self.jobs.len() - planned)?;
+        }
+        if self.jobs.capacity() <= MOST_SPARE {
+            rt.syntax.spare_jobs = std::mem::take(&mut self.jobs);
         }
         Ok(Expansion::Done(self.finished[0]))
     }

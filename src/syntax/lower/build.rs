@@ -1,14 +1,15 @@
 //! Writing core nodes: the functions under construction, their captures, and runs of bindings.
 
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use super::Lowering;
 use crate::heap::{Tag, Value};
 use crate::model::lambda::{Binder, Form, Lambda, Node, NodeId, VarId};
 use crate::model::{Fallible, Intrinsic, Span};
+use crate::syntax::MOST_SPARE;
 
-/// Room for a typical function, so that its table seldom has to grow.
-const USUAL_NODES: usize = 12;
+const MOST_SPARE_TABLES: usize = 4;
 /// With the room that a growing table leaves free.
 const BYTES_PER_NODE: usize = 2 * size_of::<Node>();
 
@@ -60,7 +61,7 @@ impl Lowering<'_> {
             has_rest,
             variables: parameters,
             captures: Vec::new(),
-            nodes: Vec::with_capacity(USUAL_NODES),
+            nodes: self.rt.syntax.spare_nodes.pop().unwrap_or_default(),
             body: NodeId(0),
             body_exp: body,
             compiled: Value::UNDEFINED,
@@ -76,8 +77,12 @@ impl Lowering<'_> {
     ) -> Fallible<(Value, Vec<Slot>)> {
         let Function { mut lambda, captured, .. } = self.functions.pop().expect("a function was begun");
         lambda.captures = captured.iter().map(|&slot| self.name_of(slot)).collect();
-        // An allocator may decline to shrink a block in place.
-        lambda.nodes = Vec::from_iter(lambda.nodes.drain(..));
+        let spares = &mut self.rt.syntax.spare_nodes;
+        if lambda.nodes.capacity() <= MOST_SPARE && spares.len() < MOST_SPARE_TABLES {
+            let exact = Vec::from_iter(lambda.nodes.drain(..));
+            spares.push(std::mem::replace(&mut lambda.nodes, exact));
+        }
+        lambda.nodes.shrink_to_fit();
         self.held_bytes -= lambda.nodes.len() * BYTES_PER_NODE;
         // Each of many nested functions may capture many variables, so this can outgrow the source.
         self.rt.work(captured.len() + lambda.variables.len() / 2)?;
@@ -172,7 +177,7 @@ impl Lowering<'_> {
 
     /// The node that takes the steps, and then gives the value of `body`.
     pub(super) fn after(&mut self, steps: Steps, body: NodeId) -> NodeId {
-        let mut reversed = vec![body];
+        let mut reversed = smallvec![body];
         for step in steps.0.into_iter().rev() {
             match step {
                 Step::Run(node) => reversed.push(node),
@@ -185,7 +190,7 @@ impl Lowering<'_> {
         self.begin(&mut reversed)
     }
 
-    fn begin(&mut self, reversed: &mut Vec<NodeId>) -> NodeId {
+    fn begin(&mut self, reversed: &mut SmallVec<[NodeId; 4]>) -> NodeId {
         match reversed.len() {
             1 => reversed.remove(0),
             _ => self.emit(Form::Begin(reversed.drain(..).rev().collect())),

@@ -43,7 +43,7 @@ impl Runtime {
         let mut lowering = Lowering {
             usage: &usage,
             top_scope: self.top_scope_at(position),
-            functions: Vec::new(),
+            functions: Vec::with_capacity(2),
             homes: vec![None; usage.variables.len()],
             position: None,
             method: None,

@@ -1,0 +1,179 @@
+//! Calls of every primitive, on operands that its args-pred accepts.
+
+use std::fmt;
+use std::io::{self, BufReader};
+use std::process::Command;
+
+use dpvm::{Builder, Machine, Value};
+use proptest::prelude::Strategy;
+use proptest::strategy::ValueTree;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+
+use crate::operands::{OPERANDS, PRELUDE};
+
+const MOST_OPERANDS: usize = 4;
+/// How often the other operands are drawn again, for a call that the args-pred refuses.
+const TRIES: usize = 6;
+
+const JUDGE: &str = "
+(define (accepts? f . operands) (check-pred (callable-args-pred f) operands))
+(define (may-stand? f count position operand)
+  (let ((kinds (map (lambda (p) (if (= p position) (car (value-preds operand)) <top>)) (range 0 count))))
+    (not (pred-implies? (apply list-pred kinds) (not-pred (callable-args-pred f))))))";
+
+#[derive(Clone, PartialEq)]
+pub struct Call {
+    pub primitive: String,
+    pub operands: Vec<&'static str>,
+    /// Its one operand is a list of arguments.
+    pub is_spread: bool,
+}
+
+impl fmt::Display for Call {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(
+            f,
+            "({}{} {})",
+            if self.is_spread { "apply " } else { "" },
+            self.primitive,
+            self.operands.join(" ")
+        )
+    }
+}
+
+impl Call {
+    /// A program that makes the operands, and one that then makes the call for ever. It gives each
+    /// result or failure to the function `keep`.
+    pub fn programs(&self, keep: &str) -> [String; 2] {
+        let reads = (0..self.operands.len()).map(|index| format!(" (vector-ref operands {index})"));
+        let operator = format!("{}{}", if self.is_spread { "apply " } else { "" }, self.primitive);
+        // Several in a row, so that the steps of the loop do not hide those that the call lacks.
+        let calls = format!("(keep ({operator}{}))", String::from_iter(reads)).repeat(4);
+        [
+            format!(
+                "(define operands (vector {})) (define kept (new-cell <top> (list))) (define keep {keep})",
+                self.operands.join(" ")
+            ),
+            format!("(let turn () (begin (with-failure keep (lambda () (begin {calls}))) (turn)))"),
+        ]
+    }
+}
+
+/// A machine whose operands have size `n`, and whose input is one endless line.
+pub fn machine(builder: Builder, n: usize) -> Machine {
+    let mut machine = builder.output(io::sink()).input(BufReader::new(io::repeat(b'a'))).build();
+    machine.define("n", n).unwrap();
+    machine.eval::<()>(PRELUDE).unwrap();
+    machine
+}
+
+/// The primops that `dpvm doc` lists; of those, the ones in `PRIMITIVES`, if that is set.
+fn primitives(machine: &mut Machine) -> Vec<String> {
+    let index = Command::new(env!("CARGO_BIN_EXE_dpvm")).arg("doc").output().unwrap().stdout;
+    let index = String::from_utf8(index).unwrap();
+    let words = index.lines().filter(|line| line.starts_with(' ')).flat_map(str::split_whitespace);
+    let is_primop = |word: &&str| machine.eval(format!("(check-pred <primop> {word})")).unwrap_or(false);
+    let mut names: Vec<String> = words.filter(is_primop).map(String::from).collect();
+    assert!(names.len() > 150 && names.iter().any(|name| name == "cons"), "{names:?}");
+    if let Ok(wanted) = std::env::var("PRIMITIVES") {
+        names.retain(|name| wanted.split_whitespace().any(|word| word == name));
+    }
+    names
+}
+
+/// For each primitive, at most `most` calls, in an order drawn from `PROPTEST_RNG_SEED`. With no bound,
+/// each operand stands in each position where it can, and in all of those at once.
+pub fn of_every_primitive(most: usize) -> Vec<Vec<Call>> {
+    let mut machine = machine(Machine::builder(), 4);
+    machine.eval::<()>(JUDGE).unwrap();
+    let seed: u64 = std::env::var("PROPTEST_RNG_SEED").map_or(2000, |seed| seed.parse().unwrap());
+    let random = TestRunner::new(Config { rng_seed: RngSeed::Fixed(seed), ..Config::default() });
+    let samples = OPERANDS.iter().map(|operand| machine.eval(*operand).expect(operand)).collect();
+    let names = primitives(&mut machine);
+    let mut draw = Draw { machine, samples, random };
+    names.iter().map(|name| draw.calls(name, most)).collect()
+}
+
+struct Draw {
+    machine: Machine,
+    /// The operands, at a small size.
+    samples: Vec<Value>,
+    random: TestRunner,
+}
+
+impl Draw {
+    fn calls(&mut self, name: &str, most: usize) -> Vec<Call> {
+        let primitive: Value = self.machine.get(name).unwrap();
+        let call = |indices: &[usize], is_spread| Call {
+            primitive: name.into(),
+            operands: indices.iter().map(|&index| OPERANDS[index]).collect(),
+            is_spread,
+        };
+        let mut calls = Vec::new();
+        for count in 0..=MOST_OPERANDS {
+            // More operands of a primitive that takes any number would show nothing new.
+            let takes_more = |draw: &mut Draw| !draw.fitting(&primitive, 9, 8).is_empty();
+            if count > 2 && !calls.is_empty() && takes_more(self) {
+                break;
+            }
+            calls.extend(self.rows(&primitive, count).iter().map(|row| call(row, false)));
+        }
+        if !self.fitting(&primitive, 10, 9).is_empty() {
+            let lists = ["(range 0 n)", "(many number->string)", "(many (lambda (i) (list i i)))", "(tags)"];
+            calls.extend(lists.map(|list| Call { operands: vec![list], ..call(&[], true) }));
+        }
+        assert!(!calls.is_empty(), "no operands fit `{name}`: add some to operands.rs");
+        (0..calls.len().min(most)).map(|_| calls.swap_remove(self.below(calls.len()))).collect()
+    }
+
+    fn rows(&mut self, primitive: &Value, count: usize) -> Vec<Vec<usize>> {
+        let fitting: Vec<_> = (0..count).map(|position| self.fitting(primitive, count, position)).collect();
+        if fitting.iter().any(Vec::is_empty) {
+            return Vec::new();
+        }
+        let mut rows = Vec::from_iter((count == 0 && self.accepts(primitive, &[])).then(Vec::new));
+        for (position, operands) in fitting.iter().enumerate() {
+            for &operand in operands {
+                for is_everywhere in [false, true] {
+                    let mut stand_in = None;
+                    for _ in 0..TRIES {
+                        let choose = |(at, choices): (usize, &Vec<usize>)| match at == position
+                            || is_everywhere && choices.contains(&operand)
+                        {
+                            true => operand,
+                            false => choices[self.below(choices.len())],
+                        };
+                        let row: Vec<usize> = fitting.iter().enumerate().map(choose).collect();
+                        if self.accepts(primitive, &row) {
+                            stand_in = Some(row);
+                            break;
+                        }
+                    }
+                    rows.extend(stand_in);
+                }
+            }
+        }
+        rows.sort();
+        rows.dedup();
+        rows
+    }
+
+    /// The operands whose kind could stand at this position of so many.
+    fn fitting(&mut self, primitive: &Value, count: usize, position: usize) -> Vec<usize> {
+        let may_stand = self.machine.get("may-stand?").unwrap();
+        let fits = |&index: &usize| {
+            self.machine.call(&may_stand, (primitive, count, position, &self.samples[index])).unwrap()
+        };
+        (0..OPERANDS.len()).filter(fits).collect()
+    }
+
+    fn accepts(&mut self, primitive: &Value, row: &[usize]) -> bool {
+        let accepts = self.machine.get("accepts?").unwrap();
+        let operands = row.iter().map(|&index| &self.samples[index]);
+        self.machine.call(&accepts, Vec::from_iter([primitive].into_iter().chain(operands))).unwrap()
+    }
+
+    fn below(&mut self, bound: usize) -> usize {
+        (0..bound).new_tree(&mut self.random).unwrap().current()
+    }
+}
