@@ -50,7 +50,7 @@ pub const OPERANDS: &[&str] = &[
     "(list 'lambda (names) 1)",
     "(cons 'list (range 0 n))",
     "(tags)",
-    "(fold as (vector) (tags))",
+    "(fold (lambda (v tag) (as tag v)) (vector) (tags))",
     "(list->vector (range 0 n))",
     "(new-cell <top> (range 0 n))",
     "(dict)",
