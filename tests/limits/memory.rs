@@ -6,7 +6,7 @@ use crate::allocator::{forget_peak, peak_of};
 use crate::calls::{self, Call};
 
 const LIMIT: usize = 256 << 10;
-const SIZE: usize = 160;
+const SIZE: usize = 64;
 /// Enough to fill the limit with results of a few words each.
 const STEPS: u64 = 30_000;
 

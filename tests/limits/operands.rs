@@ -80,7 +80,7 @@ pub const OPERANDS: &[&str] = &[
     "(eq-pred (huge))",
     "(apply list-pred (copies n <integer>))",
     "(apply or-pred (many eq-pred))",
-    "(apply and-pred (tags))",
+    "(apply and-pred (map (lambda (i) (sub-pred (list))) (range 0 (+ 2 (quotient n 16)))))",
     "(iterate n elt-pred <integer>)",
     "(iterate n (lambda (p) (sub-pred (list p))) <top>)",
     "(-> (apply list-pred (copies n <top>)) <top>)",

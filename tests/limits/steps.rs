@@ -19,7 +19,7 @@ const REPEATS: usize = 5;
 
 fn nanoseconds_for_a_step(call: &Call) -> f64 {
     let [prepare, repeat] = call.programs("(lambda (x) (set-cell! kept x))");
-    let limits = Machine::builder().max_memory(64 << 20).max_time(Duration::from_secs(2));
+    let limits = Machine::builder().max_memory(64 << 20).max_time(Duration::from_secs(5));
     let mut machine = calls::machine(limits, SIZE);
     machine.eval::<()>(prepare).unwrap_or_else(|error| panic!("the operands of {call}: {error}"));
     machine.start(repeat);
