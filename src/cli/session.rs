@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::io::{self, BufReader, BufWriter, IsTerminal, LineWriter};
 use std::mem::ManuallyDrop;
 
+use super::repl::Stdin;
 use super::{Options, complain, report, say};
 use crate::api::{Builder, Evaluated, Halt, Machine, Program};
 
@@ -42,7 +43,7 @@ impl Session {
     /// A machine for a program with these arguments, on standard input and output.
     pub fn new(options: &Options, arguments: &[OsString]) -> Session {
         let arguments = arguments.iter().map(|argument| argument.to_string_lossy());
-        let mut builder = options.builder().input(BufReader::new(io::stdin())).arguments(arguments);
+        let mut builder = options.builder().input(BufReader::new(Stdin)).arguments(arguments);
         // Standard output is buffered by line already, which is right for a terminal and a trace.
         if !options.trace && !io::stdout().is_terminal() {
             builder = builder.output(BufWriter::with_capacity(1 << 16, io::stdout()));

@@ -9,6 +9,9 @@ use slotmap::{DefaultKey, SlotMap};
 use super::{Core, Failure, FailureKind, Fallible};
 use crate::heap::Value;
 
+/// What the system takes to find and open a file.
+const STEPS_PER_ACCESS: usize = 50;
+
 pub struct Host {
     pub output: Box<dyn Write + Send>,
     /// Where `read-line` reads. Without one, it is at the end.
@@ -53,6 +56,7 @@ impl Core {
         path: &Path,
         access: impl FnOnce(&Path) -> io::Result<T>,
     ) -> Fallible<T> {
+        self.meter.charge(STEPS_PER_ACCESS + path.as_os_str().len() / 16)?;
         let outcome = match self.host.may_use_files {
             true => access(path),
             false => Err(io::Error::other("the host has not granted access to files")),

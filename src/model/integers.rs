@@ -38,8 +38,9 @@ pub fn words(heap: &Heap, n: Value) -> usize {
 }
 
 /// Fails unless the run can afford a result of so many words, and so many word operations.
+/// Allocating a result is a step in itself.
 pub fn afford(rt: &Core, result_words: usize, work: usize) -> Fallible<()> {
     const WORD_OPERATIONS_PER_STEP: usize = 16;
     rt.reserve(result_words.saturating_mul(size_of::<u64>()))?;
-    rt.meter.charge(work / WORD_OPERATIONS_PER_STEP)
+    rt.meter.charge(usize::from(result_words > 0) + work / WORD_OPERATIONS_PER_STEP)
 }

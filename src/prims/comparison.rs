@@ -6,7 +6,7 @@ use num_bigint::BigInt;
 use num_traits::FromPrimitive;
 
 use super::{Body, Effect, Primitive};
-use crate::heap::{Heap, Value};
+use crate::heap::Value;
 use crate::model::{Fallible, Intrinsic, Vectors, afford, big, words};
 use crate::syntax::Runtime;
 
@@ -102,22 +102,23 @@ pub fn compare_numbers(rt: &mut Runtime, a: Value, b: Value) -> Fallible<Option<
     if let Some((a, b)) = a.as_fixnum().zip(b.as_fixnum()) {
         return Ok(Some(a.cmp(&b)));
     }
-    afford(rt, 0, words(&rt.heap, a).min(words(&rt.heap, b)))?;
     let heap = &rt.heap;
+    afford(rt, 0, words(heap, a).min(words(heap, b)))?;
     Ok(match (heap.float(a), heap.float(b)) {
         (None, None) => Some(big(heap, a).cmp(&big(heap, b))),
-        (None, Some(y)) => compare_with_float(heap, a, y),
-        (Some(x), None) => compare_with_float(heap, b, x).map(Ordering::reverse),
+        (None, Some(y)) => compare_with_float(rt, a, y),
+        (Some(x), None) => compare_with_float(rt, b, x).map(Ordering::reverse),
         (Some(x), Some(y)) => x.partial_cmp(&y),
     })
 }
 
-fn compare_with_float(heap: &Heap, integer: Value, x: f64) -> Option<Ordering> {
+fn compare_with_float(rt: &Runtime, integer: Value, x: f64) -> Option<Ordering> {
     if let Some(n) = integer.as_fixnum().filter(|n| n.abs() < 1 << f64::MANTISSA_DIGITS) {
         return (n as f64).partial_cmp(&x);
     }
+    rt.meter.count(1);
     match BigInt::from_f64(x) {
-        Some(whole) => Some(big(heap, integer).as_ref().cmp(&whole).then(0.0.partial_cmp(&x.fract())?)),
+        Some(whole) => Some(big(&rt.heap, integer).as_ref().cmp(&whole).then(0.0.partial_cmp(&x.fract())?)),
         None => 0.0.partial_cmp(&x),
     }
 }

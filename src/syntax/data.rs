@@ -37,7 +37,7 @@ impl Runtime {
     /// The first half of `new_source`, for bytes that lie on the heap.
     pub fn decode(&self, name: &str, bytes: &[u8], is_built_in: bool) -> Fallible<Decoded> {
         self.reserve(bytes.len())?;
-        self.meter.charge(bytes.len() / BYTES_PER_STEP)?;
+        self.meter.charge(2 + bytes.len() / BYTES_PER_STEP)?;
         let (text, error): (Arc<str>, _) = match reader::as_it_stands(bytes) {
             Some(text) => (text.into(), None),
             None => match self.reserve(2 * bytes.len()).map(|()| reader::decode(bytes))? {

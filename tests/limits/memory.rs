@@ -5,10 +5,10 @@ use dpvm::{Builder, Error, FailureKind, Machine};
 use crate::allocator::{forget_peak, peak_of};
 use crate::calls::{self, Call};
 
-const LIMIT: usize = 256 << 10;
+const LIMIT: usize = 512 << 10;
 const SIZE: usize = 64;
 /// Enough to fill the limit with results of a few words each.
-const STEPS: u64 = 30_000;
+const STEPS: u64 = 40_000;
 
 /// The heap may reach twice its limit between collections. The allocator also counts the spare half
 /// of a table that has doubled, though the process does not pay for that until it is used.

@@ -1,9 +1,10 @@
 //! Where the REPL's entries come from: a line editor on a terminal, or else plain lines.
 
-use std::io::{self, BufRead, IsTerminal};
+use std::io::{self, BufRead, BufReader, IsTerminal};
 
 use rustyline::error::ReadlineError;
 
+use super::Stdin;
 use super::editor::Editor;
 use super::output::Output;
 use crate::analysis::GrowingText;
@@ -68,7 +69,7 @@ pub fn is_command(entry: &[u8]) -> bool {
 
 fn read_lines() -> io::Result<Entry> {
     let (mut entry, mut line) = (GrowingText::default(), Vec::new());
-    while io::stdin().lock().read_until(b'\n', &mut line)? > 0
+    while BufReader::with_capacity(1, Stdin).read_until(b'\n', &mut line)? > 0
         && entry.add(&line)
         && !is_command(&entry.bytes)
     {

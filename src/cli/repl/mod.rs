@@ -3,8 +3,11 @@
 mod editor;
 mod input;
 mod output;
+mod stdin;
 
-use std::io::{self, BufReader};
+pub use stdin::Stdin;
+
+use std::io::BufReader;
 use std::path::Path;
 
 use clap::Args;
@@ -42,8 +45,7 @@ impl Repl {
     pub fn run(self, options: &Options) -> Outcome {
         let output = Output::default();
         // With no buffer of its own, `read-line` leaves the later lines for the REPL.
-        let streams =
-            options.builder().input(BufReader::with_capacity(1, io::stdin())).output(output.clone());
+        let streams = options.builder().input(BufReader::with_capacity(1, Stdin)).output(output.clone());
         let session = Session::granted(streams, options);
         let input = Input::open(session.machine.interrupter(), output.clone())?;
         if input.is_terminal() {

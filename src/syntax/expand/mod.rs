@@ -138,6 +138,7 @@ impl Expander {
 
     /// Works until the expression is finished, or a macro must run.
     pub fn run(&mut self, rt: &mut Runtime) -> Fallible<Expansion> {
+        rt.meter.charge(2)?;
         if self.jobs.capacity() < rt.syntax.spare_jobs.capacity() {
             rt.syntax.spare_jobs.append(&mut self.jobs);
             std::mem::swap(&mut self.jobs, &mut rt.syntax.spare_jobs);

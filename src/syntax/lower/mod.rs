@@ -19,6 +19,9 @@ use crate::syntax::Runtime;
 use build::Steps;
 use usage::Usage;
 
+/// What it takes to set up the lowering and then the compiling of any form.
+const STEPS_PER_FORM: usize = 16;
+
 struct Lowering<'a> {
     rt: &'a mut Runtime,
     usage: &'a Usage,
@@ -39,6 +42,7 @@ struct Lowering<'a> {
 impl Runtime {
     /// A `core::Lambda` of no parameters that evaluates `exp` at a position.
     pub fn lower(&mut self, exp: Value, position: Value) -> Fallible<Value> {
+        self.meter.charge(STEPS_PER_FORM)?;
         let usage = Usage::of(self, exp)?;
         let mut lowering = Lowering {
             usage: &usage,
