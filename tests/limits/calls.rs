@@ -27,6 +27,8 @@ pub struct Call {
     pub operands: Vec<&'static str>,
     /// Its one operand is a list of arguments.
     pub is_spread: bool,
+    /// Its operands are made anew each time, so that results cannot share them.
+    pub is_fresh: bool,
 }
 
 impl fmt::Display for Call {
@@ -45,7 +47,11 @@ impl Call {
     /// A program that makes the operands, and one that then makes the call for ever. It gives each
     /// result or failure to the function `keep`.
     pub fn programs(&self, keep: &str) -> [String; 2] {
-        let reads = (0..self.operands.len()).map(|index| format!(" (vector-ref operands {index})"));
+        let read = |(index, operand)| match self.is_fresh {
+            true => format!(" {operand}"),
+            false => format!(" (vector-ref operands {index})"),
+        };
+        let reads = self.operands.iter().enumerate().map(read);
         let operator = format!("{}{}", if self.is_spread { "apply " } else { "" }, self.primitive);
         // Several in a row, so that the steps of the loop do not hide those that the call lacks.
         let calls = format!("(keep ({operator}{}))", String::from_iter(reads)).repeat(4);
@@ -81,7 +87,8 @@ fn primitives(machine: &mut Machine) -> Vec<String> {
     names
 }
 
-/// For each primitive, at most `most` calls, in an order drawn from `PROPTEST_RNG_SEED`. With no bound,
+/// For each primitive, at most `most` calls: some drawn by `PROPTEST_RNG_SEED`, and then the least.
+/// With no bound,
 /// each operand stands in each position where it can, and in all of those at once.
 pub fn of_every_primitive(most: usize) -> Vec<Vec<Call>> {
     let mut machine = machine(Machine::builder(), 4);
@@ -108,6 +115,7 @@ impl Draw {
             primitive: name.into(),
             operands: indices.iter().map(|&index| OPERANDS[index]).collect(),
             is_spread,
+            is_fresh: false,
         };
         let mut calls = Vec::new();
         for count in 0..=MOST_OPERANDS {
@@ -123,7 +131,9 @@ impl Draw {
             calls.extend(lists.map(|list| Call { operands: vec![list], ..call(&[], true) }));
         }
         assert!(!calls.is_empty(), "no operands fit `{name}`: add some to operands.rs");
-        (0..calls.len().min(most)).map(|_| calls.swap_remove(self.below(calls.len()))).collect()
+        let drawn =
+            (1..calls.len().min(most)).map(|_| calls.swap_remove(1 + self.below(calls.len() - 1))).collect();
+        [drawn, vec![calls.swap_remove(0)]].concat()
     }
 
     fn rows(&mut self, primitive: &Value, count: usize) -> Vec<Vec<usize>> {
@@ -153,6 +163,9 @@ impl Draw {
                 }
             }
         }
+        // This one sorts first, and is always tried: what a result costs by itself shows best on the least.
+        let least: Vec<usize> = fitting.iter().map(|operands| operands[0]).collect();
+        rows.extend(self.accepts(primitive, &least).then_some(least));
         rows.sort();
         rows.dedup();
         rows

@@ -60,7 +60,7 @@ fn hoarding(stage: &str) -> String {
 }
 
 fn judge(what: String, limit: usize, is_full: bool, peak: usize) -> Option<String> {
-    let is_wrong = peak > FACTOR * limit + START_UP || is_full && peak < limit / FACTOR;
+    let is_wrong = peak > FACTOR * limit + START_UP || is_full && peak < limit / 2;
     is_wrong.then(|| format!("{:.1} times the limit: {what}", peak as f64 / limit as f64))
 }
 

@@ -4,6 +4,7 @@ use dpvm::{Builder, Error, FailureKind, Machine};
 
 use crate::allocator::{forget_peak, peak_of};
 use crate::calls::{self, Call};
+use crate::operands::OPERANDS;
 
 const LIMIT: usize = 512 << 10;
 const SIZE: usize = 64;
@@ -43,9 +44,18 @@ fn hoard(call: &Call) -> (bool, usize) {
 
 #[test]
 fn every_primitive_counts_what_it_uses() {
-    let most = std::env::var("PROPTEST_CASES").map_or(5, |cases| cases.parse().unwrap());
+    let most = std::env::var("PROPTEST_CASES").map_or(3, |cases| cases.parse().unwrap());
     let (mut complaints, mut all, mut filled, mut worst) = (Vec::new(), 0, 0, 0);
-    for call in calls::of_every_primitive(most).concat() {
+    let drawn = calls::of_every_primitive(most);
+    let least_afresh =
+        drawn.iter().filter_map(|calls| Some(Call { is_fresh: true, ..calls.last()?.clone() }));
+    let each_kind_afresh = OPERANDS.iter().map(|&operand| Call {
+        primitive: "list".into(),
+        operands: vec![operand],
+        is_spread: false,
+        is_fresh: true,
+    });
+    for call in drawn.concat().into_iter().chain(least_afresh).chain(each_kind_afresh) {
         let (is_full, peak) = hoard(&call);
         (all, filled, worst) = (all + 1, filled + usize::from(is_full), worst.max(peak));
         if peak > FACTOR * LIMIT + START_UP {

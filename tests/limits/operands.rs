@@ -1,4 +1,4 @@
-//! Operands of every kind, as DPVML expressions whose values grow with `n`.
+//! Operands of every kind, as DPVML expressions whose values grow with `n`. The least of a kind comes first.
 
 /// What the expressions may use, besides `n`.
 pub const PRELUDE: &str = r#"
@@ -50,8 +50,9 @@ pub const OPERANDS: &[&str] = &[
     "(list 'lambda (names) 1)",
     "(cons 'list (range 0 n))",
     "(tags)",
-    "(fold (lambda (v tag) (as tag v)) (vector) (tags))",
+    "(vector)",
     "(list->vector (range 0 n))",
+    "(fold (lambda (v tag) (as tag v)) (vector) (tags))",
     "(new-cell <top> (range 0 n))",
     "(dict)",
     "(apply dict (range 0 (* 2 n)))",
