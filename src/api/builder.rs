@@ -7,7 +7,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::{Error, Machine};
-use crate::machine::{Vm, module_name};
+use crate::machine::{Tier, Vm, module_name};
 
 /// Sets a [`Machine`]'s limits, and what it may touch.
 ///
@@ -122,6 +122,21 @@ impl Builder {
     /// Lets `exit` end a run with [`FailureKind::Exit`](crate::FailureKind::Exit). The process goes on.
     pub fn allow_exit(mut self, allowed: bool) -> Builder {
         self.vm.rt.host.may_exit = allowed;
+        self
+    }
+
+    /// Whether hot code is compiled to machine code, where the build and the host allow that. It is by default.
+    pub fn native(mut self, native: bool) -> Builder {
+        self.vm.options.native = if native { Tier::WhenHot } else { Tier::Never };
+        self
+    }
+
+    /// For tests: compiles all code to machine code at once, hot or not.
+    #[doc(hidden)]
+    pub fn native_at_once(mut self, at_once: bool) -> Builder {
+        if at_once {
+            self.vm.options.native = Tier::AtOnce;
+        }
         self
     }
 

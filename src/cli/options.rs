@@ -29,6 +29,12 @@ pub struct Options {
     /// Run the graph as it is before partial evaluation
     #[arg(long, global = true)]
     no_optimize: bool,
+    /// Interpret all code, and make no machine code
+    #[arg(long, global = true)]
+    no_native: bool,
+    /// Compile all code to machine code at once (for testing dpvm)
+    #[arg(long, global = true, hide = true)]
+    native_at_once: bool,
     /// Log each step, with the parameter stack and the control stack, to standard error
     #[arg(long, global = true)]
     pub trace: bool,
@@ -73,6 +79,8 @@ impl Options {
             .max_steps(self.max_steps.unwrap_or(u64::MAX))
             .max_memory(self.max_memory)
             .optimize(!self.no_optimize)
+            .native(!self.no_native)
+            .native_at_once(self.native_at_once)
             .collect_always(self.collect_always)
     }
 

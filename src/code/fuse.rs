@@ -31,7 +31,7 @@ impl Graph {
     }
 }
 
-/// The first of the two must be unable to exit, since the fused PRIM takes the second's site.
+/// The first of the two must be unable to miss, since the fused PRIM takes the second's site.
 fn fused(first: Op, second: Op) -> Option<Op> {
     Some(match (first, second) {
         (Op::Move { to, from }, Op::Move { to: to2, from: from2 }) => Op::Move2 { to, from, to2, from2 },
@@ -41,12 +41,6 @@ fn fused(first: Op, second: Op) -> Option<Op> {
         (Op::Move { to, from }, Op::Loop { target }) => Op::MoveLoop { to, from, target },
         (Op::Move2 { to, from, to2, from2 }, Op::Loop { target }) => {
             Op::Move2Loop { to, from, to2, from2, target }
-        }
-        (Op::Captured { to, index }, Op::Captured { to: to2, index: index2 }) => {
-            Op::Captured2 { to, index, to2, index2 }
-        }
-        (Op::Captured2 { to, index, to2, index2 }, Op::Captured { to: to3, index: index3 }) => {
-            Op::Captured3 { to, index, to2, index2, to3, index3 }
         }
         _ => return None,
     })

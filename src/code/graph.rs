@@ -33,9 +33,10 @@ pub(super) enum Sub {
     },
 }
 
-/// A SUB that is reached other than by falling into it: an entry, or the head of a loop.
+/// A SUB that is reached other than by falling into it: an entry, the head of a loop, or where
+/// a miss or a failure leads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Label(pub(super) usize);
+pub struct Label(pub(super) u32);
 
 #[derive(Clone, Copy)]
 enum Opening {
@@ -90,7 +91,7 @@ impl Default for Graph {
 impl Graph {
     /// Names whatever is next appended at `openings`.
     pub fn label(&mut self, openings: &mut Openings) -> Label {
-        let label = Label(self.labels.len());
+        let label = Label(self.labels.len() as u32);
         self.labels.push(SubKey::null());
         openings.0.push(Opening::Label(label));
         label
@@ -112,13 +113,19 @@ impl Graph {
 
     /// Links `openings` to a label that has been reached already.
     pub fn link(&mut self, openings: Openings, label: Label) {
-        self.close(openings, self.labels[label.0]);
+        self.close(openings, self.labels[label.0 as usize]);
+    }
+
+    /// Moves a label past the SUB that it names.
+    pub fn skip(&mut self, label: Label) {
+        let key = self.labels[label.0 as usize];
+        self.labels[label.0 as usize] = self.step(key).next.unwrap_or(key);
     }
 
     fn close(&mut self, openings: Openings, sub: SubKey) {
         for opening in openings.0 {
             match opening {
-                Opening::Label(label) => self.labels[label.0] = sub,
+                Opening::Label(label) => self.labels[label.0 as usize] = sub,
                 Opening::Next(from) | Opening::Branch(from) => match &mut self.subs[from] {
                     Sub::Seq { next, .. } => *next = sub,
                     Sub::Prim { branch, .. } => *branch = Some(sub),

@@ -15,6 +15,19 @@ pub struct Layout {
     labels: Vec<Pc>,
 }
 
+/// The offset in words of each label of a layout.
+pub struct Labels(Box<[u32]>);
+
+impl Labels {
+    pub fn offset(&self, label: Label) -> usize {
+        self.0[label.0 as usize] as usize
+    }
+
+    pub fn offsets(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().map(|&offset| offset as usize)
+    }
+}
+
 impl Layout {
     pub fn of(graph: &Graph) -> Layout {
         let mut row = Row {
@@ -44,8 +57,13 @@ impl Layout {
         }
     }
 
-    pub fn offset(&self, label: Label) -> usize {
-        self.labels[label.0].index()
+    /// Where each label lies.
+    pub fn labels(&self) -> Labels {
+        Labels(self.labels.iter().map(|pc| pc.index() as u32).collect())
+    }
+
+    pub fn words(&self) -> &[Op] {
+        &self.words
     }
 
     /// Of all the compiler's sites, those that words came from, and each word's number among them.
@@ -95,7 +113,7 @@ impl Row<'_> {
             self.unplaced_links[successor] -= 1;
         }
         if let (Some(op), Some(next), Some(branch)) = (step.op.inverse(), step.next, step.branch)
-            && (!self.is_ready(next) || self.graph.step(next).op == Op::Exit {})
+            && (!self.is_ready(next) || self.graph.step(next).op.is_cold())
             && self.is_ready(branch)
         {
             step = Step { op, next: Some(branch), branch: Some(next), ..step };

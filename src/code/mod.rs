@@ -12,7 +12,7 @@ mod print;
 mod store;
 
 pub use graph::{Graph, Label, Openings, SiteId};
-pub use layout::Layout;
-pub use op::{MAX_FRAME, Op, Pc, Slot, Small};
+pub use layout::{Labels, Layout};
+pub use op::{Context, MAX_FRAME, Op, Pc, Slot, Small};
 pub use print::{Format, GraphPrinter, Line, describe_constant};
-pub use store::{Routine, Store, Word};
+pub use store::{LEAST_FRAME, Routine, Store, Word};

@@ -5,9 +5,9 @@
 //! and its result is left there.
 //!
 //! Most PRIMs handle only the common case. On anything else, such as a bignum or a failing check,
-//! they change nothing and *exit*: the machine goes on in code that makes a full call there.
+//! they change nothing and *miss*: the machine goes on in code that makes a full call there.
 
-use crate::heap::{Kinds, Value};
+use crate::heap::{Kinds, Tag, Value};
 use crate::model::{Function, Pred};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -33,8 +33,10 @@ pub struct Pc(pub u32);
 impl Pc {
     /// The entry of a function that has no code, and no call's site.
     pub const NONE: Pc = Pc(0);
-    pub(super) const WORD: u32 =
-        (size_of::<Op>() + size_of::<fn()>()).next_multiple_of(align_of::<Op>()) as u32;
+    pub const WORD: u32 = (size_of::<Op>() + 2 * size_of::<fn()>()).next_multiple_of(align_of::<Op>()) as u32;
+
+    /// The most words that a store can hold.
+    pub const MOST_WORDS: usize = (u32::MAX / Pc::WORD) as usize;
 
     pub fn index(self) -> usize {
         (self.0 / Pc::WORD) as usize
@@ -69,6 +71,20 @@ impl Small {
     }
 }
 
+/// The frames that a PRIM can push for the call that follows it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Context {
+    /// With the handler in slot 1.
+    Handler,
+    /// With the cleanup in slot 1.
+    Cleanup,
+    Reset,
+    /// It leaves the escape in slot 1.
+    Escape,
+    /// The place of the present call, while its arguments are checked by further calls.
+    Place,
+}
+
 /// Any field of any PRIM, for the passes that treat them all alike.
 pub enum Operand<'a> {
     Slot(Slot),
@@ -77,6 +93,9 @@ pub enum Operand<'a> {
     Function(Function),
     Kinds(Kinds),
     Number(i64),
+    Float(f64),
+    Tag(Tag),
+    Context(Context),
 }
 
 impl<'a> Operand<'a> {
@@ -103,7 +122,11 @@ operand_types! {
     kinds: Kinds => Operand::Kinds(*kinds),
     number: u16 => Operand::Number(i64::from(*number)),
     number: Small => Operand::Number(number.0 / 2),
-    kinds: u32 => Operand::Kinds(Kinds((*kinds).into())),
+    number: u32 => Operand::Number(i64::from(*number)),
+    truth: bool => Operand::Constant(Value::boolean(*truth)),
+    x: f64 => Operand::Float(*x),
+    tag: Tag => Operand::Tag(*tag),
+    context: Context => Operand::Context(*context),
     number: u8 => Operand::Number(i64::from(*number)),
 }
 
@@ -135,11 +158,8 @@ operations! {
     /// Two moves, in order.
     Move2 { to: Slot, from: Slot, to2: Slot, from2: Slot },
     Move3 { to: Slot, from: Slot, to2: Slot, from2: Slot, to3: Slot, from3: Slot },
-    Captured { to: Slot, index: u16 },
-    Captured2 { to: Slot, index: u16, to2: Slot, index2: u16 },
-    Captured3 { to: Slot, index: u16, to2: Slot, index2: u16, to3: Slot, index3: u16 },
-    /// A capture of a closure that was inlined.
-    CapturedBy { to: Slot, closure: Slot, index: u16 },
+    /// A field of a block that has this tag: a capture, a length, a part of a record.
+    Field { to: Slot, a: Slot, tag: Tag, index: u16 },
     Global { to: Slot, binding: Value },
 
     Add { to: Slot, a: Slot, b: Slot },
@@ -160,20 +180,27 @@ operations! {
     FloatSubtract { to: Slot, a: Slot, b: Slot },
     FloatMultiply { to: Slot, a: Slot, b: Slot },
     FloatDivide { to: Slot, a: Slot, b: Slot },
+    FloatSqrt { to: Slot, a: Slot },
     ToFloat { to: Slot, a: Slot },
+    ToInteger { to: Slot, a: Slot },
 
+    /// The element of a list at `index`.
+    Element { to: Slot, a: Slot, index: u8 },
     Car { to: Slot, a: Slot },
     Cdr { to: Slot, a: Slot },
     Cons { to: Slot, a: Slot, b: Slot },
     /// `accepted` is the low bits of the kinds that `pred` holds of outright.
-    NewCell { to: Slot, a: Slot, accepted: u16, pred: Pred },
+    NewCell { to: Slot, a: Slot, pred: Slot, accepted: u32 },
     CellRef { to: Slot, a: Slot },
+    /// The stores check no predicate.
     CellSet { cell: Slot, a: Slot },
     VectorRef { to: Slot, a: Slot, b: Slot },
     VectorSet { vector: Slot, index: Slot, a: Slot },
-    VectorLength { to: Slot, a: Slot },
+
     RecordRef { to: Slot, a: Slot, b: Slot },
-    RecordField { to: Slot, a: Slot, name: Value },
+    RecordField { to: Slot, a: Slot, name: Slot },
+    /// Makes a block of the `count` slots after `base`.
+    Make { to: Slot, tag: Tag, extra: u32, base: Slot, count: u16 },
     /// Closes over the first `count` of four slots.
     Close { to: Slot, function: Function, count: u8, a: Slot, b: Slot, c: Slot, d: Slot },
     /// Closes over the `count` slots after `base`.
@@ -187,6 +214,7 @@ operations! {
     IfAtLeast { a: Slot, n: Small, target: Pc },
     IfEqualSmall { a: Slot, n: Small, target: Pc },
     IfUnequalSmall { a: Slot, n: Small, target: Pc },
+    IfBelowFloat { a: Slot, x: f64, when: bool, target: Pc },
     IfEq { a: Slot, b: Slot, target: Pc },
     IfNotEq { a: Slot, b: Slot, target: Pc },
     IfIs { a: Slot, value: Value, target: Pc },
@@ -194,21 +222,35 @@ operations! {
     IfEmpty { a: Slot, target: Pc },
     IfNotEmpty { a: Slot, target: Pc },
     IfKind { a: Slot, kinds: Kinds, target: Pc },
-    IfHolds { a: Slot, pred: Pred, target: Pc },
-    IfFails { a: Slot, pred: Pred, target: Pc },
-
-    GuardInteger { a: Slot },
-    GuardKind { a: Slot, kinds: Kinds },
-    GuardHolds { a: Slot, pred: Pred },
-    /// The same for an elt-pred, whose element predicate holds outright of the `accepted` kinds.
-    GuardElements { a: Slot, accepted: u32, pred: Pred },
+    /// Whether `a` is a list of just `count` elements, or if `or_more`, of at least that many.
+    IfLength { a: Slot, count: u8, or_more: bool, when: bool, target: Pc },
+    /// Applies a predicate that only kinds, marks and fun-preds decide.
+    IfHolds { a: Slot, pred: Pred, when: bool, target: Pc },
+    /// Whether more than its kind is known of `a`: it has marks, or a fun-pred.
+    IfMarked { a: Slot, when: bool, target: Pc },
+    /// Whether the predicate of a cell or a vector holds outright of the kind of `a`.
+    IfAccepts { holder: Slot, tag: Tag, a: Slot, when: bool, target: Pc },
+    /// Whether `a` remembers checks, and has any of these bits.
+    IfRemembered { a: Slot, bits: u32, when: bool, target: Pc },
+    Remember { a: Slot, bits: u32 },
+    /// The same for each pair of the list `a`, up to its tail `end`.
+    RememberUntil { a: Slot, end: Slot, bits: u32 },
+    /// Moves the list in `a` on past some elements of the `accepted` kinds. It branches at the end, or
+    /// at a pair that has any of `bits`.
+    Scan { a: Slot, accepted: u32, bits: u32, target: Pc },
+    /// Says that `a` has failed `pred`, so that the full check need not run it again, and misses.
+    Refuse { a: Slot, pred: Pred },
     /// Checks the `count` slots after `base` against the predicate in `base`, as a `let` does.
     CheckValues { base: Slot, count: u16 },
 
     /// Applies any value to the `count` slots after `base`.
     Call { base: Slot, callee: Slot, count: u16 },
-    CallGeneric { base: Slot, generic: Value, count: u16 },
-    CallPrimop { base: Slot, primop: Value, count: u16 },
+    /// The method depends on the arguments at two positions alone, counted from 0.
+    CallGeneric { base: Slot, generic: Value, count: u8, first: u8, second: u8 },
+    /// Runs a body in Rust. If `is_checked`, the arguments have passed its args-pred.
+    CallPrimop { base: Slot, primop: Value, count: u16, is_checked: bool },
+    /// `check-pred`, on the two slots after `base`.
+    CallChecker { base: Slot },
     /// Calls a function whose arguments have passed its args-pred.
     CallKnown { base: Slot, function: Function },
     /// The same, for this graph's own function.
@@ -218,11 +260,20 @@ operations! {
     /// Applies slot 0 to the `count` slots after it.
     TailCall { count: u16 },
     TailCallKnown { function: Function },
+    /// A tail call of a closure, whose arguments a guard has not passed.
+    Enforce { count: u16 },
+    Push { context: Context },
+    /// Takes off the frame of `Context::Place`, and makes it the place of the present call again.
+    PopPlace {},
     /// Leaves a function's result-pred waiting on K.
     Wait { function: Function, pred: Pred },
     /// The same for the running closure, in code that several functions share.
     WaitOwn {},
     Return { a: Slot },
+    /// The same, making each waiting check in full.
+    EnforceResult { a: Slot },
+    /// Counts a step for a long run of PRIMs.
+    Charge {},
     /// The explicit link to a shared `next`.
     Jump { target: Pc },
     /// A link backwards, which counts a step.
@@ -230,7 +281,7 @@ operations! {
     MoveLoop { to: Slot, from: Slot, target: Pc },
     Move2Loop { to: Slot, from: Slot, to2: Slot, from2: Slot, target: Pc },
 
-    /// Always exits.
+    /// Always misses.
     Exit {},
     /// Overwrites code whose assumptions no longer hold.
     Stale {},
@@ -251,7 +302,48 @@ impl Op {
                     | Op::Return { .. }
                     | Op::Jump { .. }
                     | Op::Exit {}
+                    | Op::Refuse { .. }
+                    | Op::Enforce { .. }
+                    | Op::EnforceResult { .. }
             )
+    }
+
+    /// Whether it is a miss when the loop cannot do this PRIM. Any other, the driver does in full.
+    pub fn can_miss(self) -> bool {
+        !self.is_call()
+            && !matches!(
+                self,
+                Op::TailCall { .. }
+                    | Op::TailCallKnown { .. }
+                    | Op::Enforce { .. }
+                    | Op::Push { .. }
+                    | Op::Wait { .. }
+                    | Op::WaitOwn {}
+                    | Op::Return { .. }
+                    | Op::EnforceResult { .. }
+                    | Op::Refuse { .. }
+                    | Op::Stale {}
+            )
+    }
+
+    /// Whether the following word is a return point.
+    pub fn is_call(self) -> bool {
+        matches!(
+            self,
+            Op::Call { .. }
+                | Op::CallGeneric { .. }
+                | Op::CallPrimop { .. }
+                | Op::CallChecker { .. }
+                | Op::CallKnown { .. }
+                | Op::CallSelf { .. }
+                | Op::Descend { .. }
+                | Op::CheckValues { .. }
+        )
+    }
+
+    /// Whether it only ever leads away from the common case.
+    pub fn is_cold(self) -> bool {
+        matches!(self, Op::Exit {} | Op::Refuse { .. })
     }
 
     /// The one word that this PRIM at `pc` leads to, unless it branches or stops.
@@ -264,7 +356,17 @@ impl Op {
     }
 
     /// The branch that is taken exactly when this one is not.
-    pub fn inverse(self) -> Option<Op> {
+    pub fn inverse(mut self) -> Option<Op> {
+        if let Op::IfBelowFloat { when, .. }
+        | Op::IfLength { when, .. }
+        | Op::IfHolds { when, .. }
+        | Op::IfMarked { when, .. }
+        | Op::IfAccepts { when, .. }
+        | Op::IfRemembered { when, .. } = &mut self
+        {
+            *when = !*when;
+            return Some(self);
+        }
         Some(match self {
             Op::IfLess { a, b, target } => Op::IfAtMost { a: b, b: a, target },
             Op::IfAtMost { a, b, target } => Op::IfLess { a: b, b: a, target },
@@ -281,8 +383,6 @@ impl Op {
             Op::IfEmpty { a, target } => Op::IfNotEmpty { a, target },
             Op::IfNotEmpty { a, target } => Op::IfEmpty { a, target },
             Op::IfKind { a, kinds, target } => Op::IfKind { a, kinds: !kinds, target },
-            Op::IfHolds { a, pred, target } => Op::IfFails { a, pred, target },
-            Op::IfFails { a, pred, target } => Op::IfHolds { a, pred, target },
             _ => return None,
         })
     }
@@ -291,11 +391,14 @@ impl Op {
     pub fn slots_needed(self) -> usize {
         let mut highest = match self {
             Op::Call { base, count, .. }
-            | Op::CallGeneric { base, count, .. }
+            | Op::Make { base, count, .. }
             | Op::CallPrimop { base, count, .. }
             | Op::CheckValues { base, count }
             | Op::CloseMany { base, count, .. } => base.index() + usize::from(count),
-            Op::TailCall { count } => usize::from(count),
+            Op::CallGeneric { base, count, .. } => base.index() + usize::from(count),
+            Op::CallChecker { base } => base.index() + 2,
+            Op::TailCall { count } | Op::Enforce { count } => usize::from(count),
+            Op::Push { .. } => 1,
             _ => 0,
         };
         self.for_each_operand(|_, operand| {

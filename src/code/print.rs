@@ -35,6 +35,9 @@ impl Op {
                 }
                 Operand::Kinds(kinds) => describe_kinds(kinds),
                 Operand::Number(number) => number.to_string(),
+                Operand::Float(x) => format!("{x:?}"),
+                Operand::Tag(tag) => describe_kinds(Kinds::of(tag.kind())),
+                Operand::Context(context) => format!("{context:?}").to_lowercase(),
             };
             let _ = write!(text, " {field}={shown}");
         });

@@ -6,9 +6,11 @@
 
 use std::ops::Range;
 
-use super::op::Operand;
 use super::{Layout, Op, Pc};
-use crate::heap::{Heap, Tag, Value};
+use crate::heap::{Heap, STRING_SCALARS, Tag, Value};
+
+/// Every frame has this much room, so that the loop can spread a few arguments without a test.
+pub const LEAST_FRAME: usize = 64;
 
 struct Piece {
     owner: Value,
@@ -22,7 +24,9 @@ pub trait Routine: Copy {
     fn for_word(op: Op, successor: Option<Op>) -> Self;
 }
 
+/// A PRIM as it lies in the store. Native code knows this layout.
 #[derive(Clone, Copy)]
+#[repr(C)]
 pub struct Word<R> {
     pub routine: R,
     pub op: Op,
@@ -37,6 +41,8 @@ impl<R: Routine> Word<R> {
 pub struct Store<R> {
     words: Vec<Word<R>>,
     owners: Vec<Value>,
+    /// Where each word goes on when it misses, if that is not for the driver to say.
+    fallbacks: Vec<Pc>,
     pieces: Vec<Piece>,
     /// Runs of free words, the lowest last.
     gaps: Vec<Range<usize>>,
@@ -49,9 +55,10 @@ impl<R: Routine> Store<R> {
         Store {
             words: vec![Word::alone(Op::Stale {})],
             owners: vec![Value::UNDEFINED],
+            fallbacks: vec![Pc::NONE],
             pieces: Vec::new(),
             gaps: Vec::new(),
-            widest_frame: 1,
+            widest_frame: LEAST_FRAME,
         }
     }
 
@@ -75,44 +82,70 @@ impl<R: Routine> Store<R> {
         self.widest_frame
     }
 
-    /// Stores the code of a lambda whose closures have `captures` fields, and gives its first word.
-    pub fn add(&mut self, layout: &Layout, owner: Value, captures: usize) -> Pc {
-        let frame = verify(&layout.words, captures);
-        let words = self.find_room(layout.words.len());
-        for (place, mut op) in words.clone().zip(layout.words.iter().copied()) {
+    /// Stores a piece of code, and gives its first word, unless the store is full. `fallback` gives
+    /// the offset at which the word at an offset goes on when it misses. With `fuses`, a routine may
+    /// do two PRIMs.
+    pub fn add(
+        &mut self,
+        layout: &Layout,
+        owner: Value,
+        fuses: bool,
+        fallback: impl Fn(usize) -> Option<usize>,
+    ) -> Option<Pc> {
+        let frame = verify(&layout.words);
+        let words = self.find_room(layout.words.len())?;
+        let start = Pc::NONE.plus(words.start);
+        for (offset, mut op) in layout.words.iter().copied().enumerate() {
             let successor =
-                op.successor(Pc::NONE.plus(place - words.start)).map(|next| layout.words[next.index()]);
+                op.successor(Pc::NONE.plus(offset)).filter(|_| fuses).map(|next| layout.words[next.index()]);
             if let Some(target) = op.target() {
                 *target = target.plus(words.start);
             }
+            let fallback = fallback(offset).filter(|_| op.can_miss());
+            assert!(fallback.is_none_or(|fallback| fallback < words.len()), "a link leaves the code");
+            let place = words.start + offset;
             (self.words[place], self.owners[place]) =
                 (Word { routine: R::for_word(op, successor), op }, owner);
+            self.fallbacks[place] = fallback.map_or(Pc::NONE, |fallback| start.plus(fallback));
         }
         self.widest_frame = self.widest_frame.max(frame);
-        let start = Pc::NONE.plus(words.start);
         self.pieces.push(Piece { owner, words, frame });
-        start
+        Some(start)
     }
 
-    fn find_room(&mut self, length: usize) -> Range<usize> {
+    #[inline]
+    pub fn fallback(&self, pc: Pc) -> Option<Pc> {
+        Some(self.fallbacks[pc.index()]).filter(|&fallback| fallback != Pc::NONE)
+    }
+
+    /// The routine must do what the word's PRIM says.
+    pub fn set_routine(&mut self, pc: Pc, routine: R) {
+        self.words[pc.index()].routine = routine;
+    }
+
+    fn find_room(&mut self, length: usize) -> Option<Range<usize>> {
         while let Some(gap) = self.gaps.pop() {
             if gap.len() >= length {
                 self.gaps.push(gap.start + length..gap.end);
-                return gap.start..gap.start + length;
+                return Some(gap.start..gap.start + length);
             }
         }
         let start = self.words.len();
-        self.resize(start + length);
-        start..start + length
+        (start + length <= Pc::MOST_WORDS).then(|| {
+            self.resize(start + length);
+            start..start + length
+        })
     }
 
     fn resize(&mut self, length: usize) {
         self.words.resize(length, Word::alone(Op::Stale {}));
         self.owners.resize(length, Value::UNDEFINED);
+        self.fallbacks.resize(length, Pc::NONE);
     }
 
     pub fn make_stale(&mut self, start: Pc, length: usize) {
         self.words[start.index()..][..length].fill(Word::alone(Op::Stale {}));
+        self.fallbacks[start.index()..][..length].fill(Pc::NONE);
     }
 
     /// Sends whatever comes to `from` on to `target`, whose owner `from`'s must keep alive.
@@ -122,7 +155,11 @@ impl<R: Routine> Store<R> {
 
     /// Runs after tracing.
     pub fn forget_dead(&mut self, heap: &Heap) {
+        let count = self.pieces.len();
         self.pieces.retain(|piece| heap.is_live(piece.owner));
+        if self.pieces.len() == count {
+            return;
+        }
         self.pieces.sort_by_key(|piece| piece.words.start);
         self.gaps.clear();
         let mut end = 1;
@@ -132,24 +169,27 @@ impl<R: Routine> Store<R> {
         }
         self.gaps.reverse();
         self.resize(end);
-        self.widest_frame = self.pieces.iter().map(|piece| piece.frame).fold(1, usize::max);
+        self.widest_frame = self.pieces.iter().map(|piece| piece.frame).fold(LEAST_FRAME, usize::max);
     }
 }
 
 /// Gives the size of the code's frame. A failed assertion here is a fault in the compiler.
-fn verify(words: &[Op], captures: usize) -> usize {
+fn verify(words: &[Op]) -> usize {
     assert!(words.last().is_some_and(|last| last.is_final()), "control runs off the end");
-    for &op in words {
-        let is_capture = matches!(op, Op::Captured { .. } | Op::Captured2 { .. } | Op::Captured3 { .. });
-        let is_global = matches!(op, Op::Global { .. });
-        op.for_each_operand(|_, operand| match operand {
-            Operand::Target(target) => assert!(target.index() < words.len(), "a link leaves the code"),
-            Operand::Number(index) if is_capture => {
-                assert!((index as usize) < captures, "no such capture")
+    for mut op in words.iter().copied() {
+        assert!(op.target().is_none_or(|target| target.index() < words.len()), "a link leaves the code");
+        let is_sound = match op {
+            Op::Global { binding, .. } => binding.has_tag(Tag::CELL),
+            Op::Field { tag: Tag::STRING, index, .. } => usize::from(index) == STRING_SCALARS,
+            Op::Field { tag, .. } => {
+                [Tag::CLOSURE, Tag::COMBINATION, Tag::RECORD, Tag::CELL, Tag::VECTOR].contains(&tag)
             }
-            Operand::Constant(binding) if is_global => assert!(binding.has_tag(Tag::CELL), "no binding"),
-            _ => {}
-        });
+            Op::IfAccepts { tag, .. } => [Tag::CELL, Tag::VECTOR].contains(&tag),
+            Op::Make { tag, count, .. } => [Tag::COMBINATION, Tag::RECORD].contains(&tag) && count > 0,
+            Op::CallGeneric { count, first, second, .. } => first < count && second < count,
+            _ => true,
+        };
+        assert!(is_sound, "{op:?} could misread the heap");
     }
     words.iter().map(|op| op.slots_needed()).fold(1, usize::max)
 }

@@ -17,6 +17,7 @@ pub struct Var(pub u32);
 impl Var {
     /// The running closure. The lambda's parameters come next.
     pub const ITSELF: Var = Var(0);
+    pub const FIRST: Var = Var(1);
 
     pub fn index(self) -> usize {
         self.0 as usize
@@ -42,6 +43,8 @@ pub enum Next {
     /// The lambda's own continuation: passing it to a call makes a tail call.
     Return,
     Cont(ContId),
+    /// The test of a predicate that the partial evaluator is compiling. No CPS term names it.
+    Test,
 }
 
 pub enum Term {
@@ -126,6 +129,27 @@ impl Cps {
         &self.vars[var.index()]
     }
 
+    /// The call that takes the value of `id` at once as its last operand, if nothing else uses that.
+    pub fn consumer(&self, id: ContId) -> Option<(Atom, &[Atom], Next)> {
+        let Term::Call { operator, ref operands, next, .. } = self.cont(id).term else { return None };
+        let (&last, others) = operands.split_last()?;
+        let param = self.params(id).next()?;
+        (last == Atom::Var(param) && self.var(param).uses == 1).then_some((operator, others, next))
+    }
+
+    /// Whether the lambda does nothing with itself but read its captures, and nothing with its first
+    /// parameter but call it on one operand.
+    pub fn only_calls_its_parameter(&self) -> bool {
+        let count = |is_wanted: fn(&Term) -> bool| {
+            self.conts.iter().filter(|cont| is_wanted(&cont.term)).count() as u32
+        };
+        self.var(Var::ITSELF).uses == count(|term| matches!(term, Term::Captured { .. }))
+            && self.var(Var::FIRST).uses
+                == count(
+                    |term| matches!(term, Term::Call { operator: Atom::Var(Var::FIRST), operands, .. } if operands.len() == 1),
+                )
+    }
+
     pub fn params(&self, id: ContId) -> impl ExactSizeIterator<Item = Var> + use<> {
         self.cont(id).params.clone().map(Var)
     }
@@ -145,6 +169,17 @@ impl Cps {
 }
 
 impl Term {
+    /// Where its value goes, if it has one.
+    pub fn next(&self) -> Option<Next> {
+        match *self {
+            Term::Pass { next, .. }
+            | Term::Global { next, .. }
+            | Term::Captured { next, .. }
+            | Term::Call { next, .. } => Some(next),
+            Term::Bind { .. } | Term::If { .. } => None,
+        }
+    }
+
     pub fn atoms(&self) -> impl Iterator<Item = Atom> {
         let (first, rest): (Option<Atom>, &[Atom]) = match self {
             Term::Pass { value: atom, .. } | Term::If { test: atom, .. } => (Some(*atom), &[]),
@@ -162,7 +197,7 @@ impl Term {
             | Term::Global { next, .. }
             | Term::Captured { next, .. }
             | Term::Call { next, .. } => match next {
-                Next::Return => (None, None),
+                Next::Return | Next::Test => (None, None),
                 Next::Cont(next) => (Some(next), None),
             },
             Term::Bind { next, .. } => (Some(next), None),

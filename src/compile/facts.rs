@@ -1,9 +1,12 @@
 //! What the partial evaluator knows of values that it does not have.
 
+use smallvec::SmallVec;
+
+use super::shapes::entails;
 use crate::code::Slot;
-use crate::heap::{Kind, Kinds, Value};
-use crate::model::{Function, Pred, Term};
-use crate::syntax::Runtime;
+use crate::heap::{Heap, Kind, Kinds, Value};
+use crate::model::{Combination, Function, Pred};
+use crate::pred::Engine;
 
 /// The kinds that a value may have, and a predicate that it is sure to pass.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,62 +20,87 @@ pub struct Fact {
     pub own: Shape,
     /// What is true of each element, if the value is a list.
     pub elements: Shape,
-    /// For a pair: what is true of each element after the first.
-    pub rest: Option<Shape>,
-    /// For a short list that was made here.
-    pub length: Option<u8>,
-    pub function: Option<Function>,
+    pub origin: Origin,
 }
+
+/// How a value was made, where the code shows that.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Origin {
+    Unknown,
+    Constant(Value),
+    Pair(FactId, FactId),
+    Closure(Function),
+    /// By `curry` or `rcurry`, of this callee and so many arguments.
+    Combination(Combination, Value, u8),
+    /// A cell with this predicate.
+    Cell(Pred),
+}
+
+/// An index into a [`FactTable`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct FactId(u32);
 
 impl Shape {
     pub const ANY: Shape = Shape { kinds: Kinds::ALL, pred: None };
     /// The shape of the empty list's elements.
     pub const NONE: Shape = Shape { kinds: Kinds::NONE, pred: None };
 
-    pub fn proves(self, rt: &mut Runtime, pred: Pred) -> bool {
+    pub fn proves(self, rt: &mut Engine, pred: Pred) -> bool {
         self.kinds.is_within(rt.accepted_kinds(pred))
             || self.pred.is_some_and(|passed| entails(rt, passed, pred))
     }
 
     /// What is true of a value of either shape.
-    pub fn join(self, other: Shape, rt: &mut Runtime) -> Shape {
+    pub fn join(self, other: Shape, rt: &mut Engine) -> Shape {
         let pred = self
             .pred
             .filter(|&pred| other.proves(rt, pred))
             .or_else(|| other.pred.filter(|&pred| self.proves(rt, pred)));
         Shape { kinds: self.kinds | other.kinds, pred }
     }
+
+    /// What is true of a value of both. Of two predicates, the newer is kept unless it says less.
+    pub fn meet(self, newer: Shape, rt: &mut Engine) -> Shape {
+        let says_more = |&new: &Pred| !self.pred.is_some_and(|old| entails(rt, old, new));
+        Shape { kinds: self.kinds & newer.kinds, pred: newer.pred.filter(says_more).or(self.pred) }
+    }
 }
 
 impl Fact {
     pub const ANY: Fact = Fact::shaped(Shape::ANY);
-    pub const EMPTY_LIST: Fact = Fact { length: Some(0), ..Fact::list_of(Shape::NONE) };
 
     pub const fn shaped(own: Shape) -> Fact {
-        Fact { own, elements: Shape::ANY, rest: None, length: None, function: None }
+        Fact { own, elements: Shape::ANY, origin: Origin::Unknown }
     }
 
     pub const fn of_kinds(kinds: Kinds) -> Fact {
         Fact::shaped(Shape { kinds, pred: None })
     }
 
-    pub const fn list_of(elements: Shape) -> Fact {
-        Fact { elements, ..Fact::of_kinds(Kinds::of(Kind::List)) }
+    pub const fn of_kind(kind: Kind) -> Fact {
+        Fact::of_kinds(Kinds::of(kind))
     }
 
-    pub fn closure(rt: &Runtime, function: Function) -> Fact {
-        let pred = function.fun_pred(&rt.heap);
+    pub const fn list_of(elements: Shape) -> Fact {
+        Fact { elements, ..Fact::of_kind(Kind::List) }
+    }
+
+    pub fn closure(heap: &Heap, function: Function) -> Fact {
+        let pred = function.fun_pred(heap);
         Fact {
-            function: pred.map(|_| function),
+            origin: pred.map_or(Origin::Unknown, |_| Origin::Closure(function)),
             ..Fact::shaped(Shape { kinds: Kinds::of(Kind::Closure), pred })
         }
     }
 
-    pub fn of_constant(rt: &Runtime, value: Value) -> Fact {
-        match Function::of(&rt.heap, value) {
-            Some(function) => Fact::closure(rt, function),
-            None if value.is_empty_list() => Fact::EMPTY_LIST,
-            None => Fact::of_kinds(Kinds::of(value.kind())),
+    pub fn of_constant(heap: &Heap, value: Value) -> Fact {
+        match Function::of(heap, value) {
+            Some(function) => Fact::closure(heap, function),
+            None => Fact {
+                origin: Origin::Constant(value),
+                elements: if value.is_empty_list() { Shape::NONE } else { Shape::ANY },
+                ..Fact::of_kind(value.kind())
+            },
         }
     }
 
@@ -80,82 +108,75 @@ impl Fact {
         self.own.kinds.is_within(Kinds::of(Kind::List))
     }
 
-    pub fn proves(self, rt: &mut Runtime, pred: Pred) -> bool {
-        let of_elements = match pred.term(&rt.heap) {
-            &Term::Elt(element) if self.is_list() => Some(vec![element]),
-            Term::List { items, rest: None } if self.length.map(usize::from) == Some(items.len()) => {
-                Some(items.to_vec())
-            }
-            _ => None,
-        };
-        of_elements.is_some_and(|preds| preds.into_iter().all(|pred| self.elements.proves(rt, pred)))
-            || self.own.proves(rt, pred)
+    pub fn function(self) -> Option<Function> {
+        if let Origin::Closure(function) = self.origin { Some(function) } else { None }
     }
 
-    pub fn join(self, other: Fact, rt: &mut Runtime) -> Fact {
-        Fact {
-            own: self.own.join(other.own, rt),
-            elements: self.elements.join(other.elements, rt),
-            rest: self.rest.zip(other.rest).map(|(ours, theirs)| ours.join(theirs, rt)),
-            length: self.length.filter(|_| self.length == other.length),
-            function: self.function.filter(|_| self.function == other.function),
-        }
+    pub fn constant(self) -> Option<Value> {
+        if let Origin::Constant(value) = self.origin { Some(value) } else { None }
+    }
+
+    fn join(self, other: Fact, rt: &mut Engine) -> Fact {
+        let origin = if self.origin == other.origin { self.origin } else { Origin::Unknown };
+        Fact { own: self.own.join(other.own, rt), elements: self.elements.join(other.elements, rt), origin }
     }
 }
 
-/// Whether a value that has passed a check of `passed` would pass one of `wanted`.
-///
-/// This is less than implication. Passing a value-pred's function confers nothing that was declared
-/// of that predicate, and a check that is skipped must not be one that could have failed otherwise.
-pub fn entails(rt: &mut Runtime, passed: Pred, wanted: Pred) -> bool {
-    entails_within(rt, passed, wanted, &mut 64)
-}
-
-fn entails_within(rt: &mut Runtime, passed: Pred, wanted: Pred, effort: &mut usize) -> bool {
-    if passed == wanted || rt.admitted_kinds(passed).is_within(rt.accepted_kinds(wanted)) {
-        return true;
-    }
-    let width = |pred: Pred| match pred.term(&rt.heap) {
-        Term::And(parts) | Term::Or(parts) | Term::List { items: parts, .. } => parts.len() + 1,
-        _ => 1,
-    };
-    let Some(left) = effort.checked_sub(width(passed) + width(wanted)) else { return false };
-    *effort = left;
-    match (passed.term(&rt.heap).clone(), wanted.term(&rt.heap).clone()) {
-        // Only a mark or a callable's own fun-pred can pass these, and rule 3 applies to that again.
-        (Term::Opaque { function: None, .. } | Term::Fun { .. }, _) => rt.surely_implies(passed, wanted),
-        (_, Term::And(parts)) => parts.iter().all(|&part| entails_within(rt, passed, part, effort)),
-        (Term::And(parts), _) => parts.iter().any(|&part| entails_within(rt, part, wanted, effort)),
-        (Term::Elt(passed), Term::Elt(wanted)) => entails_within(rt, passed, wanted, effort),
-        _ => false,
-    }
-}
-
-/// The facts on one path, by slot. Only the latest few are kept, so a copy is cheap.
+/// The facts on one path, by slot. Only the latest are kept, so a copy is cheap.
 #[derive(Clone, Default)]
-pub struct Facts(Vec<(Slot, Fact)>);
+pub struct Facts {
+    slots: SmallVec<[(Slot, FactId); 6]>,
+    /// A slot, and the list whose first element it holds. A test of the one tells of the other.
+    pub head: Option<(Slot, Slot)>,
+}
 
-impl Facts {
-    const MOST: usize = 24;
+/// Every fact of one compilation.
+#[derive(Default)]
+pub struct FactTable(Vec<Fact>);
 
-    pub fn get(&self, slot: Slot) -> Fact {
-        self.0.iter().find(|(known, _)| *known == slot).map_or(Fact::ANY, |&(_, fact)| fact)
+impl FactTable {
+    const MOST_ON_A_PATH: usize = 48;
+
+    pub fn add(&mut self, fact: Fact) -> FactId {
+        self.0.push(fact);
+        FactId(self.0.len() as u32 - 1)
     }
 
-    pub fn set(&mut self, slot: Slot, fact: Fact) {
-        self.0.retain(|(known, _)| *known != slot);
-        if self.0.len() == Facts::MOST {
-            self.0.remove(0);
+    pub fn at(&self, id: FactId) -> Fact {
+        self.0[id.0 as usize]
+    }
+
+    pub fn get(&self, facts: &Facts, slot: Slot) -> Fact {
+        facts.slots.iter().find(|(known, _)| *known == slot).map_or(Fact::ANY, |&(_, id)| self.at(id))
+    }
+
+    /// Notes that `slot` has a new value.
+    pub fn set(&mut self, facts: &mut Facts, slot: Slot, fact: Fact) {
+        facts.head.take_if(|&mut (head, list)| slot == head || slot == list);
+        self.refine(facts, slot, fact);
+    }
+
+    /// Notes more of the value that `slot` has.
+    pub fn refine(&mut self, facts: &mut Facts, slot: Slot, fact: Fact) {
+        facts.slots.retain(|(known, _)| *known != slot);
+        if facts.slots.len() == FactTable::MOST_ON_A_PATH {
+            facts.slots.remove(0);
         }
-        self.0.extend((fact != Fact::ANY).then_some((slot, fact)));
+        if fact != Fact::ANY {
+            facts.slots.push((slot, self.add(fact)));
+        }
     }
 
-    pub fn join(&mut self, other: &Facts, rt: &mut Runtime) {
-        for (slot, fact) in &mut self.0 {
-            let theirs = other.get(*slot);
-            if theirs != *fact {
-                *fact = fact.join(theirs, rt);
+    pub fn join(&mut self, facts: &mut Facts, other: &Facts, rt: &mut Engine) {
+        facts.head.take_if(|head| other.head != Some(*head));
+        facts.slots.retain(|(slot, id)| {
+            let Some(&(_, theirs)) = other.slots.iter().find(|(known, _)| known == slot) else {
+                return false;
+            };
+            if self.at(theirs) != self.at(*id) {
+                *id = self.add(self.at(*id).join(self.at(theirs), rt));
             }
-        }
+            true
+        });
     }
 }

@@ -10,13 +10,16 @@ mod facts;
 
 mod print;
 
+mod shapes;
 mod specialize;
 mod template;
 mod unit;
+mod written;
 
 pub use cps::Term;
 pub use print::{Stage, show_code};
 pub use template::{function_for, function_given, parameter_pred, template, unconstrained_function};
 
-pub use specialize::{Compiled, Compiler, PlainCalls, compile_function, compile_rest};
-pub use unit::{Exit, Point, Unit};
+pub use specialize::{Compiled, Compiler, PlainCalls, compile_function, compile_rest, compile_result_check};
+pub use unit::{Exit, NativeCode, Point, Site, Unit};
+pub use written::{checker, written_clause};

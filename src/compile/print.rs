@@ -88,7 +88,7 @@ fn cps_line(rt: &Runtime, cps: &Cps, id: ContId) -> Line {
         (std::iter::once(head).chain(cont.term.atoms().map(atom)).collect(), Vec::new());
     for (next, is_dashed) in successors.into_iter().zip([false, true]) {
         words.push(match next {
-            Next::Return => "return".into(),
+            Next::Return | Next::Test => "return".into(),
             Next::Cont(ContId(number)) => {
                 links.push((is_dashed, number as usize));
                 format!("k{number}")

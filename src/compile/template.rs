@@ -1,5 +1,5 @@
 //! What the compiler remembers of a lambda: its CPS form, its functions, and where it has learned
-//! not to speculate.
+//! that a PRIM may miss.
 
 use std::sync::Arc;
 
@@ -16,6 +16,8 @@ use crate::pred::Engine;
 /// makes them afresh, so the rest share code until they have been called `WARM_UP` times.
 const KEPT_FUNCTIONS: usize = 8;
 const WARM_UP: u32 = 500;
+/// The most that all the stages of compiling take at once, for one node of the core language.
+const BYTES_PER_NODE: usize = 1500;
 
 #[derive(Default)]
 pub struct Template {
@@ -23,9 +25,10 @@ pub struct Template {
     /// It could not be converted, and trying again would be as slow.
     is_too_wide: bool,
     functions: Vec<(Option<Pred>, Function)>,
-    /// The terms whose speculation has failed.
-    pub general_terms: FxHashSet<ContId>,
-    pub general_result: bool,
+    /// The terms that have missed, and whether the check of its result has.
+    pub missed_terms: FxHashSet<ContId>,
+    pub result_has_missed: bool,
+    pub has_been_compiled: bool,
     /// How often a change to predicates has undone its code.
     pub predicate_changes: u32,
     /// A top-level form.
@@ -57,6 +60,7 @@ pub(super) fn cps_of(rt: &mut Engine, lambda: Value) -> Fallible<Arc<Cps>> {
     if let Some(cps) = &template(rt, lambda).cps {
         return Ok(cps.clone());
     }
+    rt.reserve(rt.heap.get::<Lambda>(lambda).nodes.len() * BYTES_PER_NODE)?;
     let cps = Arc::new(convert(rt.heap.get(lambda))?);
     let template = template(rt, lambda);
     template.cps = Some(cps.clone());

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::cps::{ContId, Cps, Next, Var};
-use crate::code::{Pc, SiteId, Slot};
+use crate::code::{Label, Labels, Pc, SiteId, Slot};
 use crate::heap::{Heap, Managed, Tracer, Value};
 use crate::model::{Function, Span, TraceEntry};
 
@@ -21,6 +21,13 @@ pub enum Place {
 }
 
 impl Place {
+    pub fn slot(self) -> Option<Slot> {
+        match self {
+            Place::Slot(slot) => Some(slot),
+            Place::Constant(_) => None,
+        }
+    }
+
     pub fn constant(self) -> Option<Value> {
         match self {
             Place::Constant(value) => Some(value),
@@ -41,6 +48,8 @@ pub struct Activation {
     pub offset: Slot,
     pub bindings: Vec<Place>,
     pub caller: Caller,
+    /// For the receiver of a `call/ec` that has no closure and whose escape is a jump: its captures.
+    pub captures: Option<Vec<Place>>,
 }
 
 #[derive(Clone, Copy)]
@@ -49,13 +58,13 @@ pub enum Caller {
     Frame,
     /// The call at `cont` of another activation.
     Inlined { activation: ActivationId, cont: ContId, next: Next },
-    /// A check, of which this is a value-pred's function.
-    Check,
 }
 
 /// A moment in the running of an activation.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Point {
+    /// About to check the function's arguments.
+    Entry,
     /// About to do this continuation's term.
     Before(ActivationId, ContId),
     /// About to pass on a value.
@@ -66,18 +75,18 @@ pub enum Point {
 
 impl Point {
     pub fn activation(self) -> ActivationId {
-        let (Point::Before(id, _) | Point::Passing(id, ..) | Point::Binding(id, ..)) = self;
-        id
+        match self {
+            Point::Entry => 0,
+            Point::Before(id, _) | Point::Passing(id, ..) | Point::Binding(id, ..) => id,
+        }
     }
 }
 
-/// What the machine does when a PRIM exits.
+/// What the machine does when a PRIM misses, and has no fallback.
 #[derive(Clone, Copy, Debug)]
 pub enum Exit {
-    /// Checks the frame's arguments in full.
-    CheckArguments,
-    /// Learns not to speculate at this point, and goes on from it in new code.
-    Generalize(Point),
+    /// Learns that this point needs a fallback, and goes on from it in new code.
+    Miss(Point),
     /// Goes on from a point for which no code has been needed yet.
     Continue(Point),
     /// Fails for the variable that the site's term reads.
@@ -91,6 +100,31 @@ pub struct Site {
     pub exit: Exit,
     /// Where a call returns to, or a loop turns to.
     pub after: Option<Point>,
+    /// The general code for the same point.
+    pub fallback: Option<Label>,
+    /// Inside a check, which has no CPS of its own: which of the unit's `restarts` makes it again.
+    pub restart: Option<u32>,
+    /// For a call inside a value-pred: where a `predicate` failure leads.
+    pub catch: Option<Label>,
+}
+
+impl Site {
+    pub fn new(activation: ActivationId, cont: ContId, point: Point) -> Site {
+        Site {
+            activation,
+            cont,
+            exit: Exit::Miss(point),
+            after: None,
+            fallback: None,
+            restart: None,
+            catch: None,
+        }
+    }
+}
+
+/// Machine code, which is freed with its unit.
+pub trait NativeCode: Send {
+    fn bytes(&self) -> usize;
 }
 
 pub struct Unit {
@@ -101,6 +135,14 @@ pub struct Unit {
     /// The site of each word.
     pub word_sites: Vec<SiteId>,
     pub sites: Vec<Site>,
+    pub labels: Labels,
+    pub restarts: Vec<Point>,
+    /// The most slots that it uses.
+    pub frame: usize,
+    /// Whether its checking entry leaves a `Place` on K until the arguments have passed.
+    pub keeps_place: bool,
+    /// Its machine code, once it is hot.
+    pub native: Option<Box<dyn NativeCode>>,
     pub activations: Vec<Activation>,
     /// Where it takes over a running frame. Without this, it is a whole function.
     pub origin: Option<Point>,
@@ -112,6 +154,11 @@ pub struct Unit {
 }
 
 impl Activation {
+    pub fn new(function: Function, cps: Arc<Cps>, offset: Slot, caller: Caller) -> Activation {
+        let bindings = vec![Place::Constant(Value::UNDEFINED); cps.vars.len()];
+        Activation { function, cps, offset, bindings, caller, captures: None }
+    }
+
     pub fn home(&self, var: Var) -> Slot {
         self.offset.plus(self.cps.var(var).home.index())
     }
@@ -154,9 +201,23 @@ impl Unit {
         &self.sites[self.word_sites[pc.index() - self.start.index()].0 as usize]
     }
 
-    /// Where the call or the turn of a loop at `pc` leads.
+    /// Where to go on from if the code is undone under the call or the turn of a loop at `pc`.
     pub fn after(&self, pc: Pc) -> Point {
-        self.site(pc).after.expect("a call or a turn knows where it leads")
+        self.restart(pc).or(self.site(pc).after).expect("a call or a turn knows where it leads")
+    }
+
+    /// Whether the link backwards at `pc` leads to the head of a loop, and not to the entry.
+    pub fn is_turn(&self, pc: Pc) -> bool {
+        self.site(pc).after.is_some() || self.site(pc).restart.is_some()
+    }
+
+    /// Where the check began that the word at `pc` is a part of.
+    pub fn restart(&self, pc: Pc) -> Option<Point> {
+        Some(self.restarts[self.site(pc).restart? as usize])
+    }
+
+    pub fn place_of(&self, label: Label) -> Pc {
+        self.start.plus(self.labels.offset(label))
     }
 
     /// The functions that return with the `Return` at `pc`, innermost first.
@@ -169,9 +230,16 @@ impl Unit {
     /// The call at `pc`, and then the inlined calls around it.
     pub fn calls_at<'a>(&'a self, heap: &'a Heap, pc: Pc) -> impl Iterator<Item = TraceEntry> {
         let site = self.site(pc);
-        calls_around(&self.activations, site.activation, site.cont).filter_map(|(activation, cont)| {
-            Some(TraceEntry { span: activation.span(cont)?, function: activation.function.source(heap).name })
-        })
+        // A check of the arguments is no call of the function's own.
+        let is_at_entry = self.restart(pc) == Some(Point::Entry);
+        calls_around(&self.activations, site.activation, site.cont)
+            .filter(move |(activation, _)| !is_at_entry || !matches!(activation.caller, Caller::Frame))
+            .filter_map(|(activation, cont)| {
+                Some(TraceEntry {
+                    span: activation.span(cont)?,
+                    function: activation.function.source(heap).name,
+                })
+            })
     }
 
     /// The slots that may be read from one of the function's entries on, in order.
@@ -185,6 +253,9 @@ impl Unit {
 
     /// The same from where the call or the turn of a loop at `pc` leads, but for a call's result.
     pub fn live_after(&self, pc: Pc) -> Vec<Slot> {
+        if self.site(pc).restart.is_some() {
+            return (0..self.frame).map(|index| Slot(0).plus(index)).collect();
+        }
         let (mut id, mut next, mut slots) = match self.after(pc) {
             Point::Passing(id, next, _) => (id, next, Vec::new()),
             Point::Binding(id, cont, base) => (
@@ -192,21 +263,21 @@ impl Unit {
                 Next::Cont(cont),
                 (0..=self.activations[id].cps.params(cont).len()).map(|index| base.plus(index)).collect(),
             ),
-            Point::Before(..) => unreachable!("a call or a turn leads to the passing of values"),
+            Point::Entry | Point::Before(..) => {
+                unreachable!("a call or a turn leads to the passing of values")
+            }
         };
         loop {
             let activation = &self.activations[id];
             if let Next::Cont(cont) = next {
-                slots.extend(activation.cps.live_at(cont).filter_map(|var| {
-                    match activation.bindings[var.index()] {
-                        Place::Slot(slot) => Some(slot),
-                        Place::Constant(_) => None,
-                    }
-                }));
+                slots.extend(
+                    activation.cps.live_at(cont).filter_map(|var| activation.bindings[var.index()].slot()),
+                );
+                slots.extend(activation.captures.iter().flatten().filter_map(|capture| capture.slot()));
             }
             match activation.caller {
                 Caller::Inlined { activation, next: outer, .. } => (id, next) = (activation, outer),
-                Caller::Check | Caller::Frame => break,
+                Caller::Frame => break,
             }
         }
         // The closure stays for as long as its code reads it, whichever activation is running.
@@ -223,10 +294,11 @@ impl Managed for Unit {
     }
 
     fn owned_bytes(&self) -> usize {
-        const WORD_AND_OWNER: usize = 32;
+        const WORD_AND_OWNER: usize = 48;
         let bindings: usize = self.activations.iter().map(|activation| activation.bindings.len()).sum();
         self.word_sites.len() * WORD_AND_OWNER
             + self.sites.len() * size_of::<Site>()
             + bindings * size_of::<Place>()
+            + self.native.as_ref().map_or(0, |code| code.bytes())
     }
 }

@@ -19,7 +19,7 @@ pub const CELL_CONTENT: usize = 0;
 pub const CELL_PRED: usize = 1;
 pub const EXP_DATUM: usize = 0;
 /// The size of the block that the closures of one `lambda` and fun-pred share.
-pub const FUNCTION_FIELDS: usize = 6;
+pub const FUNCTION_FIELDS: usize = 8;
 
 impl Heap {
     #[inline]
@@ -74,6 +74,16 @@ impl Heap {
 
     pub fn prepend(&mut self, items: &[Value], tail: Value) -> Value {
         items.iter().rev().fold(tail, |tail, &item| self.cons(item, tail))
+    }
+
+    /// The elements of `list` in the opposite order before those of `tail`, and how many they are.
+    #[inline]
+    pub fn reverse_onto(&mut self, mut list: Value, mut tail: Value) -> (Value, usize) {
+        let mut length = 0;
+        while let Some((first, rest)) = self.pair(list) {
+            (tail, list, length) = (self.cons(first, tail), rest, length + 1);
+        }
+        (tail, length)
     }
 
     /// The elements of a list; none, for any other value.

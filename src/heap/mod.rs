@@ -29,7 +29,8 @@ pub use marks::MarkSet;
 pub use numbers::Integer;
 pub use object::Managed;
 
-pub use value::{Tag, Value};
+pub use strings::STRING_SCALARS;
+pub use value::{FLONUM_BIAS, Tag, Value};
 pub use vectors::{VECTOR_ITEMS, VECTOR_LENGTH, VECTOR_PRED};
 
 use arena::Arena;

@@ -49,6 +49,15 @@ impl Tag {
         Tag::numbered(kind as u8)
     }
 
+    pub const fn kind(self) -> Kind {
+        classify(self.0).0
+    }
+
+    /// The low byte of a value that has it.
+    pub const fn byte(self) -> u8 {
+        self.0
+    }
+
     const fn numbered(number: u8) -> Tag {
         Tag(number << 2 | 1)
     }
@@ -71,7 +80,7 @@ const fn classify(low_byte: u8) -> (Kind, Storage) {
         Tag::EMPTY => (Kind::List, Storage::Arena),
         Tag::MARKED_INTEGER => (Kind::Integer, Storage::Arena),
         Tag::MARKED_FLOAT => (Kind::Float, Storage::Arena),
-        Tag::COMBINATION => (Kind::Closure, Storage::Object),
+        Tag::COMBINATION => (Kind::Closure, Storage::Arena),
         Tag::ARRAY | Tag::INTERNAL_BLOCK => (Kind::Future, Storage::Arena),
         Tag::INTERNAL | Tag::SYNTAX => (Kind::Future, Storage::Object),
         _ if low_byte as usize >> 2 >= Kind::ALL.len() => (Kind::Future, Storage::Immediate),
@@ -97,7 +106,7 @@ static CLASSES: [(Kind, Storage); 256] = {
 };
 
 /// Adding this to a float's bits sets bits 60 and 61 exactly when it fits a flonum.
-const FLONUM_BIAS: u64 = 7 << 59;
+pub const FLONUM_BIAS: u64 = 7 << 59;
 
 impl Value {
     pub const FALSE: Value = Value::tagged(Tag::of(Kind::Boolean), 0);
@@ -120,6 +129,11 @@ impl Value {
     #[inline]
     pub const fn bits(self) -> u64 {
         self.0
+    }
+
+    /// A stand-in for all values with this low byte, to ask of their kind and where they lie.
+    pub const fn with_low_byte(byte: u8) -> Value {
+        Value(byte as u64)
     }
 
     #[inline]
@@ -193,7 +207,7 @@ impl Value {
     }
 
     #[inline]
-    pub fn kind(self) -> Kind {
+    pub const fn kind(self) -> Kind {
         CLASSES[self.0 as u8 as usize].0
     }
 
@@ -205,6 +219,12 @@ impl Value {
     #[inline]
     pub(super) fn storage(self) -> Storage {
         CLASSES[self.0 as u8 as usize].1
+    }
+
+    /// Whether it lies in the arena, and so has a header.
+    #[inline]
+    pub const fn is_block(self) -> bool {
+        matches!(CLASSES[self.0 as u8 as usize].1, Storage::Arena)
     }
 
     #[inline]
@@ -235,9 +255,8 @@ impl Value {
 
     /// Whether it is an immutable block, whose header's extra bits are for remembered checks.
     #[inline]
-    pub fn remembers_checks(self) -> bool {
-        self.storage() == Storage::Arena
-            && (self.is_pair() || matches!(self.kind(), Kind::Record | Kind::Dict))
+    pub const fn remembers_checks(self) -> bool {
+        self.is_block() && (self.0 as u8 == Tag::PAIR.0 || matches!(self.kind(), Kind::Record | Kind::Dict))
     }
 
     /// Whether a different word may be `eq?` to this one.

@@ -4,11 +4,9 @@ use smallvec::SmallVec;
 
 use super::stack::Frame;
 use super::{Body, Request, Vm};
-use crate::compile::function_for;
+use crate::compile::{function_for, written_clause};
 use crate::heap::{Kind, Value};
-use crate::model::{
-    Arity, Combination, Combined, Failure, FailureKind, Fallible, Function, Message, Pred, Subject,
-};
+use crate::model::{Arity, Combination, Failure, FailureKind, Fallible, Function, Message, Pred, Subject};
 use crate::pred::Family;
 
 pub(super) type Arguments = SmallVec<[Value; 6]>;
@@ -85,30 +83,22 @@ impl Vm {
     }
 
     fn apply_combination(&mut self, combination: Value, count: usize) -> Fallible<Request> {
-        let Combined { callee, how, .. } = self.rt.heap.get(combination);
-        let callee = *callee;
-        match how {
-            Combination::Partial { before, after } => {
-                let total = before.len() + count + after.len();
-                let slots = self.stack.slots(total + 1);
-                for index in (1..=count).rev() {
-                    slots[before.len() + index] = slots[index];
-                }
-                let (front, back) = slots[1..].split_at_mut(before.len() + count);
-                front
-                    .iter_mut()
-                    .zip(before)
-                    .chain(back.iter_mut().zip(after))
-                    .for_each(|(slot, &given)| *slot = given);
-                slots[0] = callee;
-                Ok(Request::Call(total))
-            }
-            &Combination::Composed(outer) => {
-                self.then_call(outer);
-                self.stack.slots(1)[0] = callee;
-                Ok(Request::Call(count))
-            }
+        let heap = &self.rt.heap;
+        let (callee, parts) =
+            (heap.field(combination, Combination::CALLEE), Combination::parts(heap, combination));
+        let how = Combination::of(heap, combination).expect("a closure without code is a combination");
+        if how == Combination::Composed {
+            self.stack.push(Frame::Then { site: self.call_site, callee: parts[0] });
+            self.stack.slots(1)[0] = callee;
+            return Ok(Request::Call(count));
         }
+        let slots = self.stack.slots(1 + count + parts.len());
+        slots[0] = callee;
+        slots[1 + count..].copy_from_slice(parts);
+        if how == Combination::Curried {
+            slots[1..].rotate_right(parts.len());
+        }
+        Ok(Request::Call(count + parts.len()))
     }
 
     fn enter(&mut self, mut function: Function, count: usize, is_checked: bool) -> Fallible<Request> {
@@ -118,7 +108,7 @@ impl Vm {
             return Err(Failure::wrong_count(self.stack.slots(1)[0], count));
         }
         let warm_up = function.warm_up(heap);
-        if !is_checked && (has_rest || warm_up > 0) {
+        if !is_checked && warm_up > 0 {
             return self.check_arguments(count);
         }
         if has_rest {
@@ -145,6 +135,11 @@ impl Vm {
         match self.primitives.body(primop) {
             Some(Body::Plain(body)) => body(&mut self.rt, args).map(Request::Return),
             Some(Body::Control(body) | Body::Shortcut(_, body)) => body(self, args),
+            Some(Body::Written(text)) => {
+                let clause = written_clause(&mut self.rt, primop, text, args.len())?;
+                self.keep_place();
+                self.call_checked(clause, args)
+            }
             None => self.call_host(primop, args),
         }
     }

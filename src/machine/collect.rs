@@ -82,6 +82,9 @@ impl Vm {
             tracer.values(code.into_iter().map(|place| self.code.owner(Pc(place))));
         }
         self.rt.forget_dead(&mut tracer);
+        self.lookups.clear();
+        self.refused
+            .take_if(|&mut (pred, value)| !self.rt.heap.is_live(pred) || !self.rt.heap.is_live(value));
         self.code.forget_dead(&self.rt.heap);
         let limit = self.rt.meter.memory_limit();
         self.rt.heap.sweep(stack.bytes(), limit, self.options.collect_always);

@@ -152,7 +152,7 @@ impl Vm {
     pub fn compile_continuation(&mut self, continuation: Value) -> Fallible<Value> {
         let segment = self.take_segment(continuation)?;
         let reusable = self.new_continuation(Continuation::Reusable(segment));
-        Ok(self.rt.new_combination(reusable, Combination::Partial { before: Vec::new(), after: Vec::new() }))
+        Combination::Curried.make(&mut self.rt.heap, reusable, &[])
     }
 
     /// Cuts a segment above each call that waits for an ordinary value, innermost piece first.
@@ -179,8 +179,7 @@ impl Vm {
                 self.rt.reserve(segment.bytes() + piece.bytes())?;
                 segment.append(&self.copy_segment(item)?);
             } else if item.is_in(Kinds::CALLABLE) {
-                self.then_call(item);
-                segment.push(self.stack.pop());
+                segment.push(Frame::Then { site: self.call_site, callee: item });
             } else {
                 return Err(Failure::check(
                     Subject::Value("a frame"),

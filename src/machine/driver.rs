@@ -6,7 +6,7 @@ use super::task::{Spot, Waiting};
 use super::{Request, Vm};
 use crate::code::{Op, Pc, Slot};
 use crate::heap::Value;
-use crate::model::{Failure, FailureKind, Fallible, Function};
+use crate::model::{Failure, FailureKind, Fallible, Function, Intrinsic};
 
 /// The most steps between two looks at the limits and the interrupt flag.
 const SLICE: u64 = 1 << 14;
@@ -112,6 +112,12 @@ impl Vm {
                     self.stack.values[self.stack.base + below as usize] = value;
                     Ok(Request::resume(pc))
                 }
+                Frame::Check { function, .. }
+                    if self.checks_results_by_code() && function.warm_up(&self.rt.heap) == 0 =>
+                {
+                    self.lay_out(value, &[value]);
+                    self.entry(function, Function::RESULT_ENTRY).map(Request::resume)
+                }
                 check @ Frame::Check { .. } => {
                     self.stack.push(check);
                     self.check_result(value, &[])
@@ -120,20 +126,19 @@ impl Vm {
                     self.call_site = site;
                     self.rt.heap.take::<Waiting>(task).0.resume(self, value)
                 }
-                Frame::Cleanup { thunk } => {
-                    self.then_with(&[value], |_, kept, _| Ok(Request::Return(kept[0])));
-                    self.call(thunk, &[])
+                Frame::Then { site, callee } => {
+                    self.call_site = site;
+                    self.call(callee, &[value])
                 }
                 Frame::Halt => self.end_thread(Ok(value)),
-                Frame::Test
-                | Frame::Place { .. }
-                | Frame::Handler { .. }
-                | Frame::Mark { .. }
-                | Frame::Repair { .. }
-                | Frame::Shield { .. }
-                | Frame::Reset => continue,
+                _ => continue,
             };
         }
+    }
+
+    /// A value that a repairer replaces must face each waiting check again, so they must all stay on K.
+    pub(super) fn checks_results_by_code(&self) -> bool {
+        self.options.optimize && !self.has_repairers
     }
 
     fn resume(&mut self, pc: Pc, pause_at: u64) -> Fallible<Request> {
@@ -149,31 +154,27 @@ impl Vm {
         let meter = &self.rt.meter;
         let slice = if seeks_safe_point || self.options.collect_always { 1 } else { SLICE };
         let fuel = pause_at.min(meter.max_steps).saturating_sub(meter.steps.get()).clamp(1, slice) as i64;
-        let (stop, steps) = self.execute(pc, fuel, is_traced || seeks_safe_point);
-        if let Stop::Poll { from: pc, .. } | Stop::At(pc) | Stop::Primop(pc, _) | Stop::Stepped(pc) = stop
-            && let Err(limit) = self.rt.meter.charge(steps)
-        {
-            self.call_site = if matches!(self.code.op(pc), Op::Stale {}) { self.call_site } else { pc };
+        let (stop, pc, steps) = self.execute(pc, fuel, is_traced || seeks_safe_point);
+        if let Err(limit) = self.rt.meter.charge(steps) {
+            let place = if let Stop::Poll(from) = stop { from } else { pc };
+            self.call_site = if matches!(self.code.op(place), Op::Stale {}) { self.call_site } else { place };
             return Err(limit);
         }
         match stop {
-            Stop::At(pc) => self.finish_op(pc),
-            Stop::Stepped(pc) => Ok(Request::resume(pc)),
-            Stop::Poll { from, to } => Ok(match self.code.op(from) {
-                Op::Descend { .. } => Request::resume(to),
-                op if op.is_loop() && self.unit_at(from).site(from).after.is_some() => {
-                    Request::Arrive(Spot::new(to, from))
-                }
-                _ => Request::Arrive(Spot::new(to, Pc::NONE)),
-            }),
-            Stop::Primop(pc, outcome) => {
-                self.call_site = pc;
-                let value = outcome?;
-                if let Op::Call { base, .. } | Op::CallPrimop { base, .. } = self.code.op(pc) {
-                    self.descend(pc, base);
-                }
-                Ok(Request::Return(value))
+            Stop::Needed => self.finish_op(pc),
+            Stop::Ready | Stop::Gap(_) => Ok(Request::resume(pc)),
+            Stop::Hot => {
+                self.compile_natively(self.code.owner(pc));
+                Ok(Request::resume(pc))
             }
+            Stop::Poll(from) => Ok(match self.code.op(from) {
+                Op::Descend { .. } => Request::resume(pc),
+                op if op.is_loop() && self.unit_at(from).is_turn(from) => {
+                    Request::Arrive(Spot::new(pc, from))
+                }
+                _ => Request::Arrive(Spot::new(pc, Pc::NONE)),
+            }),
+            Stop::Request(request) => request,
         }
     }
 
@@ -184,16 +185,23 @@ impl Vm {
                 let callee = self.slot(callee);
                 self.call_from(pc, base, callee, count)
             }
-            Op::CallPrimop { base, primop: callee, count }
-            | Op::CallGeneric { base, generic: callee, count } => self.call_from(pc, base, callee, count),
-            Op::TailCall { count } => {
+            Op::CallPrimop { base, primop, count, .. } => self.call_from(pc, base, primop, count),
+            Op::CallChecker { base } => self.call_from(pc, base, Intrinsic::CheckPred.primop(), 2),
+            Op::Enforce { count } => {
                 self.call_site = pc;
-                Ok(Request::Call(count.into()))
+                self.check_arguments(count.into())
             }
-            Op::CallKnown { function, .. } | Op::TailCallKnown { function } => {
-                self.entry(function, Function::ENTRY)?;
+            Op::Refuse { a, pred } => {
+                self.refused = Some((pred, self.slot(a)));
+                self.exit(pc)
+            }
+            // K has no room for the frame, which the loop makes when it starts again.
+            Op::Push { .. } => {
+                self.stack.frames.reserve(4);
                 Ok(Request::resume(pc))
             }
+            Op::CallKnown { base, function } => self.compile_callee(pc, base, function),
+            Op::TailCallKnown { function } => self.compile_callee(pc, Slot(0), function),
             Op::CheckValues { base, count } => {
                 self.descend(pc, base);
                 self.check_bindings(pc, count.into())
@@ -206,10 +214,14 @@ impl Vm {
                 self.wait(Function::at(self.rt.heap.extra(self.slot(Slot(0)))));
                 Ok(Request::resume(pc.following()))
             }
-            Op::Return { a } => self.return_from(pc, self.slot(a)),
-            Op::Stale {} => Ok(Request::resume(self.renew(pc))),
+            Op::Return { a } | Op::EnforceResult { a } => self.return_from(pc, self.slot(a)),
+            Op::Stale {} => self.renew(pc),
             _ => self.exit(pc),
         }
+    }
+
+    fn compile_callee(&mut self, pc: Pc, base: Slot, function: Function) -> Fallible<Request> {
+        self.compile(function, Function::ENTRY, self.slot(base)).map(|()| Request::resume(pc))
     }
 
     fn slot(&self, slot: Slot) -> Value {
@@ -219,7 +231,7 @@ impl Vm {
     /// Pushes the return point of the call at `pc`.
     fn descend(&mut self, pc: Pc, base: Slot) {
         self.call_site = pc;
-        self.stack.push(Frame::Return { pc: pc.following(), below: base.0.into() });
+        self.stack.push(Frame::Return { pc: pc.following(), below: base.0 });
     }
 
     fn call_from(&mut self, pc: Pc, base: Slot, callee: Value, count: u16) -> Fallible<Request> {

@@ -45,6 +45,8 @@ struct Enforcement {
     /// How many repairers have had their turn with the present value.
     repairers_passed: u32,
     awaits_replacement: bool,
+    /// A check that is known to have failed just now.
+    refused: Option<(Pred, Value)>,
 }
 
 impl Task for Enforcement {
@@ -63,6 +65,7 @@ impl Task for Enforcement {
 
     fn trace(&self, tracer: &mut Tracer) {
         tracer.values(&self.values);
+        tracer.values(self.refused.iter().flat_map(|&(pred, value)| [pred.value(), value]));
         for duty in &self.duties {
             tracer.value(duty.pred);
             duty.subject.trace(tracer);
@@ -91,6 +94,7 @@ impl Enforcement {
             used,
             repairers_passed: 0,
             awaits_replacement: false,
+            refused: None,
         })
     }
 
@@ -130,9 +134,11 @@ impl Enforcement {
     }
 
     fn proceed(mut self: Box<Self>, vm: &mut Vm) -> Fallible<Request> {
+        self.refused = self.refused.or(vm.refused.take());
         while let Some(&Duty { value, pred, .. }) = self.duties.get(self.done) {
             let value = self.values[value];
-            match vm.rt.quick_check(pred, value) {
+            let known = self.refused.take_if(|refused| *refused == (pred, value)).map(|_| false);
+            match known.or_else(|| vm.rt.quick_check(pred, value)) {
                 Some(true) => self.advance(),
                 Some(false) => return self.refuse(vm),
                 None => {
@@ -295,6 +301,7 @@ impl Vm {
                 skipped = skipped.max(seen + repairers);
                 false
             }
+            Frame::Return { pc, .. } => vm.catch_at(pc).is_some(),
             _ => matches!(frame, Frame::Test) || vm.handler_of(frame).is_some(),
         })?;
         if let Frame::Repair { repairer } = self.stack.frames[index] { Some((repairer, seen)) } else { None }

@@ -3,6 +3,7 @@
 use std::any::Any;
 
 use super::{Request, Task, Vm};
+use crate::compile::checker;
 use crate::heap::{Tracer, Value};
 use crate::model::{Fallible, Pred};
 use crate::pred::{Addition, Dispatch, Family, Inquiry, Need, Question, Selection, Step, Walk};
@@ -65,6 +66,15 @@ impl Vm {
 
     /// Gives `#t` or `#f`, as `check-pred` does.
     pub fn check(&mut self, pred: Pred, value: Value) -> Fallible<Request> {
+        if self.options.optimize && (self.rt.known_checker(pred).is_some() || self.rt.warm_up(pred)) {
+            let checker = checker(&mut self.rt, pred);
+            return self.call_checked(checker, &[value]);
+        }
+        self.interpret(pred, value)
+    }
+
+    /// The same, by the engine's interpreter.
+    pub fn interpret(&mut self, pred: Pred, value: Value) -> Fallible<Request> {
         self.inquire(Walk::new(pred, value), |_, _, holds| Ok(Request::Return(Value::boolean(holds))))
     }
 
@@ -137,10 +147,12 @@ impl Vm {
         if !self.may_trust(pred, value.kind())? {
             return self.check_in_place_of_marking(pred, value);
         }
-        let were_honest = self.rt.list_shapes_are_honest();
+        let (marked_kinds, vouching) = (self.rt.marked_kinds(), self.rt.vouching_kinds());
         let marked = self.rt.mark(pred, value)?;
-        if were_honest && !self.rt.list_shapes_are_honest() {
+        if vouching != self.rt.vouching_kinds() {
             self.predicates_changed();
+        } else if marked_kinds != self.rt.marked_kinds() {
+            self.lookups.clear();
         }
         Ok(Request::Return(marked))
     }

@@ -17,6 +17,7 @@ mod import;
 mod inquire;
 mod library;
 mod load;
+mod lookups;
 mod place;
 mod primitive;
 mod protect;
@@ -40,7 +41,7 @@ pub use task::{Request, Sequel, Task};
 
 use crate::code::{Pc, Store};
 use crate::heap::Value;
-use crate::model::Fallible;
+use crate::model::{Fallible, Pred};
 use crate::syntax::Runtime;
 use stack::Stack;
 
@@ -61,12 +62,27 @@ pub struct Vm {
     /// Where a paused run goes on.
     paused: Option<Fallible<Request>>,
     deepest_k: usize,
+    lookups: lookups::Lookups,
+    heat: execute::Heat,
+    /// Whether `with-repair` has ever been called.
+    has_repairers: bool,
+    /// The check that compiled code has just seen fail, for the full check that follows it.
+    refused: Option<(Pred, Value)>,
     /// Kept for its room, so that calling a primop allocates nothing.
     spare_arguments: Vec<Value>,
 }
 
+/// When code is compiled natively.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Tier {
+    Never,
+    WhenHot,
+    AtOnce,
+}
+
 pub struct Options {
     pub optimize: bool,
+    pub native: Tier,
     /// Collect at every safe point.
     pub collect_always: bool,
     /// Where each step is logged.
@@ -79,7 +95,7 @@ impl Vm {
         Vm {
             threads: thread::Scheduler::new(&mut rt.heap),
             rt,
-            options: Options { optimize: true, collect_always: false, trace: None },
+            options: Options { optimize: true, native: Tier::WhenHot, collect_always: false, trace: None },
             primitives,
             resolvers: Vec::new(),
             hosts: host::HostFunctions::default(),
@@ -90,6 +106,10 @@ impl Vm {
             call_site: Pc::NONE,
             paused: None,
             deepest_k: 0,
+            lookups: lookups::Lookups::new(),
+            heat: [0; 256],
+            has_repairers: false,
+            refused: None,
             spare_arguments: Vec::new(),
         }
     }

@@ -83,7 +83,7 @@ impl Vm {
                     write!(line, " {}@{}", name(self.unit_at(pc).function()), pc.index())
                 }
                 Frame::Check { pred, .. } => write!(line, " check:{}", self.rt.brief(pred, 24)),
-                Frame::Task { .. } | Frame::Place { .. } => write!(line, " task"),
+                Frame::Task { .. } | Frame::Then { .. } | Frame::Place { .. } => write!(line, " task"),
                 Frame::Test => write!(line, " test"),
                 Frame::Handler { .. } | Frame::Mark { .. } if self.handler_of(frame).is_some() => {
                     write!(line, " handler")

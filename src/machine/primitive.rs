@@ -30,6 +30,9 @@ pub enum Body {
     Control(ControlBody),
     /// The same, with a shortcut that runs in the loop and does either all of the work or none.
     Shortcut(ShortcutBody, ControlBody),
+    /// DPVML, which the compiler can inline: `lambda` forms, of which a call runs the first that takes
+    /// so many arguments.
+    Written(&'static str),
 }
 
 /// The built-in primitives by number: their descriptions for the earlier layers, and their bodies.
@@ -59,19 +62,37 @@ impl Primitives {
     }
 }
 
+impl Primitives {
+    /// Runs a body that needs nothing of the machine, on arguments that have passed.
+    #[inline]
+    pub(super) fn run_plain(
+        &self,
+        rt: &mut Runtime,
+        primop: Value,
+        args: &[Value],
+    ) -> Option<Fallible<Value>> {
+        match self.body(primop)? {
+            Body::Plain(body) => Some(body(rt, args)),
+            Body::Shortcut(shortcut, _) => shortcut(rt, args).map(Ok),
+            Body::Control(_) | Body::Written(_) => None,
+        }
+    }
+}
+
 impl PlainCalls for Primitives {
     #[inline]
     fn call_plain(&self, rt: &mut Runtime, primop: Value, args: &[Value]) -> Option<Fallible<Value>> {
-        match self.body(primop)? {
-            Body::Control(_) => None,
-            _ if !rt.primop_accepts(primop, args) => None,
-            Body::Plain(body) => Some(body(rt, args)),
-            Body::Shortcut(shortcut, _) => shortcut(rt, args).map(Ok),
-        }
+        (self.may_be_plain(primop) && rt.primop_accepts(primop, args))
+            .then(|| self.run_plain(rt, primop, args))?
     }
 
+    #[inline]
     fn may_be_plain(&self, primop: Value) -> bool {
         matches!(self.body(primop), Some(Body::Plain(_) | Body::Shortcut(..)))
+    }
+
+    fn written_body(&self, primop: Value) -> Option<&'static str> {
+        if let Body::Written(text) = self.body(primop)? { Some(text) } else { None }
     }
 }
 

@@ -18,7 +18,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Request, Vm};
 use crate::heap::{CELL_CONTENT, Kind, Kinds, Managed, Tag, Tracer, Value};
 use crate::model::lambda::{Form, Lambda};
-use crate::model::{Failure, FailureKind, Fallible, Function, Intrinsic, Pred, Source, Subject, Term};
+use crate::model::{
+    Assumption, Failure, FailureKind, Fallible, Function, Intrinsic, Pred, Source, Subject, Term,
+};
 
 /// Each value here is among those that the host holds.
 #[derive(Default)]
@@ -63,6 +65,8 @@ impl Vm {
         for (value, name) in fixed {
             if self.protection.fixed.insert(value, name).is_none() {
                 self.rt.host.held.insert(value);
+                self.constraint_changed(value);
+                self.rt.assumptions.distrust(Assumption::Constraint(value));
                 if value.has_tag(Tag::CELL) {
                     self.hold_to(value, self.rt.heap.field(value, CELL_CONTENT));
                 }

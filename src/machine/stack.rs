@@ -3,16 +3,18 @@
 //! K is the only control stack. Only a `Return` frame owns parameter slots, and it knows them by
 //! their distance, so a run of frames with its slots can be cut out and put back anywhere.
 
-use crate::code::Pc;
-use crate::heap::{Tracer, Value};
+use crate::code::{Context, Pc};
+use crate::heap::{Heap, Kind, Tag, Tracer, Value};
 use crate::model::{Function, Pred};
 
+/// Native code knows the layout of the first two.
 #[derive(Clone, Copy, Debug)]
+#[repr(u16)]
 pub enum Frame {
     /// A call's `next`. The caller's slots start `below` the callee's.
     Return {
+        below: u16,
         pc: Pc,
-        below: u32,
     },
     /// A result-pred that waits for a tail call's value.
     Check {
@@ -24,7 +26,12 @@ pub enum Frame {
         site: Pc,
         task: Value,
     },
-    /// A primitive that was called at `site` is running its body in DPVML.
+    /// The rest of a composition that was called at `site`.
+    Then {
+        site: Pc,
+        callee: Value,
+    },
+    /// The call at `site` is running code of the machine's own, or checking its arguments.
     Place {
         site: Pc,
     },
@@ -47,6 +54,7 @@ pub enum Frame {
     Shield {
         repairers: u32,
     },
+    /// An `unwind-protect`, whose cleanup is run from here if K is cut.
     Cleanup {
         thunk: Value,
     },
@@ -55,6 +63,35 @@ pub enum Frame {
 }
 
 impl Frame {
+    /// The frame for a call at `site`, with what slot 1 has `held` for it.
+    #[inline]
+    pub fn for_context(heap: &mut Heap, context: Context, site: Pc, held: Value) -> Frame {
+        match context {
+            Context::Handler => Frame::Handler { site, handler: held },
+            Context::Cleanup => Frame::Cleanup { thunk: held },
+            Context::Reset => Frame::Reset,
+            Context::Place => Frame::Place { site },
+            Context::Escape => Frame::Mark {
+                continuation: heap
+                    .manage(Tag::of(Kind::Continuation), super::continuation::Continuation::Escape),
+                is_used: false,
+            },
+        }
+    }
+
+    /// Whether a value that is returned to it only takes it off.
+    #[inline]
+    pub fn lets_values_by(self) -> bool {
+        !matches!(
+            self,
+            Frame::Return { .. }
+                | Frame::Check { .. }
+                | Frame::Task { .. }
+                | Frame::Then { .. }
+                | Frame::Halt
+        )
+    }
+
     pub fn slots(self) -> usize {
         if let Frame::Return { below, .. } = self { below as usize } else { 0 }
     }
@@ -63,7 +100,7 @@ impl Frame {
     pub fn site(self) -> Option<Pc> {
         match self {
             Frame::Return { pc, .. } => Some(pc.preceding()),
-            Frame::Task { site, .. } | Frame::Place { site } => Some(site),
+            Frame::Task { site, .. } | Frame::Then { site, .. } | Frame::Place { site } => Some(site),
             _ => None,
         }
     }
@@ -165,6 +202,7 @@ impl Stack {
                 }
                 Frame::Check { function, .. } => tracer.value(function),
                 Frame::Task { task: held, .. }
+                | Frame::Then { callee: held, .. }
                 | Frame::Mark { continuation: held, .. }
                 | Frame::Repair { repairer: held }
                 | Frame::Cleanup { thunk: held } => tracer.value(held),

@@ -147,11 +147,6 @@ impl Vm {
         self.then(Saved(Arguments::from_slice(saved), sequel));
     }
 
-    /// Leaves a call of `callee` on K, for the value that comes next.
-    pub(super) fn then_call(&mut self, callee: Value) {
-        self.then_with(&[callee], |vm, callee, value| vm.call(callee[0], &[value]));
-    }
-
     /// The tasks of type `T` on the running thread's K, innermost first. Costs the depth searched.
     pub fn waiting_tasks<T: Task>(&self) -> impl Iterator<Item = &T> {
         self.tasks_on(&self.stack)

@@ -17,6 +17,7 @@ impl Vm {
     }
 
     pub fn with_repair(&mut self, repairer: Value, thunk: Value) -> Fallible<Request> {
+        self.has_repairers = true;
         self.stack.push(Frame::Repair { repairer });
         self.call(thunk, &[])
     }
@@ -108,6 +109,11 @@ impl Vm {
                     return self.call(thunk, &[]);
                 }
                 Frame::Test if is_predicate => return Ok(Request::Return(Value::FALSE)),
+                Frame::Return { pc, .. } if is_predicate => {
+                    if let Some(catch) = self.catch_at(pc) {
+                        return Ok(Request::resume(catch));
+                    }
+                }
                 Frame::Halt => return self.end_thread(Err(failure)),
                 frame => {
                     if let Some(handler) = self.handler_of(frame) {

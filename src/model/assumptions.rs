@@ -12,7 +12,9 @@ pub const PATIENCE: u32 = 4;
 pub enum Assumption {
     /// This top-scope binding keeps its value, or this generic its methods.
     Unchanged(Value),
-    /// No implication is declared, no pure function changes, and no mark lies about a list.
+    /// This top-scope binding keeps its predicate.
+    Constraint(Value),
+    /// No implication is declared, no pure function changes, and no further kind gets a mark that vouches.
     Predicates,
 }
 
@@ -31,7 +33,17 @@ pub struct Assumptions {
 
 impl Assumptions {
     pub fn is_volatile(&self, subject: Value) -> bool {
-        self.watches.get(&Assumption::Unchanged(subject)).is_some_and(|watch| watch.changes >= PATIENCE)
+        !self.is_safe(Assumption::Unchanged(subject))
+    }
+
+    /// Whether `assumption` has failed seldom enough to be made again.
+    pub fn is_safe(&self, assumption: Assumption) -> bool {
+        self.watches.get(&assumption).is_none_or(|watch| watch.changes < PATIENCE)
+    }
+
+    /// Sees that no code makes `assumption` from now on.
+    pub fn distrust(&mut self, assumption: Assumption) {
+        self.watches.entry(assumption).or_default().changes = PATIENCE;
     }
 
     pub fn watch(&mut self, assumption: Assumption, unit: Value) {
@@ -56,7 +68,7 @@ impl Assumptions {
     pub fn forget_dead(&mut self, heap: &Heap) {
         self.watches.retain(|assumption, watch| {
             watch.units.retain(|unit| heap.is_live(unit));
-            !matches!(assumption, Assumption::Unchanged(subject) if !heap.is_live(subject))
+            !matches!(assumption, Assumption::Unchanged(subject) | Assumption::Constraint(subject) if !heap.is_live(subject))
         });
     }
 }

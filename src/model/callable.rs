@@ -1,8 +1,11 @@
 //! The callables that have no code of their own, and what can be read off any callable.
 
+use smallvec::SmallVec;
+
 use super::lambda::Lambda;
-use super::{Core, Function, Pred};
-use crate::heap::{Kind, Managed, Tracer, Value};
+use super::{Core, Failure, FailureKind, Fallible, Function, Pred};
+use crate::heap::arena::MAX_FIELDS;
+use crate::heap::{Heap, Kind, Managed, Tag, Tracer, Value};
 
 /// How many arguments a callable takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,39 +15,64 @@ pub struct Arity {
 }
 
 impl Arity {
+    /// As a fixnum: the count, or with a rest parameter its complement.
+    pub fn value(self) -> Value {
+        let required = self.required.min(i32::MAX as usize) as i32;
+        Value::small(if self.has_rest { !required } else { required })
+    }
+
+    #[inline]
+    pub fn from_value(value: Value) -> Arity {
+        let arity = value.as_fixnum().unwrap_or_default();
+        Arity { required: arity.max(!arity) as usize, has_rest: arity < 0 }
+    }
+
     pub fn accepts(self, count: usize) -> bool {
         count == self.required || count > self.required && self.has_rest
     }
 }
 
+/// A closure that `curry`, `rcurry` or `compose` has made, which has no code of its own.
+///
+/// It is a block of its callee, its fun-pred and its arity, and then its parts. The fun-pred and the
+/// arity are `#f` until they are asked for. The header says how the parts are used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Combination {
-    /// Calls the callee with `before`, then its own arguments, then `after`.
-    Partial { before: Vec<Value>, after: Vec<Value> },
-    /// Calls the callee, and then this on the result.
-    Composed(Value),
+    /// Calls the callee with the parts, and then its own arguments.
+    Curried,
+    /// The same, with the parts last.
+    RightCurried,
+    /// Calls the callee, and then the one part on the result.
+    Composed,
 }
 
-pub struct Combined {
-    pub callee: Value,
-    pub how: Combination,
-    pub fun_pred: Pred,
-    pub arity: Arity,
-}
+impl Combination {
+    pub const CALLEE: usize = 0;
+    pub const FUN_PRED: usize = 1;
+    pub const ARITY: usize = 2;
+    pub const PARTS: usize = 3;
 
-impl Managed for Combined {
-    fn trace(&self, tracer: &mut Tracer) {
-        tracer.values([self.callee, self.fun_pred.value()]);
-        match &self.how {
-            Combination::Partial { before, after } => tracer.values(before.iter().chain(after)),
-            Combination::Composed(outer) => tracer.value(outer),
-        }
+    #[inline]
+    pub fn of(heap: &Heap, value: Value) -> Option<Combination> {
+        value.has_tag(Tag::COMBINATION).then(|| match heap.extra(value) {
+            0 => Combination::Curried,
+            1 => Combination::RightCurried,
+            _ => Combination::Composed,
+        })
     }
 
-    fn owned_bytes(&self) -> usize {
-        match &self.how {
-            Combination::Partial { before, after } => (before.len() + after.len()) * size_of::<Value>(),
-            Combination::Composed(_) => 0,
+    #[inline]
+    pub fn parts(heap: &Heap, combination: Value) -> &[Value] {
+        &heap.fields(combination)[Combination::PARTS..]
+    }
+
+    pub fn make(self, heap: &mut Heap, callee: Value, parts: &[Value]) -> Fallible<Value> {
+        if parts.len() > MAX_FIELDS - Combination::PARTS {
+            return Err(Failure::new(FailureKind::Limit, "a closure cannot hold so many arguments"));
         }
+        let mut fields = SmallVec::<[Value; 8]>::from_slice(&[callee, Value::FALSE, Value::FALSE]);
+        fields.extend_from_slice(parts);
+        Ok(heap.new_block(Tag::COMBINATION, self as u32, &fields))
     }
 }
 
@@ -95,11 +123,8 @@ impl Core {
 
     /// The callables that a combination calls, and the arguments that it holds.
     pub fn parts_of_combination(&self, combination: Value) -> Vec<Value> {
-        let Combined { callee, how, .. } = self.heap.get(combination);
-        match how {
-            Combination::Partial { before, after } => [&[*callee], &before[..], &after[..]].concat(),
-            Combination::Composed(outer) => vec![*callee, *outer],
-        }
+        [&[self.heap.field(combination, Combination::CALLEE)], Combination::parts(&self.heap, combination)]
+            .concat()
     }
 
     pub fn generic_methods(&self, generic: Value) -> Vec<Value> {

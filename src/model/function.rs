@@ -2,11 +2,12 @@
 //!
 //! It is an arena block, so that a call gets from a closure to its entry in two loads.
 
-use super::Pred;
+use super::{Arity, Pred};
 use crate::heap::{FUNCTION_FIELDS, Heap, Tag, Value};
 use crate::model::lambda::Lambda;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(transparent)]
 pub struct Function(u32);
 
 impl Function {
@@ -16,15 +17,18 @@ impl Function {
     pub const CHECKING_ENTRY: usize = 1;
     /// The entry for arguments that have passed, as a fixnum.
     pub const ENTRY: usize = 2;
-    const FUN_PRED: usize = 3;
-    const LAMBDA: usize = 4;
-    const CODE_OWNER: usize = 5;
+    /// The code that checks a result for which its result-pred has waited, as a fixnum.
+    pub const RESULT_ENTRY: usize = 3;
+    const FUN_PRED: usize = 4;
+    const LAMBDA: usize = 5;
+    const CODE_OWNER: usize = 6;
+    const RESULT_OWNER: usize = 7;
 
     /// Without a fun-pred, it stands for code that works under any.
     pub fn new(heap: &mut Heap, lambda: Value, fun_pred: Option<Pred>) -> Function {
         let &Lambda { required, has_rest, .. } = heap.get(lambda);
         let mut fields = [Value::count(0); FUNCTION_FIELDS];
-        fields[Function::ARITY] = Value::small(if has_rest { !required } else { required } as i32);
+        fields[Function::ARITY] = Arity { required: required as usize, has_rest }.value();
         fields[Function::FUN_PRED] = fun_pred.map_or(Value::UNDEFINED, Pred::value);
         fields[Function::LAMBDA] = lambda;
         Function(heap.new_block(Tag::INTERNAL_BLOCK, 0, &fields).place() as u32)
@@ -52,8 +56,8 @@ impl Function {
     /// How many arguments it needs, and whether it takes more.
     #[inline]
     pub fn arity(self, heap: &Heap) -> (usize, bool) {
-        let arity = heap.field(self.into(), Function::ARITY).as_fixnum().unwrap_or_default();
-        (arity.max(!arity) as usize, arity < 0)
+        let Arity { required, has_rest } = Arity::from_value(heap.field(self.into(), Function::ARITY));
+        (required, has_rest)
     }
 
     pub fn takes_exactly(self, heap: &Heap, count: usize) -> bool {
@@ -77,14 +81,25 @@ impl Function {
         heap.get(self.lambda(heap))
     }
 
-    /// The place of an entry in the code, if it has code. `which` is `ENTRY` or `CHECKING_ENTRY`.
+    /// The place of an entry in the code, if it has code. `which` is one of the three above.
     #[inline]
     pub fn entry(self, heap: &Heap, which: usize) -> Option<u32> {
         Some(heap.field(self.into(), which).as_fixnum()? as u32).filter(|&place| place != 0)
     }
 
-    pub fn code_owner(self, heap: &Heap) -> Value {
-        heap.field(self.into(), Function::CODE_OWNER)
+    pub fn set_result_code(self, heap: &mut Heap, owner: Value, entry: u32) {
+        heap.set_field(self.into(), Function::RESULT_OWNER, owner);
+        heap.set_field(self.into(), Function::RESULT_ENTRY, Value::count(entry as usize));
+    }
+
+    /// Drops the entries that lead into the code of `owner`.
+    pub fn forget_code(self, heap: &mut Heap, owner: Value) {
+        if heap.field(self.into(), Function::CODE_OWNER) == owner {
+            self.set_code(heap, Value::UNDEFINED, 0, 0);
+        }
+        if heap.field(self.into(), Function::RESULT_OWNER) == owner {
+            self.set_result_code(heap, Value::UNDEFINED, 0);
+        }
     }
 
     pub fn set_code(self, heap: &mut Heap, owner: Value, checking_entry: u32, entry: u32) {

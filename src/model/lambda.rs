@@ -4,7 +4,7 @@
 //! scopes, `reset` and the other forms have become calls of primops that stand as constants, so
 //! redefining a name cannot disturb them. Each `lambda` is a heap object with a flat table of nodes.
 
-use super::{Span, buffer_bytes};
+use super::{Arity, Span, buffer_bytes};
 use crate::heap::{Managed, Tracer, Value};
 
 /// An index into a lambda's `nodes`.
@@ -98,6 +98,10 @@ pub struct Binder {
 }
 
 impl Lambda {
+    pub fn arity(&self) -> Arity {
+        Arity { required: self.required as usize, has_rest: self.has_rest }
+    }
+
     pub fn node(&self, id: NodeId) -> &Node {
         &self.nodes[id.0 as usize]
     }

@@ -23,7 +23,7 @@ mod term;
 
 pub use assumptions::{Assumption, Assumptions, PATIENCE};
 pub use bounds::{BYTES_PER_STEP, PAIR_BYTES, PAIRS_PER_STEP, buffer_bytes};
-pub use callable::{Arity, Combination, Combined, Generic, Method};
+pub use callable::{Arity, Combination, Generic, Method};
 pub use dict::{Dict, Entry};
 pub use equality::Vectors;
 pub use failure::{
@@ -74,7 +74,7 @@ impl Core {
     }
 
     pub fn trace(&self, tracer: &mut Tracer) {
-        tracer.values(self.host.held.values());
+        tracer.values(self.host.held.values().chain(self.primops.clauses.values()));
     }
 
     /// Runs after tracing, to drop the dead from the weak tables.

@@ -80,6 +80,8 @@ macro_rules! intrinsics {
 }
 
 intrinsics! {
+    CallComposed Interpret Push Protect ReverseOnto RightCurry Abs Min Max FloatSqrt ToInteger ListRef
+    IsEqual Member Assert StringLength MakeRecord RecordShape VectorPush WithFailure CallEc
     Add Subtract Multiply Quotient Modulo Remainder BitAnd BitOr BitXor BitShift FloatAdd FloatSubtract
     FloatMultiply FloatDivide ToFloat Less AtMost Equal Greater AtLeast IsEq IsNull IsList VectorSet
     SetCell Load Not Car Cdr Cadr Cddr Caddr Cons List Append Reverse Apply Curry TypedCompose NewCell
@@ -125,11 +127,13 @@ impl Catalog {
 pub struct Primops {
     catalog: &'static Catalog,
     host_names: Vec<String>,
+    /// The closures of each body in DPVML that has been needed, as a list.
+    pub clauses: FxHashMap<Value, Value>,
 }
 
 impl Primops {
     pub fn new(catalog: &'static Catalog) -> Primops {
-        Primops { catalog, host_names: Vec::new() }
+        Primops { catalog, host_names: Vec::new(), clauses: FxHashMap::default() }
     }
 
     pub fn built_in(&self) -> &'static [Description] {

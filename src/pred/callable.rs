@@ -1,8 +1,10 @@
 //! The fun-pred and the arity of every callable.
 
+use smallvec::SmallVec;
+
 use super::Engine;
-use crate::heap::{Kind, Tag, Value};
-use crate::model::{Arity, Combination, Combined, Function, Pred, Term};
+use crate::heap::{Heap, Kind, Tag, Value};
+use crate::model::{Arity, Combination, Function, Pred, Term};
 
 /// An args-pred that would take more list-preds than this to state is left unstated.
 const MOST_ALTERNATIVES: usize = 16;
@@ -16,7 +18,7 @@ impl Engine {
             return fun_pred;
         }
         match callable.kind() {
-            Kind::Closure => self.heap.get::<Combined>(callable).fun_pred,
+            Kind::Closure => Pred::known(self.of_combination(callable, Combination::FUN_PRED)),
             Kind::Primop => self.primop_fun_pred(callable),
             Kind::Generic => self.generic_fun_pred(callable),
             _ => {
@@ -33,27 +35,50 @@ impl Engine {
 
     pub fn arity_of(&mut self, callable: Value) -> Arity {
         if let Some(lambda) = self.lambda_of(callable) {
-            return Arity { required: lambda.required as usize, has_rest: lambda.has_rest };
+            return lambda.arity();
         }
         match callable.kind() {
-            Kind::Closure => self.heap.get::<Combined>(callable).arity,
+            Kind::Closure => Arity::from_value(self.of_combination(callable, Combination::ARITY)),
             Kind::Primop => self.primop_arity(callable),
             Kind::Generic => Arity { required: 0, has_rest: true },
             _ => Arity { required: 1, has_rest: false },
         }
     }
 
-    pub fn new_combination(&mut self, callee: Value, how: Combination) -> Value {
-        let ((mut args, mut result), mut arity) = (self.preds_of(callee), self.arity_of(callee));
-        match &how {
-            Combination::Partial { before, after } => {
-                args = self.remaining_args(args, before.len(), after.len());
-                arity.required = arity.required.saturating_sub(before.len() + after.len());
+    /// The fun-pred or the arity of a combination. Those that it is made of get theirs first.
+    fn of_combination(&mut self, combination: Value, field: usize) -> Value {
+        let is_unknown = |heap: &Heap, value: Value| {
+            value.has_tag(Tag::COMBINATION) && heap.field(value, Combination::FUN_PRED) == Value::FALSE
+        };
+        let mut pending =
+            SmallVec::<[Value; 4]>::from_iter(is_unknown(&self.heap, combination).then_some(combination));
+        while let Some(&next) = pending.last() {
+            let (how, callee) =
+                (Combination::of(&self.heap, next), self.heap.field(next, Combination::CALLEE));
+            let outer =
+                (how == Some(Combination::Composed)).then(|| self.heap.field(next, Combination::PARTS));
+            if let Some(inner) =
+                outer.into_iter().chain([callee]).find(|&inner| is_unknown(&self.heap, inner))
+            {
+                pending.push(inner);
+                continue;
             }
-            &Combination::Composed(outer) => result = self.preds_of(outer).1,
+            let ((mut args, mut result), mut arity) = (self.preds_of(callee), self.arity_of(callee));
+            if let Some(outer) = outer {
+                result = self.preds_of(outer).1;
+            } else {
+                let count = Combination::parts(&self.heap, next).len();
+                let before = if how == Some(Combination::Curried) { count } else { 0 };
+                args = self.remaining_args(args, before, count - before);
+                arity.required = arity.required.saturating_sub(count);
+            }
+            let fun_pred = self.fun_pred(args, result);
+            self.heap.set_field(next, Combination::FUN_PRED, fun_pred.value());
+            self.heap.set_field(next, Combination::ARITY, arity.value());
+            self.meter.count(1);
+            pending.pop();
         }
-        let fun_pred = self.fun_pred(args, result);
-        self.heap.manage(Tag::COMBINATION, Combined { callee, how, fun_pred, arity })
+        self.heap.field(combination, field)
     }
 
     /// What `args` asks of the arguments between the first `before` and the last `after`.

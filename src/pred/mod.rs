@@ -70,8 +70,7 @@ impl Engine {
 pub struct Preds {
     pub top: Pred,
     pub bottom: Pred,
-    /// Counts the calls of `add-implies!` that changed something.
-    pub declarations: u64,
+
     kinds: built_in::KindPreds,
     interned: intern::Interned,
     implication: implication::Tables,
@@ -85,7 +84,7 @@ impl Preds {
         Preds {
             top: Pred::allocate(heap, Term::Top, Vec::new()),
             bottom: Pred::allocate(heap, Term::Bottom, Vec::new()),
-            declarations: 0,
+
             kinds: built_in::KindPreds::new(heap),
             interned: intern::Interned::default(),
             implication: implication::Tables::new(),

@@ -26,25 +26,15 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "A closure that calls `f` with the `x`s and then its own arguments.",
         effect: Effect::Wraps { applied: 1, folds: false },
         intrinsic: Some(Intrinsic::Curry),
-        body: Body::Plain(|rt, args| {
-            Ok(rt.new_combination(
-                args[0],
-                Combination::Partial { before: args[1..].to_vec(), after: Vec::new() },
-            ))
-        }),
+        body: Body::Plain(|rt, args| Combination::Curried.make(&mut rt.heap, args[0], &args[1..])),
     },
     Primitive {
         usage: "(rcurry f x ...)",
         signature: "(-> (list*-pred <callable> <top>) <closure>)",
         doc: "A closure that calls `f` with its own arguments and then the `x`s.",
         effect: Effect::Wraps { applied: 1, folds: false },
-        intrinsic: None,
-        body: Body::Plain(|rt, args| {
-            Ok(rt.new_combination(
-                args[0],
-                Combination::Partial { before: Vec::new(), after: args[1..].to_vec() },
-            ))
-        }),
+        intrinsic: Some(Intrinsic::RightCurry),
+        body: Body::Plain(|rt, args| Combination::RightCurried.make(&mut rt.heap, args[0], &args[1..])),
     },
     Primitive {
         usage: "(compose f g)",
@@ -52,7 +42,17 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "A closure that calls `g`, and then `f` on the result.",
         effect: Effect::Wraps { applied: 2, folds: false },
         intrinsic: None,
-        body: Body::Plain(|rt, args| Ok(rt.new_combination(args[1], Combination::Composed(args[0])))),
+        body: Body::Plain(|rt, args| Combination::Composed.make(&mut rt.heap, args[1], &args[..1])),
+    },
+    Primitive {
+        usage: "(%call-composed f g x ...)",
+        signature: "(-> (list*-pred <callable> <callable> <top>) <top>)",
+        doc: "What a composition of `f` and `g` does.",
+        effect: Effect::Confined,
+        intrinsic: Some(Intrinsic::CallComposed),
+        body: Body::Written(
+            "(lambda (f g x) (f (g x))) (lambda (f g x y) (f (g x y))) (lambda (f g . xs) (f (apply g xs)))",
+        ),
     },
     Primitive {
         usage: "(typed-compose f g)",
@@ -98,7 +98,7 @@ fn typed_compose(vm: &mut Vm, args: &[Value]) -> Fallible<Request> {
     let given = vm.rt.list_pred(&[result], None);
     vm.then_with(&[args[0], args[1], given.value()], |vm, saved, fits| {
         if fits.is_true() {
-            return Ok(Request::Return(vm.rt.new_combination(saved[1], Combination::Composed(saved[0]))));
+            return Combination::Composed.make(&mut vm.rt.heap, saved[1], &saved[..1]).map(Request::Return);
         }
         let top = vm.rt.preds.top;
         let wanted = vm.rt.fun_pred(Pred::known(saved[2]), top);

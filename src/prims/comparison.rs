@@ -67,7 +67,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: TWO_VALUES,
         doc: "Like `eq?`, but ignores marks and looks inside strings, lists, vectors and dicts.",
         effect: Effect::Compares,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::IsEqual),
         body: Body::Plain(|rt, args| rt.is_equal(args[0], args[1], Vectors::ByContents).map(Value::boolean)),
     },
     Primitive {

@@ -11,7 +11,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <callable>) <top>)",
         doc: "Calls `f` with a one-shot escape, which is good until this call ends.",
         effect: Effect::Confined,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::CallEc),
         body: Body::Control(|vm, args| vm.with_escape(args[0])),
     },
     Primitive {
@@ -76,6 +76,16 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "The `unwind-protect` form.",
         effect: Effect::Impure,
         intrinsic: Some(Intrinsic::UnwindProtect),
+        body: Body::Written(
+            "(lambda (thunk cleanup) (let ((value (%protect thunk cleanup))) (begin (cleanup) value)))",
+        ),
+    },
+    Primitive {
+        usage: "(%protect thunk cleanup)",
+        signature: "(-> (list-pred <callable> <callable>) <top>)",
+        doc: "Calls `thunk`, and `cleanup` only if that fails or escapes.",
+        effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::Protect),
         body: Body::Control(|vm, args| vm.with_cleanup(args[1], args[0])),
     },
 ];

@@ -4,7 +4,7 @@ use super::{Body, Effect, Primitive};
 use crate::explain::{Explanation, explain};
 use crate::heap::Value;
 use crate::machine::Request;
-use crate::model::{Failure, FailureKind, Fallible};
+use crate::model::{Failure, FailureKind, Fallible, Intrinsic};
 use crate::syntax::Runtime;
 
 pub const PRIMITIVES: &[Primitive] = &[
@@ -32,7 +32,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list*-pred <top> <top>) (eq-pred #t))",
         doc: "Gives `#t` if `ok` is `#t` itself, and otherwise does as `error` does. The template may be left out.",
         effect: Effect::Pure,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::Assert),
         body: Body::Plain(|rt, args| match args {
             [Value::TRUE, ..] => Ok(Value::TRUE),
             [_] => Err(Failure::new(FailureKind::Error, "an assertion failed")),
@@ -44,7 +44,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <callable> <callable>) <top>)",
         doc: "Calls `thunk`. If it fails, cuts K back and calls `(handler failure)` in tail position.",
         effect: Effect::Confined,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::WithFailure),
         body: Body::Control(|vm, args| vm.with_failure(args[0], args[1])),
     },
     Primitive {

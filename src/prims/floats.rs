@@ -55,7 +55,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <float>) <float>)",
         doc: "The square root; `+nan.0` if `x` is negative.",
         effect: Effect::Foldable,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::FloatSqrt),
         body: Body::Plain(|rt, args| transform(rt, args[0], f64::sqrt)),
     },
     Primitive {
@@ -74,7 +74,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <float>) <integer>)",
         doc: "`x` rounded towards zero. It must be finite.",
         effect: Effect::Foldable,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::ToInteger),
         body: Body::Plain(|rt, args| truncate(rt, args[0])),
     },
 ];

@@ -72,7 +72,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <integer>) <integer>)",
         doc: "`n` without its sign.",
         effect: Effect::Foldable,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::Abs),
         body: Body::Plain(|rt, args| match clamped(&rt.heap, args[0]) {
             ..0 => SUBTRACT.apply(rt, Value::small(0), args[0]),
             0.. => Ok(rt.heap.plain(args[0])),
@@ -83,7 +83,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: ONE_OR_MORE_INTEGERS,
         doc: "The least.",
         effect: Effect::Foldable,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::Min),
         body: Body::Plain(|rt, args| extreme(rt, args, std::cmp::Ordering::Less)),
     },
     Primitive {
@@ -91,7 +91,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: ONE_OR_MORE_INTEGERS,
         doc: "The greatest.",
         effect: Effect::Foldable,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::Max),
         body: Body::Plain(|rt, args| extreme(rt, args, std::cmp::Ordering::Greater)),
     },
     Primitive {

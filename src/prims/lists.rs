@@ -90,7 +90,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <list> <integer>) <top>)",
         doc: "The element at `index`, counted from 0.",
         effect: Effect::Pure,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::ListRef),
         body: Body::Plain(|rt, args| list_ref(rt, args[0], args[1])),
     },
     Primitive {
@@ -130,7 +130,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <top> <list>) (or-pred <list> (eq-pred #f)))",
         doc: "The tail of `list` that starts at the first element `equal?` to `x`, or `#f`.",
         effect: Effect::Compares,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::Member),
         body: Body::Plain(|rt, args| member(rt, args[0], args[1])),
     },
     Primitive {

@@ -19,6 +19,17 @@ pub const PRIMITIVES: &[Primitive] = &[
         ),
     },
     Primitive {
+        usage: "(%interpret pred value)",
+        signature: "(-> (list-pred <pred> <top>) <boolean>)",
+        doc: "`check-pred`, without the predicate's compiled checker.",
+        effect: Effect::PureGiven(0),
+        intrinsic: Some(Intrinsic::Interpret),
+        body: Body::Shortcut(
+            |rt, args| rt.quick_check(Pred::known(args[0]), args[1]).map(Value::boolean),
+            |vm, args| vm.interpret(Pred::known(args[0]), args[1]),
+        ),
+    },
+    Primitive {
         usage: "(any-pred? pred list)",
         signature: "(-> (list-pred <pred> <list>) <boolean>)",
         doc: "Whether some element satisfies the predicate. Stops at the first that does.",

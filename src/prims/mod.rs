@@ -17,6 +17,7 @@ mod floats;
 mod generics;
 mod integers;
 
+mod folds;
 mod instances;
 mod lists;
 #[cfg(test)]
@@ -24,7 +25,6 @@ mod manual;
 mod marks;
 mod positioned;
 mod predicates;
-mod prelude;
 mod records;
 mod scopes;
 
@@ -49,7 +49,7 @@ pub const GROUPS: &[(&str, &[Primitive])] = &[
     ("Floats", floats::PRIMITIVES),
     ("Comparison", comparison::PRIMITIVES),
     ("Lists", lists::PRIMITIVES),
-    ("Functions over lists", prelude::PRIMITIVES),
+    ("Functions over lists", folds::PRIMITIVES),
     ("Strings and symbols", strings::PRIMITIVES),
     ("Cells", cells::PRIMITIVES),
     ("Vectors", vectors::PRIMITIVES),

@@ -17,7 +17,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <list> <list>) <record>)",
         doc: "A new record. `shape` is its name, then the names of as many of `fields` as should print.",
         effect: Effect::Pure,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::MakeRecord),
         body: Body::Plain(|rt, args| make_record(rt, args[0], args[1])),
     },
     Primitive {
@@ -44,7 +44,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <record>) <list>)",
         doc: "The shape that the record was made with.",
         effect: Effect::Foldable,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::RecordShape),
         body: Body::Plain(|rt, args| Ok(rt.heap.field(args[0], 0))),
     },
 ];

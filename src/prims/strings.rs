@@ -6,7 +6,7 @@ use super::comparison::in_order;
 use super::lists::belied_element;
 use super::{Body, Effect, Primitive};
 use crate::heap::Value;
-use crate::model::{BYTES_PER_STEP, Failure, FailureKind, Fallible, Style, clamped};
+use crate::model::{BYTES_PER_STEP, Failure, FailureKind, Fallible, Intrinsic, Style, clamped};
 use crate::syntax::Runtime;
 use crate::syntax::reader::{Number, is_long_integer, parse_number};
 
@@ -18,7 +18,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <string>) <integer>)",
         doc: "The number of Unicode scalars in `s`.",
         effect: Effect::Foldable,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::StringLength),
         body: Body::Plain(|rt, args| Ok(Value::count(rt.heap.scalars(args[0])))),
     },
     Primitive {

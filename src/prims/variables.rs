@@ -6,7 +6,7 @@ use crate::compile::{function_given, parameter_pred};
 use crate::heap::{CELL_CONTENT, CELL_PRED, Kind, Kinds, Value};
 use crate::machine::{Request, Vm};
 use crate::model::lambda::Lambda;
-use crate::model::{Fallible, Function, Intrinsic, Pred, Subject};
+use crate::model::{Assumption, Fallible, Function, Intrinsic, Pred, Subject};
 use crate::syntax::Runtime;
 
 pub const PRIMITIVES: &[Primitive] = &[
@@ -162,6 +162,8 @@ fn seal_at_once(rt: &mut Runtime, args: &[Value]) -> Option<Value> {
 fn assign(vm: &mut Vm, args: &[Value]) -> Fallible<Request> {
     let (binding, value, name) = (args[0], args[1], args[2]);
     vm.rt.content(binding, name)?;
+    // A variable that has been assigned once is likely to be again.
+    vm.rt.assumptions.distrust(Assumption::Unchanged(binding));
     rebind_checked(vm, binding, Pred::known(vm.rt.heap.field(binding, CELL_PRED)), value, name)
 }
 

@@ -16,11 +16,17 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "A vector of `length` times `fill`, whose elements must always satisfy `pred`.",
         effect: Effect::Confined,
         intrinsic: None,
-        body: Body::Control(|vm, args| {
-            vm.enforce_then(Pred::known(args[0]), args[2], ELEMENT, &args[..2], |vm, saved, fill| {
-                filled(&mut vm.rt, Pred::known(saved[0]), saved[1], fill).map(Request::Return)
-            })
-        }),
+        body: Body::Shortcut(
+            |rt, args| {
+                rt.quick_check(Pred::known(args[0]), args[2])?
+                    .then(|| filled(rt, Pred::known(args[0]), args[1], args[2]).ok())?
+            },
+            |vm, args| {
+                vm.enforce_then(Pred::known(args[0]), args[2], ELEMENT, &args[..2], |vm, saved, fill| {
+                    filled(&mut vm.rt, Pred::known(saved[0]), saved[1], fill).map(Request::Return)
+                })
+            },
+        ),
     },
     Primitive {
         usage: "(vector x ...)",
@@ -62,8 +68,16 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <vector> <top>) <top>)",
         doc: "Checks `x`, adds it at the end, and gives it.",
         effect: Effect::Confined,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::VectorPush),
         body: Body::Shortcut(push_at_once, |vm, args| check_then(vm, &args[..1], args[1], push)),
+    },
+    Primitive {
+        usage: "(%push! vector x)",
+        signature: "(-> (list-pred <vector> <top>) <top>)",
+        doc: "`vector-push!`, for an `x` that has passed.",
+        effect: Effect::Confined,
+        intrinsic: Some(Intrinsic::Push),
+        body: Body::Plain(|rt, args| pushed(rt, args[0], args[1])),
     },
     Primitive {
         usage: "(vector-pop! vector)",

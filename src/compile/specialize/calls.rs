@@ -1,25 +1,18 @@
-//! Calls: inlined, direct or general; and in tail position, with the checks that they leave waiting.
+//! Calls: what is known of the callee, and real calls, with the checks that they leave waiting.
 
-use rustc_hash::FxHashSet;
-
-use super::{Frontier, Path, Specializer};
-use crate::code::{MAX_FRAME, Op, Pc, Slot};
-use crate::compile::cps::{Atom, ContId, Cps, Next, Term, Var};
-use crate::compile::facts::{Fact, entails};
-use crate::compile::template;
+use super::{Path, Specializer};
+use crate::code::{Context, MAX_FRAME, Op, Pc, Slot};
+use crate::compile::Point;
+use crate::compile::cps::{ContId, Next};
+use crate::compile::facts::{Fact, Origin};
+use crate::compile::shapes::entails;
 use crate::compile::template::cps_if_any;
-use crate::compile::unit::{Activation, ActivationId, Caller, Place, Point, Site, calls_around};
-use crate::heap::{CELL_CONTENT, Kind, Value};
+use crate::compile::unit::{ActivationId, Place, Site};
+use crate::heap::Kind;
 use crate::model::{Function, Pred};
 
-/// In CPS terms, of which a call of a named function with two variables has two.
-const LARGEST_INLINED: usize = 64;
-const MOST_INLINED: usize = 1000;
-const DEEPEST_INLINING: usize = 5;
-/// Each failed speculation compiles its function again. After this many terms in all, it stops trying.
-const MOST_RECOMPILED: usize = 100_000;
-/// A generic with more methods than this is not searched for what they have in common.
-const MOST_METHODS: usize = 64;
+/// A call with more arguments than this is not taken apart.
+pub(super) const MOST_ARGUMENTS: usize = 32;
 
 #[derive(Clone, Copy)]
 pub(super) struct Call<'a> {
@@ -35,6 +28,11 @@ impl Call<'_> {
     pub fn spare(self) -> Slot {
         self.base.plus(self.args.len() + 1)
     }
+
+    /// Another call in its stead. It lies above this one, which a miss must find as it was.
+    pub fn with<'b>(self, args: &'b [Place]) -> Call<'b> {
+        Call { args, base: self.spare(), id: self.id, at: self.at, next: self.next }
+    }
 }
 
 /// What a frame is handed over to.
@@ -43,6 +41,10 @@ pub(super) enum Target {
     /// A function whose arguments have passed, with its closure if it needs that.
     Known(Function, Option<Place>),
     Unknown(Place),
+    /// A closure whose arguments have not passed their guards.
+    Refused(Place),
+    /// A callable that runs under one more frame, which holds any argument of this call.
+    Under(Context, Place),
     /// No call: this value, to be returned through the waiting checks.
     Value(Place),
 }
@@ -51,174 +53,122 @@ impl Target {
     fn first_slot(self) -> Option<Place> {
         match self {
             Target::Known(_, closure) => closure,
-            Target::Unknown(first) | Target::Value(first) => Some(first),
+            Target::Unknown(first)
+            | Target::Refused(first)
+            | Target::Under(_, first)
+            | Target::Value(first) => Some(first),
         }
     }
 }
 
 impl Specializer<'_> {
-    pub(super) fn speculates(&mut self, id: ActivationId, at: ContId) -> bool {
-        let lambda = self.activations[id].function.lambda(&self.rt.heap);
-        let terms = self.activations[id].cps.conts.len();
-        let general =
-            |failed: &FxHashSet<ContId>| failed.contains(&at) || failed.len() * terms > MOST_RECOMPILED;
-        self.optimize && (self.is_in_check() || !general(&template(self.rt, lambda).general_terms))
+    pub(super) fn call(&mut self, call: Call, path: Path, callee: Place) {
+        self.speculate(
+            path,
+            |this, path| this.call_knowingly(call, path, callee),
+            |this, path| this.call_generally(call, path, callee),
+        );
     }
 
-    pub(super) fn call(&mut self, call: Call, path: Path, mut callee: Place) {
-        let speculates = self.speculates(call.id, call.at);
-        let mut result = None;
-        match callee {
-            Place::Constant(primop) if primop.kind() == Kind::Primop => {
-                return self.call_primop(call, path, primop, speculates);
-            }
-            Place::Constant(generic)
-                if generic.kind() == Kind::Generic && self.may_assume_unchanged(generic) =>
-            {
-                let methods = self.rt.generic_methods(generic);
-                result = self.common_result(&methods);
-                if let [only] = methods[..]
-                    && speculates
-                    && Function::of(&self.rt.heap, only)
-                        .is_some_and(|only| self.parameter_preds(only, call.args.len()).is_some())
-                {
-                    callee = Place::Constant(only);
-                }
-            }
-            _ => {}
+    fn call_generally(&mut self, call: Call, path: Path, callee: Place) {
+        if let Some(primop) = callee.constant().filter(|&callee| self.primitives.may_be_plain(callee)) {
+            return self.call_plain(call, path, primop, false);
         }
-        if let (Some(pred), &[value], true) = (callee.constant().and_then(Pred::new), call.args, speculates) {
-            let passed = self.guard(path, value, pred, call.spare());
-            return passed.into_iter().for_each(|path| self.pass(call.id, call.next, path, value));
+        let function = self.fact(&path, callee).function();
+        let was_guarded =
+            function.and_then(|function| self.parameter_preds(function, call.args.len())).is_some();
+        let result = function.and_then(|function| function.preds(&self.rt.heap)).map(|(_, result)| result);
+        self.transfer(
+            call,
+            path,
+            if was_guarded { Target::Refused(callee) } else { Target::Unknown(callee) },
+            result,
+        );
+    }
+
+    /// Makes use of whatever is known of the callee.
+    pub(super) fn call_knowingly(&mut self, call: Call, path: Path, callee: Place) {
+        if call.spare().index() >= MAX_FRAME {
+            return self.call_generally(call, path, callee);
         }
-        if let Some(function) = self.fact(&path, callee).function {
-            result = function.preds(&self.rt.heap).map(|(_, result)| result);
-            if speculates && let Some(preds) = self.parameter_preds(function, call.args.len()) {
-                let passed = self.guard_each(path, call.args, &preds, call.spare());
-                return passed
+        match self.fact(&path, callee).origin {
+            Origin::Closure(function) => match self.parameter_preds(function, call.args.len()) {
+                Some(preds) => self
+                    .guard_each(path, call.args, &preds, call.spare())
                     .into_iter()
-                    .for_each(|path| self.call_checked(call, path, function, callee, result));
+                    .for_each(|path| self.call_checked(call, path, function, callee)),
+                None => self.call_generally(call, path, callee),
+            },
+            Origin::Combination(how, inner, count) => {
+                self.call_curried(call, path, callee, how, inner, count.into())
             }
+            Origin::Constant(constant) => match (constant.kind(), Pred::new(constant), call.args) {
+                (Kind::Primop, ..) => self.call_primop(call, path, constant),
+                (Kind::Generic, ..) => self.call_generic(call, path, constant),
+                (Kind::Closure, ..) => self.call_combination(call, path, constant),
+                (_, Some(pred), &[value]) => self
+                    .guard(path, value, pred, call.spare())
+                    .into_iter()
+                    .for_each(|path| self.pass(call.id, call.next, path, value)),
+                _ => self.call_generally(call, path, callee),
+            },
+            _ => self.call_generally(call, path, callee),
         }
-        self.transfer(call, path, Target::Unknown(callee), result);
     }
 
-    fn common_result(&mut self, methods: &[Value]) -> Option<Pred> {
-        let heap = &self.rt.heap;
-        let mut results = methods.iter().map(|&method| Some(Function::of(heap, method)?.preds(heap)?.1));
-        let first = results.next()??;
-        (methods.len() <= MOST_METHODS && results.all(|result| result == Some(first))).then_some(first)
-    }
-
-    /// The predicate of each parameter, if the function takes just `count` and can be checked so.
+    /// The predicate of each argument, if the function takes `count` and can be checked so.
     pub(super) fn parameter_preds(&mut self, function: Function, count: usize) -> Option<Vec<Pred>> {
-        let (args, _) = function.preds(&self.rt.heap)?;
-        let can_compile =
-            function.takes_exactly(&self.rt.heap, count) && cps_if_any(self.rt, function).is_some();
-        self.positions(Place::Constant(args.value()), count).filter(|_| can_compile)
+        let ((args, _), (required, has_rest)) =
+            (function.preds(&self.rt.heap)?, function.arity(&self.rt.heap));
+        let fits = if has_rest { (required..=MOST_ARGUMENTS).contains(&count) } else { count == required };
+        (fits && cps_if_any(self.rt, function).is_some())
+            .then(|| self.positions(Place::Constant(args.value()), count))?
     }
 
-    fn call_checked(
-        &mut self,
-        call: Call,
-        path: Path,
-        function: Function,
-        closure: Place,
-        result: Option<Pred>,
-    ) {
-        // Unrolling a recursion once turns each base case into a test at its caller.
-        let unrolls = call.id == 0 && call.next != Next::Return && function == self.activations[0].function;
-        if self.should_inline(call.id, function, call.base, unrolls) {
-            let caller = Caller::Inlined { activation: call.id, cont: call.at, next: call.next };
-            return self.inline(path, function, closure, call.args, call.base, caller);
-        }
-        function.set_warm_up(&mut self.rt.heap, 0);
-        let needs_closure = cps_if_any(self.rt, function).is_some_and(|cps| cps.needs_itself);
-        self.transfer(call, path, Target::Known(function, needs_closure.then_some(closure)), result);
-    }
-
-    pub(super) fn should_inline(
-        &mut self,
-        id: ActivationId,
-        function: Function,
-        base: Slot,
-        unrolls: bool,
-    ) -> bool {
-        let Some(cps) = cps_if_any(self.rt, function) else { return false };
-        let callers = calls_around(&self.activations, id, ContId::ENTRY).map(|(caller, _)| caller);
-        // A paused run must be able to take over at any loop, and inside a check it could not.
-        !(cps.has_loop && self.is_in_check())
-            && cps.conts.len() <= LARGEST_INLINED
-            && self.inlined_terms < MOST_INLINED
-            && base.index() + cps.frame < MAX_FRAME
-            && self.passed_checks.len() < DEEPEST_INLINING
-            && callers.clone().count() < DEEPEST_INLINING
-            && (unrolls
-                || callers.clone().all(|caller| caller.function != function)
-                    && !self.calls_itself(function, &cps))
-    }
-
-    fn calls_itself(&self, function: Function, cps: &Cps) -> bool {
-        cps.conts.iter().any(|cont| match cont.term {
-            Term::Global { binding, .. } => {
-                Function::of(&self.rt.heap, self.rt.heap.field(binding, CELL_CONTENT)) == Some(function)
-            }
-            Term::Call { operator, .. } => operator == Atom::Var(Var::ITSELF),
-            _ => false,
-        })
-    }
-
-    /// Compiles a function's body in place, in the part of the frame from `offset` up.
-    pub(super) fn inline(
-        &mut self,
-        path: Path,
-        function: Function,
-        closure: Place,
-        args: &[Place],
-        offset: Slot,
-        caller: Caller,
-    ) {
-        let cps = cps_if_any(self.rt, function).expect("it was converted to be sized up");
-        self.inlined_terms += cps.conts.len();
-        let (id, site) = (self.activations.len(), self.here);
-        let bindings = vec![Place::Constant(Value::UNDEFINED); cps.vars.len()];
-        self.activations.push(Activation { function, cps, offset, bindings, caller });
-        self.frontiers.push(Frontier::default());
-        let values = std::iter::once(closure).chain(args.iter().copied()).collect();
-        self.frontiers[id].waiting.insert(ContId::ENTRY, vec![super::Arrival { path, values }]);
-        self.run(id);
-        self.here = site;
+    /// Makes the next PRIM a call, from which the code goes on at `after`.
+    pub(super) fn call_site(&mut self, after: Point) {
+        self.checking.real_calls += 1;
+        let catch = self.catch();
+        self.set_site(Site { after: Some(after), catch, ..self.site() });
     }
 
     /// Makes a real call. `result` is a predicate that the callee checks its result by.
-    pub(super) fn transfer(&mut self, call: Call, mut path: Path, target: Target, result: Option<Pred>) {
-        if self.is_in_check() {
-            return self.exit(path);
-        }
+    pub(super) fn transfer(&mut self, call: Call, path: Path, target: Target, result: Option<Pred>) {
+        self.transfer_by(call, path, target, result, None);
+    }
+
+    /// The same, by the PRIM `quick` if no check need wait.
+    pub(super) fn transfer_by(
+        &mut self,
+        call: Call,
+        mut path: Path,
+        target: Target,
+        result: Option<Pred>,
+        quick: Option<Op>,
+    ) {
         let mut waits = if call.next == Next::Return { self.result_checks(call.id) } else { Vec::new() };
         waits.retain(|&(_, pred)| !result.is_some_and(|result| entails(self.rt, result, pred)));
-        let Some((id, cont)) = self.destination(call.id, call.next) else {
+        let Some((id, next)) = self.destination(call.id, call.next) else {
             self.lay_out(&mut path, Slot(0), target.first_slot(), call.args);
             return self.hand_over(path, target, call.args.len(), &waits, true);
         };
-        let base = call.base;
-        self.set_site(Site {
-            after: Some(Point::Passing(id, Next::Cont(cont), Place::Slot(base))),
-            ..self.site()
-        });
-        match target {
-            Target::Unknown(Place::Constant(generic))
-                if waits.is_empty() && generic.kind() == Kind::Generic =>
-            {
+        let (base, site) = (call.base, self.here);
+        self.call_site(Point::Passing(id, next, Place::Slot(base)));
+        match (target, quick) {
+            (_, Some(op)) if waits.is_empty() => {
                 self.lay_out(&mut path, base, None, call.args);
-                self.emit(&mut path, Op::CallGeneric { base, generic, count: call.args.len() as u16 });
+                self.emit(&mut path, op);
             }
-            Target::Unknown(callee) if waits.is_empty() => {
-                let callee = self.slot_of(&mut path, callee, base);
-                self.lay_out(&mut path, base, None, call.args);
-                self.emit(&mut path, Op::Call { base, callee, count: call.args.len() as u16 });
+            (Target::Unknown(callee), _) if waits.is_empty() => {
+                // A callee that lies among the arguments must be moved with them.
+                let stays = callee.slot().filter(|&slot| slot <= base);
+                self.lay_out(&mut path, base, stays.is_none().then_some(callee), call.args);
+                self.emit(
+                    &mut path,
+                    Op::Call { base, callee: stays.unwrap_or(base), count: call.args.len() as u16 },
+                );
             }
-            Target::Known(function, closure) if waits.is_empty() => {
+            (Target::Known(function, closure), _) if waits.is_empty() => {
                 self.lay_out(&mut path, base, closure, call.args);
                 match self.entry.filter(|_| function == self.activations[0].function) {
                     Some(entry) => {
@@ -234,11 +184,12 @@ impl Specializer<'_> {
                 self.hand_over(Path { openings, ..Path::default() }, target, call.args.len(), &waits, false);
             }
         }
-        path.facts.set(base, Fact::ANY);
+        self.here = site;
+        self.facts.set(&mut path.facts, base, Fact::ANY);
         for pred in result.into_iter().chain(waits.iter().map(|&(_, pred)| pred)) {
             self.assume(&mut path, Place::Slot(base), pred);
         }
-        self.arrive(id, cont, path, &[Place::Slot(base)]);
+        self.pass(id, next, path, Place::Slot(base));
     }
 
     /// Leaves `waits`, given innermost first, on K, and gives up the frame, which is laid out.
@@ -256,15 +207,17 @@ impl Specializer<'_> {
         let op = match target {
             Target::Known(function, _) => {
                 match self.entry.filter(|_| may_loop && function == self.activations[0].function) {
-                    Some(entry) => {
-                        let back = self.emit(&mut path, Op::Loop { target: Pc::NONE });
-                        return self.graph.link(back, entry);
-                    }
+                    Some(entry) => return self.go_back(path, entry),
                     None => Op::TailCallKnown { function },
                 }
             }
             Target::Unknown(_) => Op::TailCall { count: count as u16 },
-            Target::Value(_) => Op::Return { a: Slot(0) },
+            Target::Refused(_) => Op::Enforce { count: count as u16 },
+            Target::Under(context, _) => {
+                self.emit(&mut path, Op::Push { context });
+                Op::TailCall { count: u16::from(context == Context::Escape) }
+            }
+            Target::Value(_) => Op::EnforceResult { a: Slot(0) },
         };
         self.emit(&mut path, op);
     }

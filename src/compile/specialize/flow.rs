@@ -1,12 +1,14 @@
 //! Control flow: terms, the passing of values to continuations, joins and loops.
 
-use super::{Arrival, Path, Specializer};
-use crate::code::{Op, Pc, Slot};
+use super::{Arrival, Path, Specializer, Split};
+use crate::code::{Label, Op, Pc, Slot};
 use crate::compile::cps::{Atom, ContId, Next, Term, Var};
 use crate::compile::facts::Fact;
 use crate::compile::unit::{ActivationId, Caller, Exit, Place, Point, Site};
-use crate::heap::{CELL_CONTENT, Kind, Value};
+use crate::heap::{CELL_CONTENT, Tag, Value};
 use crate::model::Intrinsic;
+
+const LONGEST_SEARCHED_LOOP: usize = 100;
 
 impl Specializer<'_> {
     pub(super) fn resume(&mut self, point: Point, path: Path) {
@@ -16,6 +18,7 @@ impl Specializer<'_> {
             }
         }
         match point {
+            Point::Entry => unreachable!("the machine makes the call again"),
             Point::Before(id, cont) => self.term(id, cont, path),
             Point::Passing(id, next, value) => self.pass(id, next, path, value),
             Point::Binding(id, cont, base) => {
@@ -36,8 +39,7 @@ impl Specializer<'_> {
     fn term(&mut self, id: ActivationId, at: ContId, mut path: Path) {
         self.frontiers[id].reached = Some(at);
         let (cps, offset) = (self.activations[id].cps.clone(), self.activations[id].offset);
-        let site =
-            Site { activation: id, cont: at, exit: Exit::Generalize(Point::Before(id, at)), after: None };
+        let site = Site::new(id, at, Point::Before(id, at));
         self.set_site(site);
         let free = offset.plus(cps.cont(at).free.index());
         let places =
@@ -51,24 +53,28 @@ impl Specializer<'_> {
                 } else {
                     self.set_site(Site { exit: Exit::Unbound, ..site });
                     let to = self.result_slot(id, next, free);
-                    self.produce(&mut path, Op::Global { to, binding }, to, Fact::ANY)
+                    let fact = self.constraint(binding).map_or(Fact::ANY, |pred| self.content_of(pred));
+                    self.produce(&mut path, Op::Global { to, binding }, to, fact)
                 };
                 self.pass(id, next, path, place);
             }
             Term::Captured { index, next } => {
-                let place = match self.place(id, Atom::Var(Var::ITSELF)) {
-                    Place::Constant(closure) => Place::Constant(self.rt.heap.field(closure, index.into())),
-                    Place::Slot(closure) => {
+                let place = match (&self.activations[id].captures, self.place(id, Atom::Var(Var::ITSELF))) {
+                    (Some(captures), _) => captures[usize::from(index)],
+                    (None, Place::Constant(closure)) => {
+                        Place::Constant(self.rt.heap.field(closure, index.into()))
+                    }
+                    (None, Place::Slot(a)) => {
                         let to = self.result_slot(id, next, free);
-                        let op = if closure == Slot(0) {
-                            Op::Captured { to, index }
-                        } else {
-                            Op::CapturedBy { to, closure, index }
-                        };
-                        self.produce(&mut path, op, to, Fact::ANY)
+                        self.produce(&mut path, Op::Field { to, a, tag: Tag::CLOSURE, index }, to, Fact::ANY)
                     }
                 };
                 self.pass(id, next, path, place);
+            }
+            Term::Call { operator: Atom::Var(Var::FIRST), ref operands, .. }
+                if self.activations[id].captures.is_some() =>
+            {
+                self.escape(id, path, self.place(id, operands[0]))
             }
             Term::Call { operator, ref operands, base, next } => {
                 let call = super::calls::Call {
@@ -96,48 +102,39 @@ impl Specializer<'_> {
         }
     }
 
-    /// The path on which `value` is true, and the one on which it is false, where they can be.
-    pub(super) fn split_on_truth(&mut self, path: Path, value: Place) -> (Option<Path>, Option<Path>) {
-        match value {
-            Place::Constant(Value::FALSE) => (None, Some(path)),
-            Place::Slot(a) if self.fact(&path, value).own.kinds.contains(Kind::Boolean) => {
-                let (yes, no) = self.fork(path, Op::IfIsNot { a, value: Value::FALSE, target: Pc::NONE });
-                (Some(yes), Some(no))
-            }
-            _ => (Some(path), None),
+    /// Where a value for `next` goes on in this frame, past the activations that return with it.
+    pub(super) fn destination(&self, mut id: ActivationId, mut next: Next) -> Option<(ActivationId, Next)> {
+        while next == Next::Return {
+            let Caller::Inlined { activation, next: outer, .. } = self.activations[id].caller else {
+                return None;
+            };
+            (id, next) = (activation, outer);
         }
-    }
-
-    /// Where a value for `next` ends up, if it stays in this frame.
-    pub(super) fn destination(&self, mut id: ActivationId, mut next: Next) -> Option<(ActivationId, ContId)> {
-        loop {
-            match (next, self.activations[id].caller) {
-                (Next::Cont(cont), _) => return Some((id, cont)),
-                (Next::Return, Caller::Inlined { activation, next: outer, .. }) => {
-                    (id, next) = (activation, outer)
-                }
-                (Next::Return, _) => return None,
-            }
-        }
+        Some((id, next))
     }
 
     /// The best slot to compute a value for `next` into.
     pub(super) fn result_slot(&self, id: ActivationId, next: Next, free: Slot) -> Slot {
-        self.destination(id, next).map_or(free, |(id, cont)| {
-            let activation = &self.activations[id];
-            activation.home(Var(activation.cps.cont(cont).params.start))
-        })
+        let Some((id, Next::Cont(cont))) = self.destination(id, next) else { return free };
+        let activation = &self.activations[id];
+        activation.home(Var(activation.cps.cont(cont).params.start))
     }
 
     pub(super) fn pass(&mut self, id: ActivationId, next: Next, path: Path, value: Place) {
         match next {
             Next::Return => self.return_from(id, path, value),
             Next::Cont(cont) => self.arrive(id, cont, path, &[value]),
+            Next::Test => {
+                let (yes, no) = self.split_on_truth(path, value);
+                let question = self.checking.questions.last_mut().expect("a test is being compiled");
+                question.yes.extend(yes);
+                question.no.extend(no);
+            }
         }
     }
 
     /// Passes `#t` on one path and `#f` on the other.
-    pub(super) fn pass_truth(&mut self, id: ActivationId, next: Next, yes: Option<Path>, no: Option<Path>) {
+    pub(super) fn pass_truth(&mut self, id: ActivationId, next: Next, (yes, no): Split) {
         for (path, truth) in [(yes, Value::TRUE), (no, Value::FALSE)] {
             path.into_iter().for_each(|path| self.pass(id, next, path, Place::Constant(truth)));
         }
@@ -195,7 +192,10 @@ impl Specializer<'_> {
         for Arrival { path, values } in &mut arrivals {
             let facts: Vec<Fact> = stored.iter().map(|&(_, index)| self.fact(path, values[index])).collect();
             self.move_all(path, stored.iter().map(|&(home, index)| (home, values[index])), self.top(id));
-            stored.iter().zip(facts).for_each(|(&(home, _), fact)| path.facts.set(home, fact));
+            stored
+                .iter()
+                .zip(facts)
+                .for_each(|(&(home, _), fact)| self.facts.set(&mut path.facts, home, fact));
         }
         let mut path =
             self.join(arrivals.into_iter().map(|arrival| arrival.path)).expect("something arrived");
@@ -203,19 +203,56 @@ impl Specializer<'_> {
             self.loop_heads.insert((id, at), self.graph.label(&mut path.openings));
             let preds = head.pred.and_then(|pred| self.positions(self.place(id, pred), cps.params(at).len()));
             for (home, index) in stored {
-                path.facts.set(home, Fact::ANY);
+                let fact = self.fact(&path, Place::Slot(home));
+                let walks = fact.is_list() && self.only_walks(id, at, index);
+                self.facts.set(
+                    &mut path.facts,
+                    home,
+                    if walks { Fact::list_of(fact.elements) } else { Fact::ANY },
+                );
                 preds.iter().for_each(|preds| self.assume(&mut path, Place::Slot(home), preds[index]));
             }
         }
         path
     }
 
+    /// Whether each turn of a loop gives one of its variables that variable again, or its `cdr`.
+    fn only_walks(&mut self, id: ActivationId, head: ContId, index: usize) -> bool {
+        let cps = self.activations[id].cps.clone();
+        let (walker, Some(whole)) =
+            (Atom::Var(Var(cps.cont(head).params.start + index as u32)), &cps.cont(head).head_of)
+        else {
+            return false;
+        };
+        let body = &cps.conts[head.0 as usize..=whole.end.0 as usize];
+        // Only a variable that one term alone passes to can be followed back to that term.
+        let source = |atom: Atom| {
+            let Atom::Var(var) = atom else { return None };
+            let next = Next::Cont(cps.var(var).bound_in);
+            let mut terms = body.iter().map(|cont| &cont.term).filter(|term| term.next() == Some(next));
+            terms.next().filter(|_| terms.next().is_none())
+        };
+        let mut turns = body.iter().filter_map(|cont| match &cont.term {
+            Term::Bind { values, next, .. } if *next == head => Some(values[index]),
+            _ => None,
+        });
+        whole.pred.is_none() && body.len() <= LONGEST_SEARCHED_LOOP && turns.all(|value| value == walker || match source(value) {
+Some(Term::Call { operator, operands, .. }) if operands[..] == [walker] => matches!(source(*operator), Some(&Term::Global { binding, .. }) if self.rt.heap.field(binding, CELL_CONTENT) == Intrinsic::Cdr.primop() && self.may_assume_unchanged(binding)),
+_ => false, })
+    }
+
     pub(super) fn join(&mut self, paths: impl IntoIterator<Item = Path>) -> Option<Path> {
         paths.into_iter().reduce(|mut path, other| {
             path.openings.merge(other.openings);
-            path.facts.join(&other.facts, self.rt);
+            path.uncounted = path.uncounted.max(other.uncounted);
+            self.facts.join(&mut path.facts, &other.facts, self.rt);
             path
         })
+    }
+
+    pub(super) fn go_back(&mut self, mut path: Path, label: Label) {
+        let back = self.emit(&mut path, Op::Loop { target: Pc::NONE });
+        self.graph.link(back, label);
     }
 
     /// Goes back to the head of a loop.
@@ -231,15 +268,19 @@ impl Specializer<'_> {
         let first = activation.cps.params(head).next().map(|var| activation.home(var));
         let point = Point::Binding(id, head, first.map_or(Slot(0), |first| Slot(first.0 - 1)));
         self.move_all(&mut path, moves, self.top(id));
-        self.set_site(Site { exit: Exit::Continue(point), after: Some(point), ..self.site() });
+        let site = self.here;
+        self.set_site(Site {
+            exit: Exit::Continue(point),
+            after: Some(point),
+            fallback: None,
+            ..self.site()
+        });
         match self.loop_heads.get(&(id, head)) {
-            Some(&label) => {
-                let back = self.emit(&mut path, Op::Loop { target: Pc::NONE });
-                self.graph.link(back, label);
-            }
+            Some(&label) => self.go_back(path, label),
             // This unit took over in the middle of the loop.
             None => self.exit(path),
         }
+        self.here = site;
     }
 }
 

@@ -1,7 +1,7 @@
 //! Arithmetic and comparisons as PRIMs, on the bet that integers are fixnums and floats flonums.
 
 use super::calls::Call;
-use super::{Path, Specializer};
+use super::{Path, Specializer, Split};
 use crate::code::{Op, Pc, Slot, Small};
 use crate::compile::facts::Fact;
 use crate::compile::unit::Place;
@@ -9,6 +9,7 @@ use crate::heap::{Kind, Kinds, Value};
 use crate::model::Intrinsic;
 
 const INTEGER: Kinds = Kinds::of(Kind::Integer);
+const FLOAT: Kinds = Kinds::of(Kind::Float);
 
 /// A constant fixnum, after a change that may refuse it.
 fn small(place: Place, change: fn(i64) -> Option<i64>) -> Option<Small> {
@@ -46,6 +47,18 @@ fn binary(name: Intrinsic) -> Option<(Binary, Kind, bool)> {
     })
 }
 
+type Unary = fn(Slot, Slot) -> Op;
+
+/// The PRIM for a primop on one slot, and the kinds that it takes and gives.
+fn unary(name: Intrinsic) -> Option<(Unary, Kind, Kind)> {
+    Some(match name {
+        Intrinsic::ToFloat => (|to, a| Op::ToFloat { to, a }, Kind::Integer, Kind::Float),
+        Intrinsic::ToInteger => (|to, a| Op::ToInteger { to, a }, Kind::Float, Kind::Integer),
+        Intrinsic::FloatSqrt => (|to, a| Op::FloatSqrt { to, a }, Kind::Float, Kind::Float),
+        _ => return None,
+    })
+}
+
 /// The PRIM for a primop on one slot and a small constant.
 fn with_constant(name: Intrinsic, to: Slot, a: Place, b: Place) -> Option<Op> {
     Some(match (name, a, b) {
@@ -64,11 +77,21 @@ fn with_constant(name: Intrinsic, to: Slot, a: Place, b: Place) -> Option<Op> {
 
 impl Specializer<'_> {
     pub(super) fn arithmetic(&mut self, name: Intrinsic, call: Call, path: &mut Path) -> Option<Place> {
+        if let (Some((op, takes, gives)), &[value]) = (unary(name), call.args) {
+            let (to, a) =
+                (self.result_slot(call.id, call.next, call.base), self.slot_of(path, value, call.base));
+            self.assume_kinds(path, value, Kinds::of(takes));
+            return Some(self.produce(path, op(to, a), to, Fact::of_kind(gives)));
+        }
         let (op, kind, chains) = binary(name)?;
         let negation;
         let operands = match *call.args {
             [a] if name == Intrinsic::Subtract => {
                 negation = [Place::Constant(Value::small(0)), a];
+                &negation
+            }
+            [a] if name == Intrinsic::FloatSubtract => {
+                negation = [Place::Constant(Value::flonum(-0.0)?), a];
                 &negation
             }
             [_, _] => call.args,
@@ -78,7 +101,7 @@ impl Specializer<'_> {
         let (kinds, result) = (Kinds::of(kind), self.result_slot(call.id, call.next, call.base));
         let mut total = operands[0];
         for (index, &operand) in operands.iter().enumerate().skip(1) {
-            // An exit does the whole call again, so partial results keep clear of the operands.
+            // A miss does the whole call again, so partial results keep clear of the operands.
             let to = if index + 1 == operands.len() { result } else { call.base };
             let op = with_constant(name, to, total, operand).unwrap_or_else(|| {
                 op(to, self.slot_of(path, total, call.base), self.slot_of(path, operand, call.spare()))
@@ -90,40 +113,104 @@ impl Specializer<'_> {
         Some(total)
     }
 
-    /// The branch that is taken when the comparison holds.
-    pub(super) fn comparison(&mut self, name: Intrinsic, call: Call, path: &mut Path) -> Option<Op> {
-        let (relation, a, b) = match (name, call.args) {
-            (Intrinsic::Less | Intrinsic::AtMost | Intrinsic::Equal, &[a, b]) => (name, a, b),
-            (Intrinsic::Greater, &[a, b]) => (Intrinsic::Less, b, a),
-            (Intrinsic::AtLeast, &[a, b]) => (Intrinsic::AtMost, b, a),
-            _ => return None,
+    /// `abs`, `min` or `max`, which come to a comparison.
+    pub(super) fn choose_integer(&mut self, name: Intrinsic, call: Call, path: Path) {
+        let zero = Place::Constant(Value::small(0));
+        let (a, b) = (call.args[0], call.args.get(1).copied().unwrap_or(zero));
+        let Some(path) =
+            call.args.iter().try_fold(path, |path, &arg| self.guard_kinds(path, arg, INTEGER, call.spare()))
+        else {
+            return;
         };
-        let target = Pc::NONE;
-        let against_constant = || {
-            Some(match (relation, a, b) {
-                (Intrinsic::Equal, Place::Slot(a), n) | (Intrinsic::Equal, n, Place::Slot(a)) => {
-                    Op::IfEqualSmall { a, n: small(n, Some)?, target }
-                }
-                (Intrinsic::Less, Place::Slot(a), n) => Op::IfBelow { a, n: small(n, Some)?, target },
-                (Intrinsic::AtMost, Place::Slot(a), n) => Op::IfBelow { a, n: small(n, successor)?, target },
-                (Intrinsic::Less, n, Place::Slot(a)) => Op::IfAtLeast { a, n: small(n, successor)?, target },
-                (Intrinsic::AtMost, n, Place::Slot(a)) => Op::IfAtLeast { a, n: small(n, Some)?, target },
-                _ => return None,
-            })
+        let (less, other) = self.compare(Intrinsic::Less, a, b, call, path);
+        if let Some(mut path) = less {
+            let value = match name {
+                Intrinsic::Min => Some(a),
+                Intrinsic::Max => Some(b),
+                _ => self.arithmetic(Intrinsic::Subtract, call, &mut path),
+            };
+            self.pass(call.id, call.next, path, value.expect("a negation has a PRIM"));
+        }
+        other
+            .into_iter()
+            .for_each(|path| self.pass(call.id, call.next, path, if name == Intrinsic::Min { b } else { a }));
+    }
+
+    /// The paths on which a comparison holds and does not, or the path as it was if this is none.
+    pub(super) fn comparison(&mut self, name: Intrinsic, call: Call, path: Path) -> Result<Split, Path> {
+        let (relation, is_reversed) = match name {
+            _ if !(2..=4).contains(&call.args.len()) => return Err(path),
+            Intrinsic::Less | Intrinsic::AtMost | Intrinsic::Equal => (name, false),
+            Intrinsic::Greater => (Intrinsic::Less, true),
+            Intrinsic::AtLeast => (Intrinsic::AtMost, true),
+            _ => return Err(path),
         };
-        let (op, kinds) = against_constant().map(|op| (op, INTEGER)).unwrap_or_else(|| {
-            // Both must be fixnums or both flonums, so what is known of either kind holds of both.
-            let kinds = Kinds::NUMBER & self.fact(path, a).own.kinds & self.fact(path, b).own.kinds;
-            let (a, b) = (self.slot_of(path, a, call.base), self.slot_of(path, b, call.spare()));
+        // The later operands must be numbers even if the first two decide.
+        let passed = call.args[2..]
+            .iter()
+            .try_fold(path, |path, &arg| self.guard_kinds(path, arg, Kinds::NUMBER, call.spare()));
+        Ok(call.args.windows(2).fold((passed, None), |so_far, pair| {
+            let (a, b) = if is_reversed { (pair[1], pair[0]) } else { (pair[0], pair[1]) };
+            self.and_then(so_far, |this, path| this.compare(relation, a, b, call, path))
+        }))
+    }
+
+    fn compare(&mut self, relation: Intrinsic, a: Place, b: Place, call: Call, mut path: Path) -> Split {
+        let (target, kinds) = (Pc::NONE, self.kinds(&path, a) & self.kinds(&path, b));
+        let with_constant = self
+            .against_float(relation, a, b, &path)
+            .map(|op| (op, FLOAT))
+            .or_else(|| against_small(relation, a, b).map(|op| (op, INTEGER)));
+        let (op, kinds) = with_constant.unwrap_or_else(|| {
+            let (a, b) = (self.slot_of(&mut path, a, call.base), self.slot_of(&mut path, b, call.spare()));
             let op = match relation {
                 Intrinsic::Less => Op::IfLess { a, b, target },
                 Intrinsic::AtMost => Op::IfAtMost { a, b, target },
                 _ => Op::IfEqual { a, b, target },
             };
-            (op, kinds)
+            // Both must be fixnums or both flonums, so what is known of either kind holds of both.
+            (op, Kinds::NUMBER & kinds)
         });
-        self.assume_kinds(path, a, kinds);
-        self.assume_kinds(path, b, kinds);
-        Some(op)
+        self.assume_kinds(&mut path, a, kinds);
+        self.assume_kinds(&mut path, b, kinds);
+        self.split(path, op)
     }
+
+    /// The branch for an order between a float and a constant, which may be an integer that a float equals.
+    fn against_float(&self, relation: Intrinsic, a: Place, b: Place, path: &Path) -> Option<Op> {
+        let (slot, constant, when) = match (a, b) {
+            (Place::Slot(slot), Place::Constant(constant)) => (slot, constant, true),
+            (Place::Constant(constant), Place::Slot(slot)) => (slot, constant, false),
+            _ => return None,
+        };
+        let exact = constant
+            .as_fixnum()
+            .filter(|n| n.abs() < 1 << f64::MANTISSA_DIGITS && self.kinds(path, Place::Slot(slot)) == FLOAT);
+        let x = self
+            .rt
+            .heap
+            .float(constant)
+            .or(exact.map(|n| n as f64))
+            .filter(|x| x.is_finite() && relation != Intrinsic::Equal)?;
+        Some(Op::IfBelowFloat {
+            a: slot,
+            x: if (relation == Intrinsic::Less) == when { x } else { x.next_up() },
+            when,
+            target: Pc::NONE,
+        })
+    }
+}
+
+fn against_small(relation: Intrinsic, a: Place, b: Place) -> Option<Op> {
+    let target = Pc::NONE;
+    Some(match (relation, a, b) {
+        (Intrinsic::Equal, Place::Slot(a), n) | (Intrinsic::Equal, n, Place::Slot(a)) => {
+            Op::IfEqualSmall { a, n: small(n, Some)?, target }
+        }
+        (Intrinsic::Less, Place::Slot(a), n) => Op::IfBelow { a, n: small(n, Some)?, target },
+        (Intrinsic::AtMost, Place::Slot(a), n) => Op::IfBelow { a, n: small(n, successor)?, target },
+        (Intrinsic::Less, n, Place::Slot(a)) => Op::IfAtLeast { a, n: small(n, successor)?, target },
+        (Intrinsic::AtMost, n, Place::Slot(a)) => Op::IfAtLeast { a, n: small(n, Some)?, target },
+        _ => return None,
+    })
 }

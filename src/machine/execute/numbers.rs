@@ -79,3 +79,8 @@ fn compare_flonums(a: Value, b: Value) -> Option<Ordering> {
 pub fn is_eq(a: Value, b: Value) -> Option<bool> {
     (a == b || !a.is_boxed_number()).then_some(a == b)
 }
+
+#[inline(always)]
+pub fn truncate(a: Value) -> Option<Value> {
+    Value::fixnum(a.as_flonum().filter(|x| !x.is_nan())? as i64)
+}

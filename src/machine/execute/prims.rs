@@ -2,20 +2,18 @@
 
 use std::cmp::Ordering;
 
+use super::Routine;
 use super::numbers::{self, compare, floats, integers, with_small, word};
 use super::registers::{Flow, Registers, Turn, common, require};
-use super::{Pause, Routine};
-use crate::code::{Op, Pc, Slot};
-use crate::compile::PlainCalls;
-use crate::heap::{
-    CELL_CONTENT, CELL_PRED, Kind, Kinds, Tag, VECTOR_ITEMS, VECTOR_LENGTH, VECTOR_PRED, Value,
-};
+use crate::code::{Op, Slot};
+use crate::heap::{CELL_CONTENT, Kind, Kinds, MarkSet, Tag, VECTOR_ITEMS, VECTOR_LENGTH, Value};
+use crate::machine::lookups::Key;
 use crate::machine::stack::Frame;
 use crate::machine::waiting::{bring_forward, is_due_for_sweep};
 use crate::model::{Function, Pred};
 
-/// A short list is quicker to walk than to look up among those that have passed.
-const SHORT_LIST: usize = 24;
+/// A record with more fields than this is searched by the primop, which counts the work.
+const LONGEST_SHAPE: usize = 64;
 
 pub(super) trait Prim {
     /// `ip` must be at a word of this PRIM.
@@ -59,12 +57,9 @@ prims! { r;
     Move { to, from } => r.copy([(to, from)]).next(),
     Move2 { to, from, to2, from2 } => r.copy([(to, from), (to2, from2)]).next(),
     Move3 { to, from, to2, from2, to3, from3 } => r.copy([(to, from), (to2, from2), (to3, from3)]).next(),
-    Captured { to, index } => r.load_captures([(to, index)]),
-    Captured2 { to, index, to2, index2 } => r.load_captures([(to, index), (to2, index2)]),
-    Captured3 { to, index, to2, index2, to3, index3 } => r.load_captures([(to, index), (to2, index2), (to3, index3)]),
-    CapturedBy { to, closure, index } => {
-        let (closure, index) = (r.get(closure), usize::from(index));
-        r.give(to, (closure.has_tag(Tag::CLOSURE) && index < closure.field_count()).then(|| r.field(closure, index)))
+    Field { to, a, tag, index } => {
+        let (block, index) = (r.get(a), usize::from(index));
+        r.give(to, (block.has_tag(tag) && index < block.field_count()).then(|| r.field(block, index)))
     },
     Global { to, binding } => r.give(to, r.content(binding)),
 
@@ -86,35 +81,28 @@ prims! { r;
     FloatSubtract { to, a, b } => r.give(to, floats(r.get(a), r.get(b), |a, b| a - b)),
     FloatMultiply { to, a, b } => r.give(to, floats(r.get(a), r.get(b), |a, b| a * b)),
     FloatDivide { to, a, b } => r.give(to, floats(r.get(a), r.get(b), |a, b| a / b)),
+    FloatSqrt { to, a } => r.give(to, floats(r.get(a), r.get(a), |a, _| a.sqrt())),
+    ToInteger { to, a } => r.give(to, numbers::truncate(r.get(a))),
     ToFloat { to, a } => r.give(to, r.get(a).as_fixnum().and_then(|n| Value::flonum(n as f64))),
 
+    Element { to, a, index } => {
+        let rest = (0..index).try_fold(r.get(a), |list, _| r.pair_field(list, 1));
+        r.give(to, r.pair_field(common(rest)?, 0))
+    },
     Car { to, a } => r.give(to, r.pair_field(r.get(a), 0)),
     Cdr { to, a } => r.give(to, r.pair_field(r.get(a), 1)),
     Cons { to, a, b } => {
         require(r.get(b).is_list())?;
         r.make(to, Tag::PAIR, 0, &[r.get(a), r.get(b)], 2)
     },
-    NewCell { to, a, accepted, pred } => r.make(to, Tag::CELL, accepted.into(), &[r.get(a), pred.value()], 2),
+    NewCell { to, a, pred, accepted } => r.make(to, Tag::CELL, accepted, &[r.get(a), r.get(pred)], 2),
     CellRef { to, a } => r.give(to, r.content(r.get(a))),
     CellSet { cell, a } => {
-        let (cell, value) = (r.get(cell), r.get(a));
-        require(cell.has_tag(Tag::CELL))?;
-        if !value.is_in(Kinds(r.extra(cell).into())) {
-            return Err(Turn::Slower);
-        }
-        r.set_field(cell, CELL_CONTENT, value);
-        r.next()
+        require(r.get(cell).has_tag(Tag::CELL))?;
+        r.store(r.get(cell).place() + 1 + CELL_CONTENT, r.get(a))
     },
     VectorRef { to, a, b } => r.give(to, r.vector_place(a, b).map(|place| *r.word(place))),
-    VectorSet { vector, index, a } => {
-        let place = common(r.vector_place(vector, index))?;
-        if !r.get(a).is_in(Kinds(r.extra(r.get(vector)).into())) {
-            return Err(Turn::Slower);
-        }
-        r.store(place, r.get(a));
-        r.next()
-    },
-    VectorLength { to, a } => r.give(to, r.get(a).has_tag(Tag::VECTOR).then(|| r.field(r.get(a), VECTOR_LENGTH))),
+    VectorSet { vector, index, a } => r.store(common(r.vector_place(vector, index))?, r.get(a)),
     RecordRef { to, a, b } => {
         let (record, index) = (r.get(a), common(r.get(b).as_fixnum())? as usize);
         require(record.has_tag(Tag::RECORD) && index < record.field_count().saturating_sub(1))?;
@@ -123,15 +111,11 @@ prims! { r;
     RecordField { to, a, name } => {
         let record = r.get(a);
         require(record.has_tag(Tag::RECORD))?;
-        let mut names = r.field(record, 0);
-        for index in 1..record.field_count().min(SHORT_LIST) {
-            names = common(r.pair_field(names, 1))?;
-            if common(r.pair_field(names, 0))? == name {
-                return r.give(to, Some(r.field(record, index)));
-            }
-        }
-        Err(Turn::Stop)
+        let index = r.cpu.lookups.get(Key::of(r.get(name), r.field(record, 0).bits())).ok_or(Turn::Slower)?;
+        let index = common(index.as_fixnum())? as usize;
+        r.give(to, (index < record.field_count()).then(|| r.field(record, index)))
     },
+    Make { to, tag, extra, base, count } => r.make(to, tag, extra, r.after(base, count), count.into()),
     Close { to, function, count, a, b, c, d } => {
         r.make(to, Tag::CLOSURE, function.place(), &[r.get(a), r.get(b), r.get(c), r.get(d)], usize::from(count).min(4))
     },
@@ -145,6 +129,9 @@ prims! { r;
     IfAtLeast { a, n, target } => r.branch(target, word(r.get(a)).map(|a| a >= n.word())),
     IfEqualSmall { a, n, target } => r.branch(target, word(r.get(a)).map(|a| a == n.word())),
     IfUnequalSmall { a, n, target } => r.branch(target, word(r.get(a)).map(|a| a != n.word())),
+    IfBelowFloat { a, x, when, target } => {
+        r.branch(target, r.get(a).as_flonum().and_then(|a| a.partial_cmp(&x)).map(|order| order.is_lt() == when))
+    },
     IfEq { a, b, target } => r.branch(target, numbers::is_eq(r.get(a), r.get(b))),
     IfNotEq { a, b, target } => r.branch(target, numbers::is_eq(r.get(a), r.get(b)).map(|is_eq| !is_eq)),
     IfIs { a, value, target } => r.branch(target, Some(r.get(a) == value)),
@@ -152,60 +139,58 @@ prims! { r;
     IfEmpty { a, target } => r.branch(target, Some(r.get(a).is_empty_list())),
     IfNotEmpty { a, target } => r.branch(target, Some(!r.get(a).is_empty_list())),
     IfKind { a, kinds, target } => r.branch(target, Some(r.get(a).is_in(kinds))),
-    IfHolds { a, pred, target } => {
-        let holds = r.check(pred, r.get(a));
-        r.branch(target, holds)
+    IfLength { a, count, or_more, when, target } => r.branch(target, Some(r.has_length(r.get(a), count, or_more) == when)),
+    IfHolds { a, pred, when, target } => {
+        let holds = r.cpu.lookups.get(Key::of(pred.value(), r.profile(r.get(a)))).ok_or(Turn::Slower)?;
+        r.branch(target, Some(holds.is_true() == when))
     },
-    IfFails { a, pred, target } => {
-        let holds = r.check(pred, r.get(a));
-        r.branch(target, holds.map(|holds| !holds))
+    IfMarked { a, when, target } => {
+        let is_marked = r.cpu.rt.heap.mark_set(r.get(a)) != MarkSet::EMPTY || r.get(a).is_in(Kinds::CALLABLE);
+        r.branch(target, Some(is_marked == when))
     },
-
-    GuardInteger { a } => match r.get(a).is_fixnum() {
-        true => r.next(),
-        false => Err(Turn::Slower),
+    IfAccepts { holder, tag, a, when, target } => {
+        require(r.get(holder).has_tag(tag))?;
+        r.branch(target, Some(r.get(a).is_in(Kinds(r.extra(r.get(holder)).into())) == when))
     },
-    GuardKind { a, kinds } => require(r.get(a).is_in(kinds)).and_then(|()| r.next()),
-    GuardHolds { a, pred } => r.pass(pred, r.get(a)).and_then(|()| r.next()),
-    GuardElements { a, accepted, pred } => {
-        let mut list = r.get(a);
-        for _ in 0..SHORT_LIST {
-            if list.is_empty_list() {
-                return r.next();
-            }
-            if !list.is_pair() || r.extra(list) != 0 || !r.field(list, 0).is_in(Kinds(accepted.into())) {
-                break;
-            }
-            list = r.field(list, 1);
-        }
-        Err(Turn::Slower)
+    IfRemembered { a, bits, when, target } => r.branch(target, Some((r.remembered(r.get(a)) & bits != 0) == when)),
+    Remember { a, bits } => {
+        r.remember(r.get(a), bits);
+        r.next()
     },
+    RememberUntil { a, end, bits } => {
+        r.remember_until(r.get(a), r.get(end), bits);
+        r.next()
+    },
+    Scan { a, accepted, bits, target } => r.scan(a, Kinds(accepted.into()), bits, target),
     CheckValues { base, count } => {
         let (pred, values) = (common(Pred::new(r.get(base)))?, r.after(base, count));
         require(r.with_runtime(|rt| rt.quickly_passes_list(pred, values))).and_then(|()| r.next())
     },
 
     Call { base, callee, count } => {
-        if !r.get(callee).has_tag(Tag::CLOSURE) {
-            return Err(Turn::Slower);
-        }
-        let entry = r.prepare_call(base, r.get(callee), count, Function::CHECKING_ENTRY)?;
+        let entry = r.prepare_call(base, r.get(callee), count, Function::CHECKING_ENTRY).or(Err(Turn::Slower))?;
         r.call(base, entry)
     },
-    CallGeneric { base, generic, count } => {
-        let entry = r.prepare_method(base, generic, count)?;
+    CallGeneric { base, generic, count, first, second } => {
+        let method = r.cpu.lookups.get(r.method_key(base, generic, (count, first, second))).ok_or(Turn::Slower)?;
+        let entry = r.prepare_call(base, method, count.into(), Function::ENTRY).or(Err(Turn::Slower))?;
         r.call(base, entry)
     },
-    CallPrimop { base, primop, count } => r.call_primop(base, primop, count),
+    CallPrimop { base, primop, count, is_checked } => r.call_primop(base, primop, count, is_checked),
+    CallChecker { base } => r.check_by(base, r.cpu.lookups.get(r.checker_key(base)).ok_or(Turn::Slower)?),
     CallKnown { base, function } => r.call(base, r.entry(function, Function::ENTRY)?),
     CallSelf { base, target } => r.call(base, target),
     Descend { base, target } => r.call(base, target),
     TailCall { count } => {
-        if !r.get(Slot(0)).has_tag(Tag::CLOSURE) {
-            return Err(Turn::Slower);
-        }
-        let entry = r.prepare_call(Slot(0), r.get(Slot(0)), count, Function::CHECKING_ENTRY)?;
+        let entry = r.prepare_call(Slot(0), r.get(Slot(0)), count, Function::CHECKING_ENTRY).or(Err(Turn::Slower))?;
         r.step_to(entry, |_| true)
+    },
+    Push { context } => r.push_context(context),
+    PopPlace {} => {
+        if let Frame::Place { site } = *r.kp {
+            (r.kp, r.cpu.call_site) = (r.kp.sub(1), site);
+        }
+        r.next()
     },
     TailCallKnown { function } => r.step_to(r.entry(function, Function::ENTRY)?, |_| true),
     Wait { function, pred } => {
@@ -221,6 +206,19 @@ prims! { r;
         Some(turn) => Err(turn),
         None => Err(Turn::Slower),
     },
+    EnforceResult { a } => {
+        let (mut top, value) = (r.kp, r.get(a));
+        while let Frame::Check { pred, .. } = *top {
+            require(r.holds(pred, value) == Some(true))?;
+            top = top.sub(1);
+        }
+        r.kp = top;
+        r.give_back(value)
+    },
+    Charge {} => {
+        r.cpu.fuel -= 1;
+        r.next()
+    },
     Jump { target } => {
         r.go_to(target);
         Ok(())
@@ -228,33 +226,31 @@ prims! { r;
     Loop { target } => r.step_to(target, |_| true),
     MoveLoop { to, from, target } => r.copy([(to, from)]).step_to(target, |_| true),
     Move2Loop { to, from, to2, from2, target } => r.copy([(to, from), (to2, from2)]).step_to(target, |_| true),
+    Refuse { a, pred } => require(false),
+    Enforce { count } => require(false),
     WaitOwn {} => require(false),
     Exit {} => require(false),
     Stale {} => require(false),
     ;
-    CheckedCellSet = CellSet { cell, a } => {
-        r.pass(Pred::known(r.field(r.get(cell), CELL_PRED)), r.get(a))?;
-        r.set_field(r.get(cell), CELL_CONTENT, r.get(a));
-        r.next()
+    WatchedCellSet = CellSet { cell, a } => r.store_watched(r.get(cell).place() + 1 + CELL_CONTENT, r.get(a)),
+    WatchedVectorSet = VectorSet { vector, index, a } => r.store_watched(common(r.vector_place(vector, index))?, r.get(a)),
+    SearchedField = RecordField { to, a, name } => {
+        let (heap, record, name) = (&r.cpu.rt.heap, r.get(a), r.get(name));
+        let shape = r.field(record, 0);
+        let mut labels = heap.items(shape).take(record.field_count().min(LONGEST_SHAPE)).skip(1);
+        let index = 1 + common(labels.position(|label| label == name).filter(|_| name.kind() == Kind::Symbol))?;
+        drop(labels);
+        r.cpu.lookups.insert(Key::of(name, shape.bits()), Value::count(index));
+        r.give(to, Some(r.field(record, index)))
     },
-    CheckedVectorSet = VectorSet { vector, index, a } => {
-        r.pass(Pred::known(r.field(r.get(vector), VECTOR_PRED)), r.get(a))?;
-        r.store(common(r.vector_place(vector, index))?, r.get(a));
-        r.next()
+    IfAnyHolds = IfHolds { a, pred, when, target } => {
+        let holds = r.holds(pred, r.get(a));
+        r.branch(target, holds.map(|holds| holds == when))
     },
-    GuardAnyInteger = GuardInteger { a } => require(r.get(a).kind() == Kind::Integer).and_then(|()| r.next()),
-    GuardAnyElements = GuardElements { a, accepted, pred } => r.pass(pred, r.get(a)).and_then(|()| r.next()),
-    CallOther = Call { base, callee, count } => {
-        if r.get(callee).has_tag(Tag::PRIMOP) {
-            return r.call_primop(base, r.get(callee), count);
-        }
-        let entry = r.prepare_method(base, r.get(callee), count)?;
-        r.call(base, entry)
-    },
-    TailCallOther = TailCall { count } => {
-        let entry = r.prepare_method(Slot(0), r.get(Slot(0)), count)?;
-        r.step_to(entry, |_| true)
-    },
+    CallOther = Call { base, callee, count } => r.call_other(base, r.get(callee), count),
+    CallAnyMethod = CallGeneric { base, generic, count, first, second } => r.call_generic(base, generic, (count, first, second)),
+    CallAnyChecker = CallChecker { base } => r.check_and_learn(base),
+    TailCallOther = TailCall { count } => r.apply(count.into()),
     WaitAmongOthers = Wait { function, pred } => {
         if !bring_forward(r.frames(), function, pred) {
             require(r.kp < r.cpu.last_kp && !is_due_for_sweep(r.frames()))?;
@@ -262,13 +258,10 @@ prims! { r;
         }
         r.next()
     },
-    CheckedReturn = Return { a } => {
-        let (mut top, value) = (r.kp, r.get(a));
-        while let Frame::Check { pred, .. } = *top {
-            r.pass(pred, value)?;
-            top = top.sub(1);
-        }
-        Err(common(r.return_to(top, value))?)
+    ReturnToOther = Return { a } => {
+        // The driver must see which checks the value has passed, in case a repairer replaces it.
+        require(r.cpu.checks_results_by_code || !matches!(*r.kp, Frame::Check { .. }))?;
+        r.give_back(r.get(a))
     },
 }
 
@@ -282,24 +275,9 @@ impl Registers<'_, '_> {
     }
 
     #[inline(always)]
-    unsafe fn load_captures<const N: usize>(&mut self, captures: [(Slot, u16); N]) -> Flow {
-        let closure = self.get(Slot(0));
-        debug_assert!(closure.has_tag(Tag::CLOSURE));
-        for (to, index) in captures {
-            self.set(to, self.field(closure, index.into()));
-        }
-        self.next()
-    }
-
-    #[inline(always)]
     unsafe fn make(&mut self, to: Slot, tag: Tag, extra: u32, fields: &[Value], count: usize) -> Flow {
         let block = self.allocate(tag, extra, fields, count)?;
         self.give(to, Some(block))
-    }
-
-    #[inline(always)]
-    unsafe fn pair_field(&self, pair: Value, index: usize) -> Option<Value> {
-        pair.is_pair().then(|| self.field(pair, index))
     }
 
     #[inline(always)]
@@ -315,37 +293,5 @@ impl Registers<'_, '_> {
             && index.is_fixnum()
             && index.bits() < self.field(vector, VECTOR_LENGTH).bits())
         .then(|| self.field(vector, VECTOR_ITEMS).place() + 1 + (index.bits() >> 1) as usize)
-    }
-
-    #[inline(always)]
-    fn check(&mut self, pred: Pred, value: Value) -> Option<bool> {
-        self.with_runtime(|rt| rt.quick_check(pred, value))
-    }
-
-    #[inline(always)]
-    fn pass(&mut self, pred: Pred, value: Value) -> Flow {
-        require(self.check(pred, value) == Some(true))
-    }
-
-    #[inline(always)]
-    unsafe fn prepare_method(&mut self, base: Slot, generic: Value, count: u16) -> Flow<Pc> {
-        require(generic.has_tag(Tag::of(Kind::Generic)))?;
-        let args = self.after(base, count);
-        let method = self.cpu.rt.cached_method(generic, args);
-        self.cpu.reload();
-        self.prepare_call(base, common(method)?, count, Function::ENTRY)
-    }
-
-    #[inline(always)]
-    unsafe fn call_primop(&mut self, base: Slot, primop: Value, count: u16) -> Flow {
-        let args = self.after(base, count);
-        let primitives = self.cpu.primitives;
-        match common(self.with_runtime(|rt| primitives.call_plain(rt, primop, args)))? {
-            Ok(value) if !self.cpu.rt.heap.collection_is_due() => self.give(base, Some(value)),
-            outcome => {
-                self.cpu.outcome = outcome;
-                self.pause(Pause::Primop)
-            }
-        }
     }
 }

@@ -2,10 +2,11 @@
 //!
 //! Each method is sound only under the module's invariants, for operands of the PRIM at `ip`.
 
-use super::{Cpu, Ip, Pause};
+use super::{Cpu, Ip, Stop};
 use crate::code::{Pc, Slot};
 use crate::heap::arena::header;
 use crate::heap::{Tag, Value};
+use crate::machine::lookups::class_of;
 use crate::machine::stack::Frame;
 use crate::model::Function;
 use crate::syntax::Runtime;
@@ -25,10 +26,10 @@ pub(super) enum Turn {
     Jumped,
     /// A slower routine must do this PRIM. Kept apart, it costs the common case no registers.
     Slower,
-    /// The driver must.
-    Stop,
-    /// The relay must end, for the reason in `pause`.
-    Pause,
+    /// The driver must, unless the word has a fallback.
+    Miss,
+    /// The chain must end, for the reason in `stop`.
+    Stopped,
 }
 
 pub(super) type Flow<T = ()> = Result<T, Turn>;
@@ -36,7 +37,7 @@ pub(super) type Flow<T = ()> = Result<T, Turn>;
 /// Leaves the PRIM to the driver unless this is the common case.
 #[inline(always)]
 pub(super) fn common<T>(case: Option<T>) -> Flow<T> {
-    case.ok_or(Turn::Stop)
+    case.ok_or(Turn::Miss)
 }
 
 #[inline(always)]
@@ -46,9 +47,11 @@ pub(super) fn require(is_common: bool) -> Flow {
 
 impl Registers<'_, '_> {
     #[inline(always)]
-    pub fn pause<T>(&mut self, reason: Pause) -> Flow<T> {
-        self.cpu.pause = reason;
-        Err(Turn::Pause)
+    pub fn stop<T>(&mut self, reason: Stop) -> Flow<T> {
+        // What it replaces has been taken, so there is nothing to drop.
+        std::mem::forget(std::mem::replace(&mut self.cpu.stop, reason));
+        self.cpu.has_stopped = true;
+        Err(Turn::Stopped)
     }
 
     #[inline(always)]
@@ -109,7 +112,11 @@ impl Registers<'_, '_> {
         let from = self.ip;
         self.go_to(target);
         self.cpu.fuel -= 1;
-        if self.cpu.fuel <= 0 || !has_room(self) { self.pause(Pause::Poll(from)) } else { Ok(()) }
+        if self.cpu.fuel <= 0 || !has_room(self) {
+            self.stop(Stop::Poll(self.cpu.pc_of(from)))
+        } else {
+            Ok(())
+        }
     }
 
     #[inline(always)]
@@ -124,11 +131,22 @@ impl Registers<'_, '_> {
         self.kp.write(frame);
     }
 
+    /// Pushes the return point of the call at `ip`, and starts the callee's frame at `base`.
+    #[inline(always)]
+    pub unsafe fn descend(&mut self, base: Slot) {
+        self.push(Frame::Return { below: base.0, pc: self.cpu.pc_of(self.ip.add(1)) });
+        self.fp = self.fp.add(base.index());
+    }
+
+    #[inline(always)]
+    pub fn has_room(&self) -> bool {
+        self.fp <= self.cpu.last_fp && self.kp <= self.cpu.last_kp
+    }
+
     #[inline(always)]
     pub unsafe fn call(&mut self, base: Slot, entry: Pc) -> Flow {
-        self.push(Frame::Return { pc: self.cpu.pc_of(self.ip.add(1)), below: base.0.into() });
-        self.fp = self.fp.add(base.index());
-        self.step_to(entry, |r| r.fp <= r.cpu.last_fp && r.kp <= r.cpu.last_kp)
+        self.descend(base);
+        self.step_to(entry, Self::has_room)
     }
 
     /// Returns to the frame `top` of K, if that is a return point.
@@ -141,7 +159,7 @@ impl Registers<'_, '_> {
         Some(Turn::Jumped)
     }
 
-    /// `which` is `Function::ENTRY` or `Function::CHECKING_ENTRY`.
+    /// `which` is one of the entries that `Function` names.
     #[inline(always)]
     pub unsafe fn entry(&self, function: Function, which: usize) -> Flow<Pc> {
         let entry = Pc((self.field(function.into(), which).bits() >> 1) as u32);
@@ -156,8 +174,20 @@ impl Registers<'_, '_> {
         require(self.field(function.into(), Function::ARITY) == Value::count(count.into()))?;
         let entry = self.entry(function, which)?;
         self.set(base, closure);
-        self.cpu.call_site = self.ip;
+        self.note_call_site();
         Ok(entry)
+    }
+
+    #[inline(always)]
+    pub unsafe fn note_call_site(&mut self) {
+        self.cpu.call_site = self.cpu.pc_of(self.ip);
+    }
+
+    /// See [`Class`](crate::machine::lookups::Class).
+    #[inline(always)]
+    pub unsafe fn profile(&self, value: Value) -> u64 {
+        let class = class_of(value);
+        (*self.word(value.place() & class.place as usize)).bits() & class.header | class.profile
     }
 
     #[inline(always)]
@@ -180,20 +210,27 @@ impl Registers<'_, '_> {
         *self.word(block.place() + 1 + index)
     }
 
+
+    /// Ends a PRIM that writes a word of a block, unless the collector must be told of that.
     #[inline(always)]
-    pub unsafe fn set_field(&mut self, block: Value, index: usize, value: Value) {
-        debug_assert!(index < block.field_count());
-        self.store(block.place() + 1 + index, value);
+    pub unsafe fn store(&mut self, place: usize, value: Value) -> Flow {
+        if !value.is_fixnum() && *self.cpu.watched.add(place / 64) >> (place % 64) & 1 != 0 {
+            return Err(Turn::Slower);
+        }
+        *self.word(place) = value;
+        self.next()
     }
 
-    /// Writes a word of a block, through the collector's barrier.
+    /// Tells the collector of a store, and makes it.
     #[inline(always)]
-    pub unsafe fn store(&mut self, place: usize, value: Value) {
-        *self.word(place) = value;
-        let arena = &mut self.cpu.rt.heap.arena;
-        if !value.is_fixnum() && arena.watched.get_unchecked(place / 64) >> (place % 64) & 1 != 0 {
-            arena.log_write(place);
-        }
+    pub unsafe fn store_watched(&mut self, place: usize, value: Value) -> Flow {
+        self.with_runtime(|rt| rt.heap.arena.log_write(place));
+        self.store(place, value)
+    }
+
+    #[inline(always)]
+    pub unsafe fn pair_field(&self, pair: Value, index: usize) -> Option<Value> {
+        pair.is_pair().then(|| self.field(pair, index))
     }
 
     #[inline(always)]
@@ -207,7 +244,7 @@ impl Registers<'_, '_> {
         let arena = &mut self.cpu.rt.heap.arena;
         let (place, size) = (arena.cursor, 1 + fields.len());
         if place + size > arena.end {
-            return self.pause(Pause::Gap(size as u32));
+            return self.stop(Stop::Gap(size as u32));
         }
         debug_assert!(count <= fields.len());
         arena.cursor = place + 1 + count;

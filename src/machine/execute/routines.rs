@@ -1,51 +1,79 @@
-//! A routine is the native code that a word names. It does its PRIM and hands on to the next word's.
+//! A routine is the machine code that a word names. It does its PRIM and hands on to the next word's.
 //!
 //! That hand-over costs more than most PRIMs do. So wherever two common ones follow each other, the
-//! first word gets a routine that does both. The second word keeps its own, for whatever jumps there.
+//! first word gets a *superinstruction* that does both. The second keeps its own, for whatever jumps there.
 
 use super::prims::{self, Prim};
 use super::registers::{Flow, Registers, Turn};
-use super::{Cpu, Ip, Pause};
+use super::{Cpu, Ip, Stop};
 use crate::code::{self, Op};
 use crate::heap::Value;
 use crate::machine::stack::Frame;
 
+pub(super) type Run = unsafe extern "C-unwind" fn(&mut Cpu, Ip, *mut Value, *mut Frame, u32);
+
 #[derive(Clone, Copy)]
-pub struct Routine(pub(super) unsafe fn(&mut Cpu, Ip, *mut Value, *mut Frame, u32));
+#[repr(C)]
+pub struct Routine {
+    pub(super) run: Run,
+    /// Where native code goes to run the word.
+    pub(super) native: *const u8,
+}
+
+// SAFETY: it points at code, which never changes.
+unsafe impl Send for Routine {}
 
 impl Routine {
     #[inline(always)]
     pub(super) fn of<P: Prim>() -> Routine {
-        Routine(run::<P>)
+        Routine { run: run::<P>, native: super::native::way_out() }
+    }
+
+    /// The routine that counts a pass, and then does the word's PRIM.
+    pub fn warming() -> Routine {
+        Routine { run: warm, ..Routine::of::<prims::Exit>() }
     }
 }
 
+/// The passes after which code is worth compiling natively.
+const HOT: u16 = 100;
+
+unsafe extern "C-unwind" fn warm(cpu: &mut Cpu, ip: Ip, fp: *mut Value, kp: *mut Frame, chain: u32) {
+    let index = cpu.pc_of(ip).index() % cpu.heat.len();
+    cpu.heat[index] += 1;
+    if cpu.heat[index] < HOT {
+        return (Routine::alone((*ip).op).run)(cpu, ip, fp, kp, chain);
+    }
+    (cpu.heat[index], cpu.has_stopped, cpu.stop, cpu.saved) = (0, true, Stop::Hot, (ip, fp, kp));
+}
+
 #[inline(never)]
-unsafe fn run<P: Prim>(cpu: &mut Cpu, ip: Ip, fp: *mut Value, kp: *mut Frame, relay: u32) {
+unsafe extern "C-unwind" fn run<P: Prim>(cpu: &mut Cpu, ip: Ip, fp: *mut Value, kp: *mut Frame, chain: u32) {
     let mut registers = Registers { cpu, ip, fp, kp };
     let flow = P::run(&mut registers);
     let Registers { cpu, ip, fp, kp } = registers;
     match flow {
-        Ok(()) => hand_on(cpu, ip, fp, kp, relay),
-        Err(Turn::Jumped) => hand_on(cpu, ip, fp, kp, relay),
-        Err(Turn::Slower) => Routine::slower((*ip).op).0(cpu, ip, fp, kp, relay),
-        Err(Turn::Stop) => stop(cpu, ip, fp, kp),
-        Err(Turn::Pause) => pause(cpu, ip, fp, kp),
+        Ok(()) => hand_on(cpu, ip, fp, kp, chain),
+        Err(Turn::Jumped) => hand_on(cpu, ip, fp, kp, chain),
+        Err(Turn::Slower) => (Routine::slower((*ip).op).run)(cpu, ip, fp, kp, chain),
+        Err(Turn::Miss) => stop(cpu, ip, fp, kp),
+        Err(Turn::Stopped) => pause(cpu, ip, fp, kp),
     }
 }
 
 #[inline(always)]
-unsafe fn hand_on(cpu: &mut Cpu, ip: Ip, fp: *mut Value, kp: *mut Frame, relay: u32) {
-    match relay - 1 {
+unsafe fn hand_on(cpu: &mut Cpu, ip: Ip, fp: *mut Value, kp: *mut Frame, chain: u32) {
+    match chain - 1 {
         0 => pause(cpu, ip, fp, kp),
-        relay => (*ip).routine.0(cpu, ip, fp, kp, relay),
+        chain => ((*ip).routine.run)(cpu, ip, fp, kp, chain),
     }
 }
 
 #[cold]
 #[inline(never)]
 fn stop(cpu: &mut Cpu, ip: Ip, fp: *mut Value, kp: *mut Frame) {
-    (cpu.pause, cpu.saved) = (Pause::Stop, (ip, fp, kp));
+    (cpu.has_stopped, cpu.saved) = (true, (ip, fp, kp));
+    std::mem::forget(std::mem::replace(&mut cpu.stop, Stop::Needed));
 }
 
 #[cold]
@@ -85,22 +113,10 @@ impl code::Routine for Routine {
 fn fused(first: Op, second: Op) -> Option<Routine> {
     fn followed_by<First: Prim>(second: Op) -> Option<Routine> {
         choose!(second, Second in [
-            Quote Move Move2 Move3 Captured Captured2 CapturedBy Global
-            Add AddSmall Subtract Multiply MultiplySmall ModuloSmall FloatAdd FloatSubtract FloatMultiply
-            Car Cdr Cons CellRef CellSet VectorRef VectorSet GuardInteger GuardKind
-            IfLess IfAtMost IfEqual IfUnequal IfBelow IfAtLeast IfUnequalSmall IfIs IfIsNot IfNotEmpty IfKind
-            Call CallKnown CallSelf Return Loop MoveLoop Move2Loop
+            Quote Move Move2 Field Add AddSmall
         ] => Some(Routine::of::<(First, Second)>()))
     }
-    // Every pair is made in the same way, and the full set would double a debug build's time.
-    if cfg!(debug_assertions) {
-        return choose!(first, First in [AddSmall Cons IfNotEmpty CallSelf Loop] => followed_by::<First>(second));
-    }
     choose!(first, First in [
-        Quote Move Move2 Move3 Captured Captured2 CapturedBy Global
-        Add AddSmall Subtract Multiply MultiplySmall ModuloSmall FloatAdd FloatSubtract FloatMultiply
-        Car Cdr Cons CellRef CellSet VectorRef VectorSet RecordField GuardInteger GuardKind
-        IfLess IfAtMost IfEqual IfUnequal IfBelow IfAtLeast IfUnequalSmall IfIs IfIsNot IfNotEmpty IfKind
-        CallSelf Jump Loop MoveLoop Move2Loop
+        AddSmall Cons IfNotEmpty CallSelf Loop
     ] => followed_by::<First>(second))
 }

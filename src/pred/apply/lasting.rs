@@ -31,6 +31,10 @@ impl Threats {
         self.functions.makes_preds || self.to(answer).next().is_some()
     }
 
+    pub fn makes_preds(&self) -> bool {
+        self.functions.makes_preds
+    }
+
     /// Whether only the answers for inert values last.
     pub fn are_open(&self) -> bool {
         self.functions.is_open
@@ -103,7 +107,7 @@ impl Engine {
 }
 
 /// A mark made of kinds and sub-preds alone bears on a new predicate only by implying its parts.
-fn is_more_than_a_name(_: Pred, term: &Term) -> bool {
+pub(super) fn is_more_than_a_name(_: Pred, term: &Term) -> bool {
     !matches!(term, Term::Top | Term::Kind(_) | Term::And(_) | Term::Opaque { function: None, .. })
 }
 

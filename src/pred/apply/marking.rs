@@ -1,8 +1,10 @@
 //! `as`, and what a new mark means for the answers that are kept.
 //!
 //! Verdicts and dispatch are keyed by marks, so they need no telling. What lists remember does, and
-//! so does compiled code that trusts list shapes. Both are told once for each predicate and kind.
+//! so does compiled code that looks at values and not at their marks. Both are told once for each predicate and kind.
 
+use super::Tables;
+use super::lasting::is_more_than_a_name;
 use crate::heap::{Heap, Kind, Kinds, Value};
 use crate::model::{Failure, Fallible, Pred, Subject, Term};
 use crate::pred::Engine;
@@ -12,10 +14,9 @@ use crate::pred::cache::Cache;
 pub(super) struct Marking {
     /// The markings that are allowed, and that nothing needs to be told of.
     routine: Cache<(Pred, Kind), ()>,
-    /// How many declarations there were when a list was first marked.
-    declarations_at_first_list: Option<u64>,
-    /// Whether a list has been given a mark that may vouch for its elements.
-    has_vouched: bool,
+    /// The kinds of which some value has been marked.
+    marked: Kinds,
+    vouching: Kinds,
 }
 
 impl Marking {
@@ -36,13 +37,29 @@ impl Engine {
         Some(self.heap.add_mark(value, pred.value()))
     }
 
+    pub fn marked_kinds(&self) -> Kinds {
+        self.preds.application.marking.marked
+    }
+
+    /// The kinds of which some value may bear a mark that *vouches*: one that is more than a name, and
+    /// so may make it pass what it would otherwise fail. They only grow.
+    pub fn vouching_kinds(&self) -> Kinds {
+        self.preds.application.marking.vouching
+    }
+
     /// Whether no mark or declaration so far could make a list pass a list shape that its elements
-    /// do not bear out. Once false it stays false, and `Vm::predicates_changed` is called then.
+    /// do not bear out.
     pub fn list_shapes_are_honest(&self) -> bool {
-        let marking = &self.preds.application.marking;
-        !marking.has_vouched
-            && marking.declarations_at_first_list.is_none_or(|count| count == self.preds.declarations)
-            && self.declared_implications(self.kind_pred(Kinds::of(Kind::List))).is_empty()
+        !self.vouching_kinds().contains(Kind::List)
+    }
+
+    /// A declaration can make a mark that was a mere name vouch, and even a kind.
+    pub(in crate::pred) fn note_declaration(&mut self, pred: Pred) {
+        if self.may_mention([pred], is_more_than_a_name) {
+            let kinds = if let Term::Kind(kinds) = *pred.term(&self.heap) { kinds } else { Kinds::NONE };
+            let marking = &mut self.preds.application.marking;
+            marking.vouching = marking.vouching | marking.marked | kinds;
+        }
     }
 
     /// `as`: gives the marked value.
@@ -56,18 +73,14 @@ impl Engine {
             ));
         }
         self.withdraw_stamps(pred, value);
-        if value.kind() == Kind::List && self.list_shapes_are_honest() {
-            self.note_marked_list(pred);
+        let (kinds, vouches) = (Kinds::of(value.kind()), self.may_mention([pred], is_more_than_a_name));
+        let Tables { marking, compiled, .. } = &mut self.preds.application;
+        marking.marked = marking.marked | kinds;
+        if vouches && !kinds.is_within(marking.vouching) {
+            marking.vouching = marking.vouching | kinds;
+            compiled.forget();
         }
         self.preds.application.marking.routine.insert((pred, value.kind()), ());
         Ok(self.heap.add_mark(value, pred.value()))
-    }
-
-    fn note_marked_list(&mut self, mark: Pred) {
-        let vouches = self
-            .may_mention([mark], |_, term| matches!(term, Term::List { .. } | Term::Elt(_) | Term::Eq(_)));
-        let marking = &mut self.preds.application.marking;
-        marking.declarations_at_first_list = Some(self.preds.declarations);
-        marking.has_vouched = vouches;
     }
 }

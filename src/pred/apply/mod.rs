@@ -4,6 +4,7 @@
 //! [`Verdict`] for that [`Profile`]. What a verdict leaves open is walked with an explicit stack,
 //! which waits on K whenever a value-pred's function has to run. Long lists remember their answers.
 
+mod compiled;
 mod interval;
 mod lasting;
 mod marking;
@@ -33,12 +34,14 @@ pub(super) struct Tables {
     intervals: Cache<Value, Option<RangeInclusive<i64>>>,
     memory: memory::Memory,
     marking: marking::Marking,
+    compiled: compiled::Compiled,
     pub routes: dispatch::Routes,
 }
 
 impl Tables {
     pub fn trace(&self, tracer: &mut Tracer) {
         self.memory.begin_collection(tracer);
+        self.compiled.trace(tracer);
     }
 
     pub fn forget_dead(&mut self, heap: &mut Heap) {
@@ -47,6 +50,7 @@ impl Tables {
         self.intervals.retain(|function| heap.is_live(function));
         self.memory.forget_dead(heap);
         self.marking.forget_dead(heap);
+        self.compiled.forget_dead(heap);
         self.routes.forget_dead(heap);
     }
 
@@ -57,6 +61,7 @@ impl Tables {
         self.intervals = Cache::default();
         self.memory.forget();
         self.marking.forget();
+        self.compiled.forget();
         self.routes.forget();
     }
 }

@@ -8,6 +8,7 @@
 mod failures;
 mod methods;
 mod order;
+mod profiled;
 mod routes;
 mod selection;
 mod shortlist;

@@ -165,6 +165,12 @@ impl Routes {
         }
     }
 
+    pub(super) fn find_unforked(&self, family: Family, args: &[Value], heap: &Heap) -> Option<&Destination> {
+        let route = short_key(family, args, heap)
+            .map_or_else(|| self.find_long(family, args, heap), |key| self.short.get(&key))?;
+        if let Route::End(destination) = route { Some(destination) } else { None }
+    }
+
     fn find_long(&self, family: Family, args: &[Value], heap: &Heap) -> Option<&Route> {
         self.long.get(&long_key(family, args, heap))
     }

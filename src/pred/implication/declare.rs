@@ -14,7 +14,7 @@ impl Engine {
     pub fn add_implies(&mut self, pred: Pred, implied: &[Pred]) -> Fallible<bool> {
         let is_new = self.declare(pred, implied)?;
         if is_new {
-            self.preds.declarations += 1;
+            self.note_declaration(pred);
             self.forget_answers();
         }
         Ok(is_new)

@@ -1,0 +1,139 @@
+//! What can be read off the terms of predicates, for the partial evaluator. Each answer here takes
+//! bounded work, and errs on the side of knowing less.
+//!
+//! Those that speak of a list's elements, or of one value, hold only where no mark vouches.
+
+use crate::heap::{Heap, Kind, Kinds, Value};
+use crate::model::{Pred, Term};
+use crate::pred::Engine;
+
+const EFFORT: usize = 128;
+/// A union with more list shapes than this says nothing of elements.
+const MOST_ALTERNATIVES: usize = 16;
+
+/// Whether a value that has passed a check of `passed` would pass one of `wanted`.
+///
+/// This is less than implication. Passing a value-pred's function confers nothing that was declared
+/// of that predicate, and a check that is skipped must not be one that could have failed otherwise.
+pub fn entails(rt: &mut Engine, passed: Pred, wanted: Pred) -> bool {
+    entails_within(rt, passed, wanted, &mut { EFFORT })
+}
+
+fn entails_within(rt: &mut Engine, passed: Pred, wanted: Pred, effort: &mut usize) -> bool {
+    if passed == wanted || rt.admitted_kinds(passed).is_within(rt.accepted_kinds(wanted)) {
+        return true;
+    }
+    let width = |pred: Pred| pred.term(&rt.heap).parts().take(EFFORT).count() + 1;
+    let Some(left) = effort.checked_sub(width(passed) + width(wanted)) else { return false };
+    *effort = left;
+    match (passed.term(&rt.heap).clone(), wanted.term(&rt.heap).clone()) {
+        // Only a mark or a callable's own fun-pred can pass these, and rule 3 applies to that again.
+        (Term::Opaque { function: None, .. } | Term::Fun { .. }, _) => rt.surely_implies(passed, wanted),
+        (_, Term::And(parts)) => parts.iter().all(|&part| entails_within(rt, passed, part, effort)),
+        (Term::Or(parts), _) => parts.iter().all(|&part| entails_within(rt, part, wanted, effort)),
+        (Term::And(parts), _) if parts.iter().any(|&part| entails_within(rt, part, wanted, effort)) => true,
+        (_, Term::Or(parts)) => {
+            let deciding = parts.iter().position(|&part| entails_within(rt, passed, part, effort));
+            deciding.is_some_and(|deciding| {
+                parts[..deciding]
+                    .iter()
+                    .all(|&earlier| !runs_functions(rt, earlier) || are_disjoint(rt, passed, earlier))
+            })
+        }
+        (Term::Elt(passed), Term::Elt(wanted)) => entails_within(rt, passed, wanted, effort),
+        (Term::List { items, rest: None }, _) => {
+            let wanted = wanted.positions(&rt.heap, items.len()).map(Vec::from_iter);
+            wanted.is_some_and(|wanted| {
+                items.iter().zip(wanted).all(|(&item, wanted)| entails_within(rt, item, wanted, effort))
+            })
+        }
+        _ => false,
+    }
+}
+
+/// Whether `pred` or any of its parts is `sought`, or there are too many to tell.
+pub fn may_have_part(heap: &Heap, pred: Pred, sought: impl Fn(&Term) -> bool) -> bool {
+    let mut pending = vec![pred];
+    for _ in 0..EFFORT {
+        let Some(term) = pending.pop().map(|pred| pred.term(heap)) else { return false };
+        if sought(term) {
+            return true;
+        }
+        pending.extend(term.parts().take(EFFORT));
+    }
+    true
+}
+
+pub fn runs_functions(rt: &Engine, pred: Pred) -> bool {
+    may_have_part(&rt.heap, pred, |term| matches!(term, Term::Opaque { function: Some(_), .. }))
+}
+
+/// The values that `pred` holds of, if it names each of them by a word.
+pub fn constants(heap: &Heap, pred: Pred) -> Option<Vec<Value>> {
+    let named = |pred: &Pred| match *pred.term(heap) {
+        Term::Eq(value) if !value.is_boxed_number() => Some(value),
+        _ => None,
+    };
+    match pred.term(heap) {
+        Term::Or(parts) if parts.len() <= EFFORT => parts.iter().map(named).collect(),
+        _ => named(&pred).map(|value| vec![value]),
+    }
+}
+
+/// The values that the first element of a list shape may have, if it names them.
+pub fn tags(rt: &Engine, pred: Pred) -> Option<Vec<Value>> {
+    let tags = constants(&rt.heap, *pred.list_parts(&rt.heap)?.0.first()?)?;
+    (rt.list_shapes_are_honest() && !tags.iter().any(|tag| tag.is_in(rt.vouching_kinds()))).then_some(tags)
+}
+
+/// Whether kinds, constants, lengths or tags show that no value passes both.
+pub fn are_disjoint(rt: &mut Engine, p: Pred, q: Pred) -> bool {
+    let shared = rt.admitted_kinds(p) & rt.admitted_kinds(q);
+    let differ = |a: Option<Vec<Value>>, b: Option<Vec<Value>>| {
+        a.zip(b).is_some_and(|(a, b)| !a.iter().any(|value| b.contains(value)))
+    };
+    let never_fits = |p: Pred, q: Pred| matches!(p.term(&rt.heap), Term::List { items, rest: None } if q.list_parts(&rt.heap).is_some() && q.positions(&rt.heap, items.len()).is_none());
+    shared.is_empty()
+        || (shared & rt.vouching_kinds()).is_empty()
+            && (differ(constants(&rt.heap, p), constants(&rt.heap, q))
+                || differ(tags(rt, p), tags(rt, q))
+                || never_fits(p, q)
+                || never_fits(q, p))
+}
+
+/// The list shapes of which a list that passes `pred` passes at least one.
+pub fn alternatives(rt: &mut Engine, pred: Pred) -> Option<Vec<Pred>> {
+    let is_shape = |rt: &Engine, pred: Pred| pred.list_parts(&rt.heap).is_some();
+    match pred.term(&rt.heap) {
+        Term::And(parts) => {
+            parts.iter().take(EFFORT).find(|&&part| is_shape(rt, part)).map(|&part| vec![part])
+        }
+        Term::Or(parts) if parts.len() <= MOST_ALTERNATIVES => {
+            let mut parts = parts.to_vec();
+            parts.retain(|&part| rt.admitted_kinds(part).contains(Kind::List));
+            parts.iter().all(|&part| is_shape(rt, part)).then_some(parts)
+        }
+        _ => is_shape(rt, pred).then(|| vec![pred]),
+    }
+}
+
+/// The kinds of whatever has ever passed `pred`, whatever has been declared since.
+pub fn written_kinds(heap: &Heap, pred: Pred) -> Kinds {
+    fn within(heap: &Heap, pred: Pred, levels: usize) -> Kinds {
+        let of = |&part: &Pred| within(heap, part, levels - 1);
+        match pred.term(heap) {
+            &Term::Kind(kinds) => kinds,
+            Term::Eq(value) => Kinds::of(value.kind()),
+            Term::List { .. } | Term::Elt(_) => Kinds::of(Kind::List),
+            Term::Fun { .. } => Kinds::CALLABLE,
+            Term::And(parts) if levels > 0 => {
+                parts.iter().take(MOST_ALTERNATIVES).map(of).fold(Kinds::ALL, |a, b| a & b)
+            }
+            Term::Or(parts) if levels > 0 && parts.len() <= MOST_ALTERNATIVES => {
+                parts.iter().map(of).fold(Kinds::NONE, |a, b| a | b)
+            }
+            _ => Kinds::ALL,
+        }
+    }
+    within(heap, pred, 2)
+}

@@ -1,0 +1,273 @@
+//! Facts on a path: reading them, proving predicates by them, and learning them from checks and tests.
+
+use super::{Path, Specializer, Split};
+use crate::code::{Op, Pc, Slot};
+use crate::compile::facts::{Fact, Origin, Shape};
+use crate::compile::shapes::{alternatives, may_have_part, tags, written_kinds};
+use crate::compile::unit::Place;
+use crate::heap::{Kind, Kinds, Value};
+use crate::model::{Pred, Term};
+use crate::pred::Engine;
+
+impl Specializer<'_> {
+    pub(super) fn fact(&self, path: &Path, place: Place) -> Fact {
+        match place {
+            _ if !self.optimize => Fact::ANY,
+            Place::Constant(value) => Fact::of_constant(&self.rt.heap, value),
+            Place::Slot(Slot(0)) => Fact::closure(&self.rt.heap, self.activations[0].function),
+            Place::Slot(slot) => self.facts.get(&path.facts, slot),
+        }
+    }
+
+    pub(super) fn kinds(&self, path: &Path, place: Place) -> Kinds {
+        self.fact(path, place).own.kinds
+    }
+
+    pub(super) fn proves(&mut self, fact: Fact, pred: Pred) -> bool {
+        if fact.own.proves(self.rt, pred) {
+            return true;
+        }
+        if let Term::Elt(element) = *pred.term(&self.rt.heap)
+            && fact.is_list()
+            && fact.elements.proves(self.rt, element)
+        {
+            return true;
+        }
+        fact.constant()
+            .is_some_and(|value| self.stays_true(pred) && self.rt.quick_check(pred, value) == Some(true))
+    }
+
+    fn stays_true(&mut self, pred: Pred) -> bool {
+        self.trusts_predicates && self.rt.stays_true(pred) && self.may_assume_predicates()
+    }
+
+    /// What passing `pred` says of a value from then on.
+    fn shape_of(&mut self, pred: Pred) -> Shape {
+        let kinds = self.rt.admitted_kinds(pred);
+        let says_more = !kinds.is_within(self.rt.accepted_kinds(pred));
+        Shape { kinds, pred: (says_more && self.stays_true(pred)).then_some(pred) }
+    }
+
+    /// Whether passing a list shape says anything of the elements, which a mark could lie about.
+    fn may_assume_honest_lists(&mut self) -> bool {
+        self.rt.list_shapes_are_honest() && self.may_assume_predicates()
+    }
+
+    /// `fact`, and that the value has passed `pred`.
+    pub(super) fn having_passed(&mut self, mut fact: Fact, pred: Pred) -> Fact {
+        let shape = self.shape_of(pred);
+        fact.own = fact.own.meet(shape, self.rt);
+        if let Some(&[only]) = alternatives(self.rt, pred).as_deref()
+            && let Term::Elt(element) = *only.term(&self.rt.heap)
+            && self.may_assume_honest_lists()
+        {
+            let shape = self.shape_of(element);
+            fact.elements = fact.elements.meet(shape, self.rt);
+        }
+        fact
+    }
+
+    /// What is true of the content of a cell or a vector, which passed `pred` at some time in the past.
+    pub(super) fn content_of(&mut self, pred: Pred) -> Fact {
+        let may_have_turned = |term: &Term| {
+            !matches!(
+                term,
+                Term::Top
+                    | Term::Kind(_)
+                    | Term::Eq(_)
+                    | Term::Opaque { function: None, .. }
+                    | Term::And(_)
+                    | Term::Or(_)
+                    | Term::List { .. }
+                    | Term::Elt(_)
+            )
+        };
+        let kinds = written_kinds(&self.rt.heap, pred);
+        if may_have_part(&self.rt.heap, pred, may_have_turned) {
+            return Fact::of_kinds(kinds);
+        }
+        let fact = self.having_passed(Fact::ANY, pred);
+        Fact { own: Shape { kinds, ..fact.own }, ..fact }
+    }
+
+    fn refine(&mut self, path: &mut Path, value: Place, change: impl FnOnce(&mut Self, Fact) -> Fact) {
+        if let (Place::Slot(slot), true) = (value, self.optimize) {
+            let fact = self.fact(path, value);
+            let fact = change(self, fact);
+            self.facts.refine(&mut path.facts, slot, fact);
+        }
+    }
+
+    /// Notes that `value` has passed `pred`.
+    pub(super) fn assume(&mut self, path: &mut Path, value: Place, pred: Pred) {
+        self.refine(path, value, |this, fact| this.having_passed(fact, pred));
+    }
+
+    pub(super) fn assume_kinds(&mut self, path: &mut Path, value: Place, kinds: Kinds) {
+        if !self.kinds(path, value).is_within(kinds) {
+            self.refine(path, value, |_, fact| Fact {
+                own: Shape { kinds: fact.own.kinds & kinds, ..fact.own },
+                ..fact
+            });
+        }
+    }
+
+    /// The facts of the first element and of the rest, for a list that is known to have them.
+    pub(super) fn parts(&self, list: Fact) -> Option<(Fact, Fact)> {
+        let of = |value| Fact::of_constant(&self.rt.heap, value);
+        match list.origin {
+            Origin::Pair(first, rest) => Some((self.facts.at(first), self.facts.at(rest))),
+            Origin::Constant(list) => self.rt.heap.pair(list).map(|(first, rest)| (of(first), of(rest))),
+            _ => None,
+        }
+    }
+
+    pub(super) fn tail_of(&self, list: Fact) -> Fact {
+        self.parts(list)
+            .filter(|(_, rest)| rest.is_list())
+            .map_or(Fact::list_of(list.elements), |(_, rest)| rest)
+    }
+
+    /// The list shapes of which `list` is known to fit at least one.
+    fn shapes_of(&mut self, list: Fact) -> Option<Vec<Pred>> {
+        alternatives(self.rt, list.own.pred?).filter(|_| self.may_assume_honest_lists())
+    }
+
+    /// What is true of an element, if the list has it.
+    pub(super) fn element_of(&mut self, list: Fact, index: usize) -> Fact {
+        let tail = (0..index).fold(list, |list, _| self.tail_of(list));
+        if let Some((first, _)) = self.parts(tail) {
+            return first;
+        }
+        let item = |this: &Self, shape: &Pred| {
+            shape.list_parts(&this.rt.heap).and_then(|(items, rest)| items.get(index).copied().or(rest))
+        };
+        let declared: Vec<Pred> =
+            self.shapes_of(list).iter().flatten().filter_map(|shape| item(self, shape)).collect();
+        let fact = tail
+            .elements
+            .pred
+            .into_iter()
+            .fold(Fact::shaped(tail.elements), |fact, pred| self.having_passed(fact, pred));
+        match declared[..] {
+            [] => fact,
+            [only, ..] if declared.iter().all(|&pred| pred == only) => self.having_passed(fact, only),
+            _ => {
+                let shape = declared
+                    .into_iter()
+                    .fold(Shape::NONE, |all, pred| all.join(self.shape_of(pred), self.rt));
+                Fact { own: fact.own.meet(shape, self.rt), ..fact }
+            }
+        }
+    }
+
+    /// The fewest elements that a list has, and whether it has just so many.
+    pub(super) fn length_of(&mut self, mut list: Fact) -> (usize, bool) {
+        const FURTHEST: usize = 32;
+        let mut length = 0;
+        while length < FURTHEST
+            && let Some((_, rest)) = self.parts(list)
+        {
+            (list, length) = (rest, length + 1);
+        }
+        if let Some(&[only]) = self.shapes_of(list).as_deref()
+            && let Some((items, rest)) = only.list_parts(&self.rt.heap)
+            && list.is_list()
+        {
+            return (length + items.len(), rest.is_none());
+        }
+        (length, list.constant().is_some_and(Value::is_empty_list))
+    }
+
+    /// Narrows a list that has passed a union to the one shape that `may_fit`, if only one does.
+    fn narrow(&mut self, path: &mut Path, list: Place, may_fit: impl Fn(&Engine, Pred) -> bool) {
+        let fact = self.fact(path, list);
+        let mut shapes =
+            self.shapes_of(fact).filter(|shapes| fact.is_list() && shapes.len() > 1).unwrap_or_default();
+        shapes.retain(|&shape| may_fit(self.rt, shape));
+        if let [only] = shapes[..] {
+            self.assume(path, list, only);
+        }
+    }
+
+    pub(super) fn split_on_kinds(
+        &mut self,
+        mut path: Path,
+        value: Place,
+        kinds: Kinds,
+        spare: Slot,
+    ) -> Split {
+        match self.kinds(&path, value) {
+            possible if possible.is_within(kinds) => (Some(path), None),
+            possible if possible.is_within(!kinds) => (None, Some(path)),
+            _ => {
+                let a = self.slot_of(&mut path, value, spare);
+                let (mut yes, mut no) = self.fork(path, Op::IfKind { a, kinds, target: Pc::NONE });
+                self.assume_kinds(&mut yes, value, kinds);
+                self.assume_kinds(&mut no, value, !kinds);
+                (Some(yes), Some(no))
+            }
+        }
+    }
+
+    /// Whether `value` is the very word `constant`.
+    pub(super) fn split_on_identity(&mut self, path: Path, value: Place, constant: Value) -> Split {
+        let fact = self.fact(&path, value);
+        let Place::Slot(a) = value else { return either(value == Place::Constant(constant), path) };
+        if !fact.own.kinds.contains(constant.kind()) || fact.constant().is_some() {
+            return either(fact.constant() == Some(constant), path);
+        }
+        let (mut yes, mut no) = self.fork(path, Op::IfIs { a, value: constant, target: Pc::NONE });
+        self.refine(&mut yes, value, |this, fact| {
+            let known = Fact::of_constant(&this.rt.heap, constant);
+            Fact { own: fact.own.meet(known.own, this.rt), ..known }
+        });
+        if let Some((_, list)) = yes.facts.head.filter(|&(head, _)| head == a) {
+            self.narrow(&mut yes, Place::Slot(list), |rt, shape| {
+                tags(rt, shape).is_none_or(|tags| tags.contains(&constant))
+            });
+        }
+        if constant == Value::FALSE && self.excludes_true(fact) {
+            self.assume_kinds(&mut no, value, !Kinds::of(Kind::Boolean));
+        }
+        (Some(yes), Some(no))
+    }
+
+    /// Whether the value has passed a union whose only boolean is `#f`, as an optional result has.
+    fn excludes_true(&mut self, fact: Fact) -> bool {
+        let Some(Term::Or(parts)) = fact.own.pred.map(|pred| pred.term(&self.rt.heap)) else { return false };
+        let is_false_or_no_boolean = |part: Pred| {
+            *part.term(&self.rt.heap) == Term::Eq(Value::FALSE)
+                || !written_kinds(&self.rt.heap, part).contains(Kind::Boolean)
+        };
+        !self.rt.vouching_kinds().contains(Kind::Boolean)
+            && parts.iter().take(64).all(|&part| is_false_or_no_boolean(part))
+            && parts.len() <= 64
+    }
+
+    pub(super) fn split_on_truth(&mut self, path: Path, value: Place) -> Split {
+        let (no, yes) = self.split_on_identity(path, value, Value::FALSE);
+        (yes, no)
+    }
+
+    pub(super) fn split_on_emptiness(&mut self, mut path: Path, value: Place, spare: Slot) -> Split {
+        let fact = self.fact(&path, value);
+        match self.length_of(fact) {
+            (0, true) => return (Some(path), None),
+            (1.., _) => return (None, Some(path)),
+            _ => {}
+        }
+        let a = self.slot_of(&mut path, value, spare);
+        let (mut yes, mut no) = self.fork(path, Op::IfEmpty { a, target: Pc::NONE });
+        self.refine(&mut yes, value, |_, fact| Fact {
+            own: Shape { kinds: Kinds::of(Kind::List), ..fact.own },
+            ..Fact::list_of(Shape::NONE)
+        });
+        self.narrow(&mut no, value, |rt, shape| shape.list_parts(&rt.heap) != Some((&[], None)));
+        (Some(yes), Some(no))
+    }
+}
+
+pub(super) fn either(is_so: bool, path: Path) -> Split {
+    if is_so { (Some(path), None) } else { (None, Some(path)) }
+}

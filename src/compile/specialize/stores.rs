@@ -1,0 +1,196 @@
+//! Cells, variables, vectors and records: reading them, making them, and checked stores.
+
+use super::calls::Call;
+use super::{Path, Specializer};
+use crate::code::{Op, Pc};
+use crate::compile::facts::{Fact, Origin};
+use crate::compile::unit::Place;
+use crate::heap::{
+    CELL_CONTENT, CELL_PRED, Kind, Kinds, STRING_SCALARS, Tag, VECTOR_LENGTH, VECTOR_PRED, Value,
+};
+use crate::model::{Assumption, Intrinsic, Pred};
+
+impl Specializer<'_> {
+    /// The predicate of a top-scope binding, if the code may rely on it.
+    pub(super) fn constraint(&mut self, binding: Value) -> Option<Pred> {
+        self.may_assume(Assumption::Constraint(binding))
+            .then(|| Pred::known(self.rt.heap.field(binding, CELL_PRED)))
+    }
+
+    /// The predicate of a vector or a cell. That of a variable's box can change until its `let*` is checked.
+    fn pred_of(&self, path: &Path, holder: Place, is_box: bool) -> Option<Pred> {
+        let heap = &self.rt.heap;
+        match self.fact(path, holder).origin {
+            Origin::Cell(pred) => Some(pred),
+            Origin::Constant(vector) if vector.has_tag(Tag::VECTOR) => {
+                Pred::new(heap.field(vector, VECTOR_PRED))
+            }
+            Origin::Constant(cell) if cell.has_tag(Tag::CELL) && !is_box => {
+                Pred::new(heap.field(cell, CELL_PRED))
+            }
+            _ => None,
+        }
+    }
+
+    /// The value of the call, if it only reads, and has a PRIM.
+    pub(super) fn read(&mut self, name: Intrinsic, call: Call, path: &mut Path) -> Option<Place> {
+        let (to, &holder) = (self.result_slot(call.id, call.next, call.base), call.args.first()?);
+        if let (Intrinsic::Unbox, Some(value)) =
+            (name, holder.constant().and_then(|cell| self.sealed_value(cell)))
+        {
+            return Some(Place::Constant(value));
+        }
+        let mut slot = |index: usize| self.slot_of(path, call.args[index], call.base.plus(index + 1));
+        let field = |a, tag: Tag, index: usize| (Op::Field { to, a, tag, index: index as u16 }, tag.kind());
+        let ((op, kind), made) = match (name, call.args) {
+            (Intrinsic::DerefCell, [_]) | (Intrinsic::Unbox, [_, _]) => {
+                ((Op::CellRef { to, a: slot(0) }, Kind::Cell), None)
+            }
+            (Intrinsic::VectorRef, [_, _]) => {
+                ((Op::VectorRef { to, a: slot(0), b: slot(1) }, Kind::Vector), None)
+            }
+            (Intrinsic::VectorLength, [_]) => {
+                (field(slot(0), Tag::VECTOR, VECTOR_LENGTH), Some(Kind::Integer))
+            }
+            (Intrinsic::StringLength, [_]) => {
+                (field(slot(0), Tag::STRING, STRING_SCALARS), Some(Kind::Integer))
+            }
+            (Intrinsic::RecordShape, [_]) => (field(slot(0), Tag::RECORD, 0), Some(Kind::List)),
+            (Intrinsic::RecordRef, &[_, Place::Constant(index)]) => {
+                (field(slot(0), Tag::RECORD, usize::from(u8::try_from(index.as_fixnum()?).ok()?) + 1), None)
+            }
+            (Intrinsic::RecordRef, [_, _]) => {
+                ((Op::RecordRef { to, a: slot(0), b: slot(1) }, Kind::Record), None)
+            }
+            (Intrinsic::RecordField, [_, _]) => {
+                ((Op::RecordField { to, a: slot(0), name: slot(1) }, Kind::Record), None)
+            }
+            _ => return None,
+        };
+        let fact = match made {
+            Some(kind) => Fact::of_kind(kind),
+            None => self
+                .pred_of(path, holder, name == Intrinsic::Unbox)
+                .map_or(Fact::ANY, |pred| self.content_of(pred)),
+        };
+        self.assume_kinds(path, holder, Kinds::of(kind));
+        Some(self.produce(path, op, to, fact))
+    }
+
+    /// The value of a variable that is never assigned, if the code may take it for a constant.
+    fn sealed_value(&mut self, cell: Value) -> Option<Value> {
+        let is_sealed =
+            cell.has_tag(Tag::CELL) && self.rt.heap.field(cell, CELL_PRED) == self.rt.preds.bottom.value();
+        (is_sealed && self.may_assume_unchanged(cell))
+            .then(|| self.rt.heap.field(cell, CELL_CONTENT))
+            .filter(|value| !value.is_absent())
+    }
+
+    /// Makes a cell of a value that has passed `pred`, and passes it on.
+    pub(super) fn new_cell(
+        &mut self,
+        call: Call,
+        mut path: Path,
+        content: Place,
+        pred: Pred,
+        origin: Origin,
+    ) {
+        let (to, accepted) =
+            (self.result_slot(call.id, call.next, call.base), self.rt.accepted_kinds(pred).0 as u32);
+        let (a, pred) = (
+            self.slot_of(&mut path, content, call.spare()),
+            self.slot_of(&mut path, Place::Constant(pred.value()), call.spare().plus(1)),
+        );
+        let cell = self.produce(
+            &mut path,
+            Op::NewCell { to, a, pred, accepted },
+            to,
+            Fact { origin, ..Fact::of_kind(Kind::Cell) },
+        );
+        self.pass(call.id, call.next, path, cell);
+    }
+
+    /// Makes a block of `fields`, with this tag and these extra bits, and passes it on.
+    pub(super) fn make(
+        &mut self,
+        call: Call,
+        mut path: Path,
+        (tag, extra): (Tag, u32),
+        fields: &[Place],
+        fact: Fact,
+    ) {
+        let to = self.result_slot(call.id, call.next, call.base);
+        self.lay_out(&mut path, call.base, None, fields);
+        let block = self.produce(
+            &mut path,
+            Op::Make { to, tag, extra, base: call.base, count: fields.len() as u16 },
+            to,
+            fact,
+        );
+        self.pass(call.id, call.next, path, block);
+    }
+
+    /// Compiles the call if it is a store, or else gives the path back.
+    pub(super) fn store(&mut self, name: Intrinsic, call: Call, mut path: Path) -> Option<Path> {
+        let (holder, value, tag, pred) = match (name, call.args) {
+            (Intrinsic::InitBox, &[cell, value]) => (cell, value, Tag::CELL, Some(self.rt.preds.top)),
+            (Intrinsic::SetCell, &[cell, value]) | (Intrinsic::SetBox, &[cell, value, _]) => {
+                (cell, value, Tag::CELL, self.pred_of(&path, cell, name == Intrinsic::SetBox))
+            }
+            // Until the variable is known to vary, each assignment must undo what relies on it.
+            (Intrinsic::SetGlobal, &[cell @ Place::Constant(binding), value, _]) => {
+                let is_variable = !self.may_assume_unchanged(binding)
+                    && !self.rt.heap.field(binding, CELL_CONTENT).is_absent();
+                let Some(pred) = self.constraint(binding).filter(|_| is_variable) else { return Some(path) };
+                (cell, value, Tag::CELL, Some(pred))
+            }
+            (Intrinsic::VectorSet, &[vector, _, value]) | (Intrinsic::VectorPush, &[vector, value]) => {
+                (vector, value, Tag::VECTOR, self.pred_of(&path, vector, false))
+            }
+            _ => return Some(path),
+        };
+        path = match pred {
+            Some(pred) => self.guard(path, value, pred, call.spare()),
+            None => self.guard_by_holder(call, path, holder, value, tag),
+        }?;
+        if name == Intrinsic::VectorPush {
+            path = self.guard_kinds(path, holder, Kinds::of(Kind::Vector), call.spare())?;
+            self.call_plain(call, path, Intrinsic::Push.primop(), true);
+            return None;
+        }
+        let mut slot = |index: usize| self.slot_of(&mut path, call.args[index], call.base.plus(index + 1));
+        let op = match tag {
+            Tag::CELL => Op::CellSet { cell: slot(0), a: slot(1) },
+            _ => Op::VectorSet { vector: slot(0), index: slot(1), a: slot(2) },
+        };
+        self.emit(&mut path, op);
+        self.pass(call.id, call.next, path, value);
+        None
+    }
+
+    /// Guards a value by the predicate that a cell or a vector turns out to have.
+    fn guard_by_holder(
+        &mut self,
+        call: Call,
+        mut path: Path,
+        holder: Place,
+        value: Place,
+        tag: Tag,
+    ) -> Option<Path> {
+        let (base, index) =
+            (call.spare().plus(2), if tag == Tag::CELL { CELL_PRED } else { VECTOR_PRED } as u16);
+        let (holder, a) = (
+            self.slot_of(&mut path, holder, call.spare()),
+            self.slot_of(&mut path, value, call.spare().plus(1)),
+        );
+        let by_kind = self.split(path, Op::IfAccepts { holder, tag, a, when: true, target: Pc::NONE });
+        let split = self.or_else(by_kind, |this, mut path| {
+            let to = base.plus(1);
+            let pred = this.produce(&mut path, Op::Field { to, a: holder, tag, index }, to, Fact::ANY);
+            this.ask(path, &[pred, Place::Slot(a)], base, |this, call, path| {
+                this.call_in_place(call, path, Op::CallChecker { base }, Fact::ANY)
+            })
+        });
+        self.insist(split)
+    }
+}

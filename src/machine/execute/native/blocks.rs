@@ -1,0 +1,177 @@
+//! The templates that read, write and make blocks.
+
+use std::mem::offset_of;
+
+use dynasmrt::{DynasmApi, DynasmLabelApi};
+
+use super::cache::{Register, Type};
+use super::translate::{RCX, Translator, field, place};
+use crate::code::{Op, Slot};
+use crate::heap::arena::{Arena, header};
+use crate::heap::{CELL_CONTENT, Tag, VECTOR_ITEMS, VECTOR_LENGTH, Value};
+use crate::machine::execute::Cpu;
+
+/// A larger block is made by the interpreter.
+const MOST_FIELDS: u16 = 64;
+
+impl Translator<'_> {
+    /// Says whether it has a template for `op`.
+    pub fn block(&mut self, op: Op) -> bool {
+        match op {
+            Op::Car { to, a } => self.read(to, a, Tag::PAIR, 0, None),
+            Op::Cdr { to, a } => self.read(to, a, Tag::PAIR, 1, Some(Type::List)),
+            Op::Element { to, a, index } => {
+                let (list, miss) = (self.load_as(a, Type::Tagged(Tag::PAIR)), self.miss());
+                self.locate(list);
+                for _ in 0..index {
+                    emit!(self; mov rcx, [words + rcx * 8 + field(1)]; cmp cl, Tag::PAIR.byte() as i8; jne =>miss; shr rcx, 32);
+                }
+                emit!(self; mov rax, [words + rcx * 8 + field(0)]);
+                self.define(to, None);
+            }
+            Op::Field { to, a, tag, index } => {
+                let index = usize::from(index);
+                let is_length = (tag, index) == (Tag::VECTOR, VECTOR_LENGTH) || tag == Tag::STRING;
+                if !is_length {
+                    let (block, miss) = (self.load(a), self.miss());
+                    emit!(self; cmp Rd(block), (index as i32 + 1) << 8; jb =>miss);
+                }
+                self.read(to, a, tag, index, is_length.then_some(Type::Fixnum));
+            }
+            Op::Global { to, binding } => {
+                emit!(self; mov ecx, binding.place() as i32);
+                self.content(to);
+            }
+            Op::CellRef { to, a } => {
+                let cell = self.load_as(a, Type::Tagged(Tag::CELL));
+                self.locate(cell);
+                self.content(to);
+            }
+            Op::CellSet { cell, a } => {
+                let (value, cell) = (self.load(a), self.load_as(cell, Type::Tagged(Tag::CELL)));
+                self.locate(cell);
+                emit!(self; add ecx, 1 + CELL_CONTENT as i32);
+                self.store(a, value);
+            }
+            Op::VectorRef { to, a, b } => {
+                self.locate_element(a, b);
+                emit!(self; mov rax, [words + rcx * 8]);
+                self.define(to, None);
+            }
+            Op::VectorSet { vector, index, a } => {
+                let value = self.load(a);
+                self.locate_element(vector, index);
+                self.store(a, value);
+            }
+            Op::RecordRef { to, a, b } => {
+                let (record, index, miss) =
+                    (self.load_as(a, Type::Tagged(Tag::RECORD)), self.load_as(b, Type::Fixnum), self.miss());
+                emit!(self; mov rax, Rq(index); shr rax, 1; inc rax);
+                self.read_at(to, record, miss);
+            }
+            Op::RecordField { to, a, name } => {
+                let (record, name, miss) =
+                    (self.load_as(a, Type::Tagged(Tag::RECORD)), self.load(name), self.miss());
+                self.locate(record);
+                emit!(self; mov rax, [words + rcx * 8 + field(0)]; mov rdx, Rq(name));
+                self.look_up(None, 0);
+                emit!(self; shr rax, 1);
+                self.read_at(to, record, miss);
+            }
+            Op::Cons { to, a, b } => {
+                self.load_as(b, Type::List);
+                self.make(to, Tag::PAIR, 0, [a, b].into_iter());
+            }
+            Op::NewCell { to, a, pred, accepted } => {
+                self.make(to, Tag::CELL, accepted, [a, pred].into_iter())
+            }
+            Op::Close { to, function, count, a, b, c, d } => {
+                self.make(to, Tag::CLOSURE, function.place(), [a, b, c, d].into_iter().take(count.into()))
+            }
+            Op::CloseMany { to, function, base, count: count @ ..=MOST_FIELDS } => self.make(
+                to,
+                Tag::CLOSURE,
+                function.place(),
+                (0..count).map(|index| base.plus(1 + usize::from(index))),
+            ),
+            Op::Make { to, tag, extra, base, count: count @ ..=MOST_FIELDS } => {
+                self.make(to, tag, extra, (0..count).map(|index| base.plus(1 + usize::from(index))))
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    /// Puts a block's place in rcx.
+    pub fn locate(&mut self, block: Register) {
+        emit!(self; mov rcx, Rq(block); shr rcx, 32);
+    }
+
+    fn read(&mut self, to: Slot, a: Slot, tag: Tag, index: usize, known: Option<Type>) {
+        let block = self.load_as(a, Type::Tagged(tag));
+        self.locate(block);
+        emit!(self; mov rax, [words + rcx * 8 + field(index)]);
+        self.define(to, known);
+    }
+
+    /// Reads the field whose index is in rax, if the block has it.
+    fn read_at(&mut self, to: Slot, block: Register, miss: dynasmrt::DynamicLabel) {
+        emit!(self; mov edx, Rd(block); shr edx, 8; cmp rax, rdx; jae =>miss);
+        self.locate(block);
+        emit!(self; add rcx, rax; mov rax, [words + rcx * 8 + field(0)]);
+        self.define(to, None);
+    }
+
+    /// Reads the cell whose place is in rcx.
+    fn content(&mut self, to: Slot) {
+        let miss = self.miss();
+        emit!(self; mov rax, [words + rcx * 8 + field(CELL_CONTENT)]; mov ecx, eax; or cl, 4; cmp cl, Value::UNBOUND.bits() as i8; je =>miss);
+        self.define(to, None);
+    }
+
+    /// Puts the place of one of a vector's elements in rcx.
+    fn locate_element(&mut self, vector: Slot, index: Slot) {
+        let (vector, index, miss) =
+            (self.load_as(vector, Type::Tagged(Tag::VECTOR)), self.load_as(index, Type::Fixnum), self.miss());
+        self.locate(vector);
+        emit!(self
+            ; cmp Rq(index), [words + rcx * 8 + field(VECTOR_LENGTH)]; jae =>miss
+            ; mov ecx, [words + rcx * 8 + field(VECTOR_ITEMS) + 4]
+            ; mov rax, Rq(index); shr rax, 1; lea rcx, [rcx + rax + 1]
+        );
+    }
+
+    /// Writes the word whose place is in rcx. The interpreter tells the collector, if it must be told.
+    fn store(&mut self, slot: Slot, value: Register) {
+        if !self.cache.knows(slot, Type::Fixnum) && !self.cache.knows(slot, Type::Flonum) {
+            let slow = self.slow();
+            emit!(self
+                ; test Rb(value), 1; je >unwatched
+                ; mov rax, rcx; shr rax, 6; mov rdx, [cpu + offset_of!(Cpu, watched) as i32]
+                ; mov rax, [rdx + rax * 8]; bt rax, rcx; jc =>slow
+                ; unwatched:
+            );
+        }
+        emit!(self; mov [words + rcx * 8], Rq(value));
+    }
+
+    fn make(&mut self, to: Slot, tag: Tag, extra: u32, fields: impl ExactSizeIterator<Item = Slot>) {
+        let (slow, count) = (self.slow(), fields.len());
+        emit!(self
+            ; mov rax, [arena + offset_of!(Arena, cursor) as i32]; lea rcx, [rax + 1 + count as i32]
+            ; cmp rcx, [arena + offset_of!(Arena, end) as i32]; ja =>slow
+            ; mov [arena + offset_of!(Arena, cursor) as i32], rcx
+        );
+        self.set(RCX, header(0, extra).bits() as i64);
+        emit!(self; mov [words + rax * 8], rcx);
+        for (index, slot) in fields.enumerate() {
+            let register = self.cache.general.find(slot).unwrap_or_else(|| {
+                emit!(self; mov rcx, [fp + place(slot)]);
+                RCX
+            });
+            emit!(self; mov [words + rax * 8 + field(index)], Rq(register));
+        }
+        emit!(self; shl rax, 32; or rax, Value::block(tag, 0, count).bits() as i32);
+        self.define(to, Some(Type::Tagged(tag)));
+    }
+}

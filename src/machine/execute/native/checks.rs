@@ -1,0 +1,247 @@
+//! The templates for tests of identity, kind and shape, and for the look-up cache.
+
+use std::mem::offset_of;
+
+use dynasmrt::{DynasmApi, DynasmLabelApi};
+
+use super::cache::{Register, Type};
+use super::translate::{Flags, Translator, field, place};
+use crate::code::{Op, Pc, Slot};
+use crate::heap::{Kind, Kinds, Tag, Value};
+use crate::machine::execute::Cpu;
+use crate::machine::execute::checks::LONGEST_SCAN;
+use crate::machine::lookups::{Class, INDEX_BITS, Lookup, SECOND_ROTATION};
+
+const PAIR: i8 = Tag::PAIR.byte() as i8;
+/// The extra half of a header.
+const EXTRA: i32 = 4;
+
+impl Translator<'_> {
+    /// Says whether it has a template for `op`.
+    pub fn check(&mut self, op: Op) -> bool {
+        match op {
+            Op::IfIs { a, value, target } => self.branch_on_type(a, Type::Constant(value), true, target),
+            Op::IfIsNot { a, value, target } => self.branch_on_type(a, Type::Constant(value), false, target),
+            Op::IfEmpty { a, target } => self.branch_on_emptiness(a, true, target),
+            Op::IfNotEmpty { a, target } => self.branch_on_emptiness(a, false, target),
+            Op::IfEq { a, b, target } => self.branch_on_identity(a, b, true, target),
+            Op::IfNotEq { a, b, target } => self.branch_on_identity(a, b, false, target),
+            Op::IfKind { a, kinds, target } if kinds.contains(Kind::Future) => {
+                self.branch_on_kinds(a, !kinds, false, target)
+            }
+            Op::IfKind { a, kinds, target } => self.branch_on_kinds(a, kinds, true, target),
+            Op::IfLength { a, count, or_more, when, target } => {
+                self.branch_on_length(a, count, or_more, when, target)
+            }
+            Op::IfHolds { a, pred, when, target } => {
+                let value = self.load(a);
+                self.profile(value);
+                emit!(self; mov rdx, QWORD pred.value().bits() as i64);
+                self.look_up(None, 0);
+                emit!(self; cmp rax, Value::FALSE.bits() as i32);
+                self.branch(Flags::Unequal.unless(when), target);
+            }
+            Op::IfAccepts { holder, tag, a, when, target } => {
+                let (value, holder) = (self.load(a), self.load_as(holder, Type::Tagged(tag)));
+                self.locate(holder);
+                emit!(self; mov eax, [words + rcx * 8 + EXTRA]);
+                self.class(value);
+                emit!(self; test [rdx + offset_of!(Class, kind) as i32], eax);
+                self.branch(Flags::Unequal.unless(when), target);
+            }
+            Op::IfRemembered { a, bits, when, target } => {
+                self.locate_memory(a);
+                emit!(self; test DWORD [words + rcx * 8 + EXTRA], bits as i32);
+                self.branch(Flags::Unequal.unless(when), target);
+            }
+            Op::Remember { a, bits } => {
+                self.locate_memory(a);
+                emit!(self; test ecx, ecx; je >blank; or DWORD [words + rcx * 8 + EXTRA], bits as i32; blank:);
+            }
+            Op::RememberUntil { a, end, bits } => {
+                let (list, end) = (self.load(a), self.load(end));
+                emit!(self
+                    ; mov rcx, Rq(list)
+                    ; next:; cmp rcx, Rq(end); je >done; cmp cl, PAIR; jne >done
+                    ; shr rcx, 32; or DWORD [words + rcx * 8 + EXTRA], bits as i32; mov rcx, [words + rcx * 8 + field(1)]; jmp <next
+                    ; done:
+                );
+            }
+            Op::Scan { a, accepted, bits, target } => self.scan(a, accepted, bits, target),
+            _ => return false,
+        }
+        true
+    }
+
+    fn branch_on_type(&mut self, a: Slot, wanted: Type, when: bool, target: Pc) {
+        if self.cache.knows(a, wanted) {
+            if when {
+                let label = self.link(target);
+                emit!(self; jmp =>label);
+            }
+            return;
+        }
+        let register = self.load(a);
+        self.test_type(register, wanted);
+        self.branch_showing(when, target, a, wanted);
+    }
+
+    fn branch_on_emptiness(&mut self, a: Slot, when: bool, target: Pc) {
+        // A list that is not empty is a pair.
+        if self.cache.knows(a, Type::List) {
+            self.branch_on_type(a, Type::Tagged(Tag::PAIR), !when, target)
+        } else {
+            self.branch_on_type(a, Type::Tagged(Tag::EMPTY), when, target)
+        }
+    }
+
+    fn branch_on_identity(&mut self, a: Slot, b: Slot, when: bool, target: Pc) {
+        let (first, second) = (self.load(a), self.load(b));
+        // Two boxes of one number are `eq?`. No type that the cache knows is a box.
+        if [a, b].iter().all(|&slot| matches!(self.cache.type_of(slot), None | Some(Type::Constant(_)))) {
+            let slow = self.slow();
+            emit!(self; cmp Rb(first), Tag::BIG_INTEGER.byte() as i8; je =>slow; cmp Rb(first), Tag::BOXED_FLOAT.byte() as i8; je =>slow);
+        }
+        emit!(self; cmp Rq(first), Rq(second));
+        self.branch(Flags::Equal.unless(when), target);
+    }
+
+    fn branch_on_kinds(&mut self, a: Slot, kinds: Kinds, when: bool, target: Pc) {
+        let only = kinds.iter().next().filter(|&kind| kinds == Kinds::of(kind));
+        match only {
+            Some(Kind::Integer) => {
+                self.branch_on_number(a, Type::Fixnum, [Tag::BIG_INTEGER, Tag::MARKED_INTEGER], when, target)
+            }
+            Some(Kind::Float) => {
+                self.branch_on_number(a, Type::Flonum, [Tag::BOXED_FLOAT, Tag::MARKED_FLOAT], when, target)
+            }
+            Some(Kind::List) => self.branch_on_type(a, Type::List, when, target),
+            Some(kind) if kind != Kind::Closure => {
+                self.branch_on_type(a, Type::Tagged(Tag::of(kind)), when, target)
+            }
+            _ => {
+                let value = self.load(a);
+                self.class(value);
+                emit!(self; mov rax, QWORD kinds.0 as i64; test [rdx + offset_of!(Class, kind) as i32], rax);
+                self.branch(Flags::Unequal.unless(when), target);
+            }
+        }
+    }
+
+    /// The interpreter takes a number that is not immediate, so that the code after it knows that it is.
+    fn branch_on_number(&mut self, a: Slot, immediate: Type, others: [Tag; 2], when: bool, target: Pc) {
+        if self.cache.knows(a, immediate) {
+            return self.branch_on_type(a, immediate, when, target);
+        }
+        let (value, slow) = (self.load(a), self.slow());
+        let rule_out_others = move |this: &mut Self| {
+            others.iter().for_each(|tag| emit!(this; cmp Rb(value), tag.byte() as i8; je =>slow))
+        };
+        self.test_type(value, immediate);
+        if when {
+            self.branch_showing(true, target, a, immediate);
+            return rule_out_others(self);
+        }
+        let label = self.link(target);
+        let aside = self.aside(move |this| {
+            rule_out_others(this);
+            emit!(this; jmp =>label);
+        });
+        emit!(self; jne =>aside);
+        self.cache.learn(a, immediate);
+    }
+
+    fn branch_on_length(&mut self, a: Slot, count: u8, or_more: bool, when: bool, target: Pc) {
+        if count == 0 {
+            return self.branch_on_type(
+                a,
+                if or_more { Type::List } else { Type::Tagged(Tag::EMPTY) },
+                when,
+                target,
+            );
+        }
+        let (list, done) = (self.load(a), self.code.new_dynamic_label());
+        let short = if when { done } else { self.link(target) };
+        emit!(self; mov rcx, Rq(list));
+        for left in (0..count).rev() {
+            emit!(self; cmp cl, PAIR);
+            if left > 0 || !or_more {
+                emit!(self; jne =>short; shr rcx, 32; mov rcx, [words + rcx * 8 + field(1)]);
+            }
+        }
+        if !or_more {
+            emit!(self; cmp cl, Tag::EMPTY.byte() as i8);
+        }
+        self.branch_showing(when, target, a, Type::Tagged(Tag::PAIR));
+        emit!(self; =>done);
+    }
+
+    /// Puts the address of a value's `Class` in rdx.
+    fn class(&mut self, value: Register) {
+        emit!(self; movzx edx, Rb(value); shl edx, size_of::<Class>().ilog2() as i8; add rdx, [->classes]);
+    }
+
+    /// Puts in rcx the place of the header that has a value's remembered checks, or 0.
+    fn locate_memory(&mut self, a: Slot) {
+        let value = self.load(a);
+        self.locate(value);
+        if !self.cache.knows(a, Type::Tagged(Tag::PAIR)) && !self.cache.knows(a, Type::Tagged(Tag::RECORD)) {
+            self.class(value);
+            emit!(self; and ecx, [rdx + offset_of!(Class, remembering_place) as i32]);
+        }
+    }
+
+    fn scan(&mut self, a: Slot, accepted: u32, bits: u32, target: Pc) {
+        let mut list = self.load(a);
+        if accepted != 0 {
+            emit!(self; mov rax, Rq(list));
+            list = self.define(a, None);
+            emit!(self; mov eax, LONGEST_SCAN as i32);
+        }
+        let ended = self.link(target);
+        emit!(self; next:; cmp Rb(list), PAIR; jne =>ended);
+        self.locate(list);
+        emit!(self; test DWORD [words + rcx * 8 + EXTRA], bits as i32; jne =>ended);
+        if accepted != 0 {
+            emit!(self; dec eax; je >done; mov edx, [words + rcx * 8 + field(0)]);
+            self.class(2);
+            emit!(self
+                ; test DWORD [rdx + offset_of!(Class, kind) as i32], accepted as i32; je >done
+                ; mov Rq(list), [words + rcx * 8 + field(1)]; mov [fp + place(a)], Rq(list); jmp <next
+                ; done:
+            );
+        }
+        self.cache.learn(a, Type::Tagged(Tag::PAIR));
+    }
+
+    /// Puts a value's profile in rax.
+    pub fn profile(&mut self, value: Register) {
+        self.class(value);
+        self.locate(value);
+        emit!(self
+            ; and ecx, [rdx + offset_of!(Class, place) as i32]; mov rax, [words + rcx * 8]
+            ; and rax, [rdx + offset_of!(Class, header) as i32]; or rax, [rdx + offset_of!(Class, profile) as i32]
+        );
+    }
+
+    /// Looks up the subject in rdx and the first key in rax, with the `second` key or else a small
+    /// constant. It leaves the answer in rax, and the interpreter finds one that is not there.
+    pub fn look_up(&mut self, second: Option<Register>, constant: u64) {
+        let slow = self.slow();
+        match second {
+            Some(second) => emit!(self; mov rcx, Rq(second); rol rcx, SECOND_ROTATION as i8; add rcx, rax),
+            None => emit!(self; lea rcx, [rax + constant.rotate_left(SECOND_ROTATION) as i32]),
+        }
+        emit!(self
+            ; xor rcx, rdx; imul rcx, [->multiplier]; shr rcx, (u64::BITS - INDEX_BITS) as i8
+            ; shl ecx, size_of::<Lookup>().ilog2() as i8; add rcx, [cpu + offset_of!(Cpu, lookup_entries) as i32]
+            ; cmp [rcx + offset_of!(Lookup, key.subject) as i32], rdx; jne =>slow
+            ; cmp [rcx + offset_of!(Lookup, key.first) as i32], rax; jne =>slow
+        );
+        match second {
+            Some(second) => emit!(self; cmp [rcx + offset_of!(Lookup, key.second) as i32], Rq(second)),
+            None => emit!(self; cmp QWORD [rcx + offset_of!(Lookup, key.second) as i32], constant as i32),
+        }
+        emit!(self; jne =>slow; mov rax, [rcx + offset_of!(Lookup, answer) as i32]);
+    }
+}

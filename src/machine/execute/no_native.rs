@@ -1,0 +1,19 @@
+//! Stands in for native code where there is none: all code is interpreted.
+
+use crate::code::Layout;
+use crate::heap::Value;
+use crate::machine::Vm;
+
+pub const IS_AVAILABLE: bool = false;
+
+pub(super) fn way_out() -> *const u8 {
+    std::ptr::null()
+}
+
+pub fn describe(_: &Layout) -> Vec<String> {
+    vec!["this build has no native code".into()]
+}
+
+impl Vm {
+    pub(in crate::machine) fn compile_natively(&mut self, _: Value) {}
+}

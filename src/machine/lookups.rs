@@ -1,0 +1,128 @@
+//! The look-up cache: one table for every question that running code would otherwise put to Rust.
+//!
+//! | Subject | Keys | Answer |
+//! |---|---|---|
+//! | a predicate | a profile | whether it holds; or for `check-pred`, perhaps its checker |
+//! | a generic | two profiles | the method |
+//! | a field's name | a shape | the field's index |
+//!
+//! It keeps nothing alive, so it is emptied by each collection, and whenever an answer may change.
+
+use crate::heap::{Kinds, Tag, Value};
+
+pub const INDEX_BITS: u32 = 11;
+pub const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
+pub const SECOND_ROTATION: u32 = 21;
+
+#[derive(Clone, Copy, PartialEq)]
+#[repr(C)]
+pub struct Key {
+    pub subject: u64,
+    pub first: u64,
+    pub second: u64,
+}
+
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Lookup {
+    pub key: Key,
+    pub answer: Value,
+}
+
+/// No subject is 0.
+const VACANT: Lookup = Lookup { key: Key { subject: 0, first: 0, second: 0 }, answer: Value::small(0) };
+
+pub struct Lookups {
+    pub entries: Box<[Lookup; 1 << INDEX_BITS]>,
+    filled: Vec<u16>,
+}
+
+impl Key {
+    /// The second key of a look-up for `check-pred`.
+    pub const CHECKER: u64 = 1;
+
+    #[inline(always)]
+    pub fn of(subject: Value, first: u64) -> Key {
+        Key { subject: subject.bits(), first, second: 0 }
+    }
+
+    /// A generic, and in place of its tag, how it is called.
+    #[inline(always)]
+    pub fn call(generic: Value, count: u8, first: u8, second: u8) -> u64 {
+        generic.bits() & !0xff | u64::from(count << 4 | first << 2 | second)
+    }
+
+    #[inline(always)]
+    fn index(self) -> usize {
+        ((self.first.wrapping_add(self.second.rotate_left(SECOND_ROTATION)) ^ self.subject)
+            .wrapping_mul(MULTIPLIER)
+            >> (u64::BITS - INDEX_BITS)) as usize
+    }
+}
+
+impl Lookups {
+    pub fn new() -> Lookups {
+        Lookups { entries: Box::new([VACANT; 1 << INDEX_BITS]), filled: Vec::new() }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, key: Key) -> Option<Value> {
+        let entry = &self.entries[key.index()];
+        (entry.key == key).then_some(entry.answer)
+    }
+
+    pub fn insert(&mut self, key: Key, answer: Value) {
+        if std::mem::replace(&mut self.entries[key.index()], Lookup { key, answer }).key == VACANT.key {
+            self.filled.push(key.index() as u16);
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.filled.drain(..).for_each(|index| self.entries[usize::from(index)] = VACANT);
+    }
+}
+
+/// What a value's low byte says, laid out so that code can use it without a branch.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Class {
+    /// Masks that leave the place of a block, and of one that remembers checks. For any other value they
+    /// leave 0, where the arena has a blank header.
+    pub place: u32,
+    pub remembering_place: u32,
+    /// A *profile* is these bits of the header, and `profile`: a value's tag and marks, and a closure's function.
+    pub header: u64,
+    pub profile: u64,
+    pub kind: Kinds,
+}
+
+pub static CLASSES: [Class; 256] = {
+    let mut classes =
+        [Class { place: 0, remembering_place: 0, header: 0, profile: 0, kind: Kinds::NONE }; 256];
+    let mut byte = 0;
+    while byte < 256 {
+        let value = Value::with_low_byte(byte as u8);
+        let is_closure = byte as u8 == Tag::CLOSURE.byte();
+        let tag = if byte & 3 == 1 { byte } else { byte & (byte << 1 | 1) & 3 };
+        classes[byte] = Class {
+            place: if value.is_block() { u32::MAX } else { 0 },
+            remembering_place: if value.remembers_checks() { u32::MAX } else { 0 },
+            header: if is_closure { u64::MAX } else { u32::MAX as u64 },
+            // No function lies so high in the arena.
+            profile: if is_closure { 0 } else { (0xffff_ff00 | tag as u64) << 32 },
+            kind: Kinds::of(value.kind()),
+        };
+        byte += 1;
+    }
+    classes
+};
+
+#[inline(always)]
+pub fn class_of(value: Value) -> &'static Class {
+    &CLASSES[usize::from(value.bits() as u8)]
+}
+
+/// Whether the profile of `value` shows all of its marks. Only a block has them in a header.
+pub fn has_profile(value: Value, marked: Kinds) -> bool {
+    value.is_block() || value.is_in(Kinds::NUMBER) || !value.is_in(marked)
+}
