@@ -30,6 +30,8 @@ enum Stage {
     Cps,
     /// The SEQ/SUB graph that runs
     Seq,
+    /// The same, with the machine code of each PRIM
+    Native,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -47,6 +49,7 @@ impl Graph {
         let stage = match self.stage {
             Stage::Cps => analysis::Stage::Cps,
             Stage::Seq => analysis::Stage::Seq,
+            Stage::Native => analysis::Stage::Native,
         };
         let format = match self.format {
             Format::Text => analysis::Format::Text,

@@ -87,11 +87,16 @@ impl GraphPrinter {
         }
     }
 
-    pub fn layout(&mut self, rt: &Core, title: &str, layout: &Layout) {
+    /// Each of `notes` is put beside its word.
+    pub fn layout(&mut self, rt: &Core, title: &str, layout: &Layout, notes: &[String]) {
         let line = |(index, mut op): (usize, Op)| {
             let next = (!op.is_final()).then_some((false, index + 1));
             let branch = op.target().map(|target| (true, target.index()));
-            Line { text: op.describe(rt), links: next.into_iter().chain(branch).collect() }
+            let text = match notes.get(index) {
+                Some(note) => format!("{:<48} ; {note}", op.describe(rt)),
+                None => op.describe(rt),
+            };
+            Line { text, links: next.into_iter().chain(branch).collect() }
         };
         self.graph(title, layout.words.iter().copied().enumerate().map(line));
     }

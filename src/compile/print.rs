@@ -3,7 +3,7 @@
 use super::cps::{Atom, ContId, Cps, Next, Term, Var};
 use super::specialize::compile_function;
 use super::{Compiler, template};
-use crate::code::{Format, GraphPrinter, Line, describe_constant};
+use crate::code::{Format, GraphPrinter, Layout, Line, describe_constant};
 use crate::compile::template::{cps_of, likeliest_function};
 use crate::explain::explain;
 use crate::heap::Value;
@@ -15,6 +15,8 @@ use crate::syntax::Runtime;
 pub enum Stage {
     Cps,
     Seq,
+    /// The graph, with the machine code of each word.
+    Native,
 }
 
 /// Compiles these closures as things now stand, and prints them and the lambdas inside them.
@@ -24,6 +26,7 @@ pub fn show_code(
     stage: Stage,
     format: Format,
     compiler: Compiler,
+    machine_code: fn(&Layout) -> Vec<String>,
 ) -> String {
     let mut printer = GraphPrinter::new(format);
     let mut unshown: Vec<Function> =
@@ -34,13 +37,14 @@ pub fn show_code(
             Stage::Cps => cps_of(rt, lambda).map(|cps| {
                 printer.graph(&title, (0..cps.conts.len()).map(|id| cps_line(rt, &cps, ContId(id as u32))))
             }),
-            Stage::Seq => compile_function(rt, function, compiler).map(|compiled| {
+            Stage::Seq | Stage::Native => compile_function(rt, function, compiler).map(|compiled| {
                 let entry = if compiled.unit.entry > 0 {
                     format!(" (checked calls enter at {})", compiled.unit.entry)
                 } else {
                     String::new()
                 };
-                printer.layout(rt, &(title.clone() + &entry), &compiled.layout);
+                let notes = if stage == Stage::Native { machine_code(&compiled.layout) } else { Vec::new() };
+                printer.layout(rt, &(title.clone() + &entry), &compiled.layout, &notes);
             }),
         };
         if let Err(failure) = shown {
@@ -66,7 +70,7 @@ fn title(rt: &mut Runtime, function: Function) -> String {
 fn cps_line(rt: &Runtime, cps: &Cps, id: ContId) -> Line {
     let var = |var: Var| match rt.heap.symbol_name(cps.var(var).name) {
         Some(name) => name.to_string(),
-        None if var == Var::ITSELF => "rt".into(),
+        None if var == Var::ITSELF => "self".into(),
         None => format!("t{}", var.0),
     };
     let atom = |atom: Atom| match atom {

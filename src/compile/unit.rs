@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use super::cps::{ContId, Cps, Next, Var};
 use crate::code::{Label, Labels, Pc, SiteId, Slot};
 use crate::heap::{Heap, Managed, Tracer, Value};
-use crate::model::{Function, Span, TraceEntry};
+use crate::model::{Function, Pred, Span, TraceEntry};
 
 /// Where a variable's value is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,6 +106,8 @@ pub struct Site {
     pub restart: Option<u32>,
     /// For a call inside a value-pred: where a `predicate` failure leads.
     pub catch: Option<Label>,
+    /// The outermost predicate whose check this is a part of.
+    pub check: Option<Pred>,
 }
 
 impl Site {
@@ -118,6 +120,7 @@ impl Site {
             fallback: None,
             restart: None,
             catch: None,
+            check: None,
         }
     }
 }

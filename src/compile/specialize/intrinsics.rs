@@ -99,6 +99,10 @@ impl Specializer<'_> {
             (Intrinsic::Box, &[value, Place::Constant(pred)]) if pred.is_in(Kinds::PRED) => {
                 self.new_cell(call, path, value, Pred::known(pred), Origin::Cell(Pred::known(pred)))
             }
+            (Intrinsic::ConstrainBox, &[Place::Slot(cell), ..]) => {
+                self.facts.set(&mut path.facts, cell, Fact::of_kind(Kind::Cell));
+                return Some(path);
+            }
             (Intrinsic::EmptyBox, []) => {
                 self.new_cell(call, path, Place::Constant(Value::UNBOUND), top, Origin::Unknown)
             }

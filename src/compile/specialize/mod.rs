@@ -234,6 +234,7 @@ impl<'a> Specializer<'a> {
         });
         kept.extend(passed.chain(bound).filter_map(Place::constant));
         kept.extend(self.activations.iter().map(|activation| Value::from(activation.function)));
+        kept.extend(self.sites.iter().filter_map(|site| Some(site.check?.value())));
         kept.sort_unstable();
         kept.dedup();
         let (sites, word_sites) = layout.used_sites(&self.sites);
@@ -265,7 +266,7 @@ impl<'a> Specializer<'a> {
 
     fn set_site(&mut self, site: Site) {
         self.here = SiteId(self.sites.len() as u32);
-        self.sites.push(Site { restart: self.checking.restart, ..site });
+        self.sites.push(Site { restart: self.checking.restart, check: self.checking.outermost, ..site });
     }
 
     /// Compiles the present point on the bet that its PRIMs do not miss. Once one has, the `general`

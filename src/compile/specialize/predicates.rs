@@ -37,6 +37,7 @@ const WIDEST_UNION: usize = 48;
 pub(super) struct Checking {
     /// The `Site::restart` of the outermost.
     pub restart: Option<u32>,
+    pub outermost: Option<Pred>,
     /// The predicates that are being taken apart, outermost first.
     open: Vec<Pred>,
     /// The calls whose value is a test's answer, outermost first.
@@ -124,6 +125,14 @@ impl Specializer<'_> {
     pub(super) fn test(&mut self, path: Path, subject: Subject, pred: Pred) -> Split {
         if self.proves(self.fact(&path, subject.value), pred) {
             return (Some(path), None);
+        }
+        if self.checking.outermost.is_none() {
+            let here = self.here;
+            self.checking.outermost = Some(pred);
+            self.set_site(self.site());
+            let split = self.test(path, subject, pred);
+            (self.checking.outermost, self.here) = (None, here);
+            return split;
         }
         let (accepted, admitted) = (self.rt.accepted_kinds(pred), self.rt.admitted_kinds(pred));
         let by_kind = self.split_on_kinds(path, subject.value, accepted, subject.spare);

@@ -210,7 +210,6 @@ impl Registers<'_, '_> {
         *self.word(block.place() + 1 + index)
     }
 
-
     /// Ends a PRIM that writes a word of a block, unless the collector must be told of that.
     #[inline(always)]
     pub unsafe fn store(&mut self, place: usize, value: Value) -> Flow {

@@ -46,7 +46,6 @@ impl Bank {
         Some(held.1)
     }
 
-
     /// Gives `slot` the register that has gone unused for longest.
     fn take(&mut self, slot: Slot, registers: &[Register]) -> Register {
         let last_use = |register: &&Register| self.0.iter().rposition(|held| held.1 == **register);
