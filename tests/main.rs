@@ -6,6 +6,7 @@ mod cli;
 mod examples;
 mod generator;
 mod layers;
+mod lox;
 mod properties;
 mod reading;
 mod reference;

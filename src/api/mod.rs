@@ -12,6 +12,8 @@ mod context;
 mod convert;
 mod error;
 mod function;
+#[cfg(feature = "cli")]
+mod hosted;
 mod machine;
 mod object;
 mod path;
@@ -34,6 +36,8 @@ pub(crate) use commands::{Evaluated, Halt};
 pub use context::Context;
 pub use convert::{Arguments, FromValue, Symbol, ToValue};
 pub use error::Error;
+#[cfg(feature = "cli")]
+pub(crate) use hosted::{HostedLanguage, Translated};
 pub use machine::Machine;
 pub use object::{HostType, Object};
 pub use path::{Path, Step};

@@ -1,5 +1,7 @@
 //! `dpvm run` and `dpvm eval`.
 
+pub mod hosted;
+
 use std::ffi::OsString;
 use std::path::Path;
 
@@ -7,7 +9,8 @@ use clap::{Args, CommandFactory, ValueHint};
 
 use super::{Cli, Options, Outcome, Session, Stop};
 use crate::analysis::closest;
-use crate::api::{Evaluated, Program};
+use crate::api::Program;
+use hosted::HostedSession;
 
 /// Run a program
 #[derive(Args)]
@@ -23,7 +26,7 @@ pub struct Run {
 
 impl Run {
     pub fn run(self, options: &Options) -> Outcome {
-        run_file(&self.words, options).map(drop)
+        run_file(&self.words, options, false)
     }
 
     /// For `dpvm FILE`, where a file that is not there may be a misspelt command.
@@ -55,30 +58,32 @@ pub struct Eval {
 
 impl Eval {
     pub fn run(self, options: &Options) -> Outcome {
-        let (mut session, value) = match self.code {
+        match self.code {
             // Code may start with a hyphen, as `-5` does, so clap lets a misspelt option through.
             Some(code) if code.as_encoded_bytes().starts_with(b"--") => {
-                return Err(Stop::Usage(format!(
-                    "unknown option {}; try `dpvm eval --help`",
-                    code.display()
-                )));
+                Err(Stop::Usage(format!("unknown option {}; try `dpvm eval --help`", code.display())))
             }
             Some(code) => {
-                run(&Program::new(code.into_encoded_bytes()).language(options.language()), &[], options)?
+                run(&Program::new(code.into_encoded_bytes()).language(options.language()), &[], options, true)
             }
-            None => run_file(&self.file, options)?,
-        };
-        session.show(value)
+            None => run_file(&self.file, options, true),
+        }
     }
 }
 
 /// Runs the file that is the first word, with the other words as its arguments.
-fn run_file(words: &[OsString], options: &Options) -> Outcome<(Session, Evaluated)> {
+fn run_file(words: &[OsString], options: &Options, shows_value: bool) -> Outcome {
     let (file, arguments) = words.split_first().ok_or_else(|| Stop::Usage("a FILE is needed".into()))?;
-    run(&options.read_program(Path::new(file))?, arguments, options)
+    run(&options.read_program(Path::new(file))?, arguments, options, shows_value)
 }
 
-fn run(program: &Program, arguments: &[OsString], options: &Options) -> Outcome<(Session, Evaluated)> {
+fn run(program: &Program, arguments: &[OsString], options: &Options, shows_value: bool) -> Outcome {
     let mut session = Session::new(options, arguments);
-    session.run(program).map(|value| (session, value))
+    if let Some(module) = options.front_end() {
+        let mut session = HostedSession::new(session, module)?;
+        return session
+            .run_to_end(program)
+            .and_then(|value| if shows_value { session.show(value) } else { Ok(()) });
+    }
+    session.run(program).and_then(|value| if shows_value { session.show(value) } else { Ok(()) })
 }

@@ -139,6 +139,11 @@ impl Heap {
         self.insert(Tag::of(Kind::Symbol), Object::Symbol(name.into()))
     }
 
+    /// The name of a symbol, if reading that name gives this very symbol.
+    pub fn interned_name(&self, value: Value) -> Option<&str> {
+        self.symbol_name(value).filter(|&name| self.symbols.get(name) == Some(&value))
+    }
+
     pub fn symbol_name(&self, value: Value) -> Option<&str> {
         match self.object(value)? {
             Object::Symbol(name) => Some(name),

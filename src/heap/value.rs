@@ -24,6 +24,7 @@ impl Tag {
     pub const PAIR: Tag = Tag::of(Kind::List);
     pub const CELL: Tag = Tag::of(Kind::Cell);
     pub const RECORD: Tag = Tag::of(Kind::Record);
+    pub const OBJECT: Tag = Tag::of(Kind::Object);
     pub const CLOSURE: Tag = Tag::of(Kind::Closure);
     pub const PRIMOP: Tag = Tag::of(Kind::Primop);
     pub const STRING: Tag = Tag::of(Kind::String);
@@ -90,6 +91,7 @@ const fn classify(low_byte: u8) -> (Kind, Storage) {
                 (kind, Storage::Arena)
             }
             kind if kind as u8 >= Kind::CondExp as u8 => (kind, Storage::Arena),
+            Kind::Object => (Kind::Object, Storage::Arena),
             kind => (kind, Storage::Object),
         },
     }

@@ -57,6 +57,7 @@ impl Vm {
                     self.paused = Some(next);
                     return Ok(Ran::Paused);
                 }
+                Ok(request) if self.budget.is_some() => self.serve_within_budget(request, pause_at),
                 Ok(request) => self.serve(request, pause_at),
                 Err(mut failure) if matches!(failure.kind, FailureKind::Limit | FailureKind::Exit(_)) => {
                     self.locate(&mut failure, true);
@@ -79,8 +80,8 @@ impl Vm {
         (self.call_site, self.paused, self.hosts.awaited) = (Pc::NONE, None, None);
     }
 
-    #[inline]
-    fn serve(&mut self, request: Request, pause_at: u64) -> Fallible<Request> {
+    #[inline(always)]
+    pub(super) fn serve(&mut self, request: Request, pause_at: u64) -> Fallible<Request> {
         self.deepest_k = self.deepest_k.max(self.stack.frames.len());
         match request {
             Request::Resume(spot) => self.resume(spot.pc(), pause_at),

@@ -3,6 +3,7 @@
 //! `execute` runs PRIMs for as long as they are ordinary. Everything else comes back to `driver` as
 //! a [`Request`] or a failure, and is done in safe code by the modules beside it.
 
+mod budget;
 mod call;
 mod collect;
 mod compiling;
@@ -12,6 +13,7 @@ mod driver;
 mod enforce;
 mod execute;
 mod expand;
+mod front_end;
 mod host;
 mod import;
 mod inquire;
@@ -32,7 +34,9 @@ use std::io::Write;
 
 pub use crate::code::Format;
 pub use crate::compile::Stage;
+pub use budget::Allowance;
 pub use driver::Ran;
+pub use front_end::FrontEnd;
 pub use host::{Outcome, Rest};
 pub use library::Library;
 pub use primitive::{Body, Primitive, Primitives};
@@ -61,6 +65,10 @@ pub struct Vm {
     threads: thread::Scheduler,
     /// Where a paused run goes on.
     paused: Option<Fallible<Request>>,
+    /// The innermost `with-limits` of the running thread. It may have ended since the last request.
+    budget: Option<std::sync::Arc<budget::Budget>>,
+    /// The program is in a language that a module translates, so only guest sources are the user's.
+    runs_guest: bool,
     deepest_k: usize,
     lookups: lookups::Lookups,
     heat: execute::Heat,
@@ -105,6 +113,8 @@ impl Vm {
             stack: Stack::default(),
             call_site: Pc::NONE,
             paused: None,
+            budget: None,
+            runs_guest: false,
             deepest_k: 0,
             lookups: lookups::Lookups::new(),
             heat: [0; 256],

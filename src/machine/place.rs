@@ -16,26 +16,41 @@ const FRAMES_LOGGED: usize = 6;
 
 impl Vm {
     fn is_users(&self, span: Span) -> bool {
-        !self.rt.heap.get::<Source>(span.source).is_built_in
+        let source: &Source = self.rt.heap.get(span.source);
+        if self.runs_guest { source.is_guest } else { !source.is_built_in }
     }
 
     /// The user's calls that are under way, innermost first.
     fn calls(&self) -> impl Iterator<Item = TraceEntry> {
         let frames = self.stack.frames.iter().rev().take(FRAMES_SEARCHED);
-        let mut waiting = frames
-            .filter_map(|&frame| Some((self.task_of(frame).and_then(Task::span), frame.site()?)))
-            .peekable();
+        let waiting =
+            frames.filter_map(|&frame| Some((self.task_of(frame).and_then(Task::span), frame.site()?)));
+        self.calls_among(self.call_site, waiting)
+    }
+
+    /// The calls that were under way when something failed.
+    pub fn trace_of(&self, failure: &Failure) -> Vec<TraceEntry> {
+        if !failure.trace.is_empty() {
+            return failure.trace.clone();
+        }
+        let [latest, waiting @ ..] = failure.sites.map(|site| site.map_or(Pc::NONE, |site| Pc(site.get())));
+        self.calls_among(latest, waiting.into_iter().map(|site| (None, site))).take(LONGEST_TRACE).collect()
+    }
+
+    fn calls_among(
+        &self,
+        latest: Pc,
+        waiting: impl Iterator<Item = (Option<Span>, Pc)>,
+    ) -> impl Iterator<Item = TraceEntry> {
+        let mut waiting = waiting.peekable();
         // Unless it was a tail call, the latest call is on K as well.
-        waiting.next_if_eq(&(None, self.call_site));
+        waiting.next_if_eq(&(None, latest));
         let calls = |(span, site): (Option<Span>, Pc)| {
             let in_code = (site != Pc::NONE).then(|| self.unit_at(site).calls_at(&self.rt.heap, site));
             let in_task = span.map(|span| TraceEntry { span, function: Value::UNDEFINED });
             in_task.into_iter().chain(in_code.into_iter().flatten())
         };
-        std::iter::once((None, self.call_site))
-            .chain(waiting)
-            .flat_map(calls)
-            .filter(|call| self.is_users(call.span))
+        std::iter::once((None, latest)).chain(waiting).flat_map(calls).filter(|call| self.is_users(call.span))
     }
 
     /// Keeps the place of the present call on K, for a failure in the built-in code that serves it.
@@ -53,6 +68,11 @@ impl Vm {
         failure.declared = failure.declared.filter(|&span| self.is_users(span));
         if wants_trace && failure.trace.is_empty() {
             failure.trace = self.calls().take(LONGEST_TRACE).collect();
+        } else if !wants_trace {
+            let waiting =
+                self.stack.frames.iter().rev().take(4 * LONGEST_TRACE).filter_map(|frame| frame.site());
+            let sites = std::iter::once(self.call_site).chain(waiting);
+            failure.sites.iter_mut().zip(sites).for_each(|(kept, site)| *kept = site.0.try_into().ok());
         }
     }
 

@@ -3,7 +3,9 @@
 //! A waiting thread is held only by what it waits for, so one that can never wake is collected.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
+use super::budget::Budget;
 use super::continuation::Continuation;
 use super::stack::{Frame, Stack};
 use super::{Request, Task, Vm};
@@ -22,6 +24,7 @@ type Outcome = Result<Value, Value>;
 struct Thread {
     stack: Stack,
     call_site: u32,
+    budget: Option<Arc<Budget>>,
     /// The size of its K when it last stopped.
     parked_bytes: usize,
     /// What it calls first, until it has started.
@@ -93,9 +96,10 @@ impl Vm {
     }
 
     fn new_thread(&mut self, thunk: Option<Value>) -> Value {
-        self.rt
-            .heap
-            .manage(Tag::of(Kind::Thread), Thread { thunk, call_site: self.call_site.0, ..Thread::default() })
+        self.rt.heap.manage(
+            Tag::of(Kind::Thread),
+            Thread { thunk, call_site: self.call_site.0, budget: self.budget.clone(), ..Thread::default() },
+        )
     }
 
     pub(super) fn start_main_thread(&mut self) {
@@ -106,6 +110,7 @@ impl Vm {
 
     pub(super) fn abandon_threads(&mut self) {
         self.stop_waiting(self.threads.main);
+        self.budget = None;
         self.threads.ready.clear();
         self.threads.failed.clear();
     }
@@ -222,6 +227,7 @@ impl Vm {
         let (bytes, call_site, parked) = (stack.bytes(), self.call_site.0, self.thread(self.threads.running));
         let growth = bytes.saturating_sub(std::mem::replace(&mut parked.parked_bytes, bytes));
         (parked.stack, parked.call_site, parked.waits_for) = (stack, call_site, waits_for);
+        self.thread(self.threads.running).budget = self.budget.clone();
         self.rt.heap.note_growth(growth);
         self.switch()
     }
@@ -240,6 +246,12 @@ impl Vm {
         self.switch()
     }
 
+    /// Ends the running thread with a failure that only a `join` hears of.
+    pub(super) fn end_thread_quietly(&mut self, failure: Value) -> Fallible<Request> {
+        self.thread(self.threads.running).is_joined = true;
+        self.end_thread(Err(failure))
+    }
+
     fn note_failed(&mut self, thread: Value) {
         let (failed, heap) = (&mut self.threads.failed, &self.rt.heap);
         if failed.len() == failed.capacity() {
@@ -256,7 +268,7 @@ impl Vm {
         let next = self.thread(thread);
         let (stack, thunk, outcome) =
             (std::mem::take(&mut next.stack), next.thunk.take(), next.outcome.take());
-        self.call_site = Pc(next.call_site);
+        (self.call_site, self.budget) = (Pc(next.call_site), next.budget.take());
         if stack.bytes() > LARGEST_COPIED {
             self.stack = stack;
         } else {

@@ -94,8 +94,13 @@ impl Vm {
         self.stack.frames.iter().rev().take(64).any(|&frame| self.handler_of(frame).is_some())
     }
 
+    /// A failure as a value, placed at the present call unless it has a place.
+    pub fn new_failure(&mut self, failure: Box<Failure>) -> Value {
+        self.failure_value(failure, self.catches_nearby())
+    }
+
     pub(super) fn raise_new(&mut self, failure: Box<Failure>) -> Fallible<Request> {
-        let failure = self.failure_value(failure, self.catches_nearby());
+        let failure = self.new_failure(failure);
         self.raise(failure)
     }
 

@@ -4,9 +4,12 @@ mod translate;
 
 pub use translate::translate_mmmool;
 
-use crate::heap::{Tag, Tracer, Value};
+use rustc_hash::FxHashSet;
+
+use crate::heap::{Tracer, Value};
 use crate::machine::{Library, Request, Task, Vm};
-use crate::model::{Failure, Fallible, Span};
+use crate::model::{Fallible, Span};
+use crate::syntax::Forms;
 
 static RUNTIME: Library = Library { name: "mmmool/runtime.dpvml", text: include_str!("runtime.dpvml") };
 
@@ -17,38 +20,37 @@ pub fn load_mmmool(vm: &mut Vm, scope: Value) -> Fallible<Request> {
 
 /// Translates and runs each form in turn, and gives the last value.
 pub fn run_mmmool_forms(vm: &mut Vm, forms: Vec<(Value, Span)>, scope: Value) -> Fallible<Request> {
-    vm.then(Waiting { forms, scope });
+    let (defined, position) = (translate::declare(vm, &forms, scope), vm.rt.new_position(scope));
+    vm.then(Rest { forms: forms.into(), defined, position });
+    vm.then_with(&[], |_, _, _| Ok(Request::Return(Value::UNDEFINED)));
     load_mmmool(vm, scope)
 }
 
-/// A program that waits for the runtime.
+/// The rest of a program. A form is translated only when its turn comes, since an earlier one may
+/// import a macro.
 #[derive(Clone)]
-struct Waiting {
-    forms: Vec<(Value, Span)>,
-    scope: Value,
+struct Rest {
+    forms: Forms,
+    defined: FxHashSet<Value>,
+    position: Value,
 }
 
-impl Task for Waiting {
-    fn resume(self: Box<Self>, vm: &mut Vm, _: Value) -> Fallible<Request> {
-        let mut forms = Vec::with_capacity(self.forms.len());
-        for translation in translate_mmmool(vm, &self.forms, self.scope) {
-            match translation {
-                Ok(form) => forms.push(form),
-                // As in DPVML, the forms before a malformed one run.
-                Err(failure) => {
-                    let failure = vm.rt.heap.manage(Tag::INTERNAL, *failure);
-                    vm.then_with(&[failure], |vm, saved, _| {
-                        Err(Box::new(vm.rt.heap.get::<Failure>(saved[0]).clone()))
-                    });
-                    break;
-                }
-            }
-        }
-        vm.run_forms(forms, self.scope)
+impl Task for Rest {
+    fn resume(mut self: Box<Self>, vm: &mut Vm, last_value: Value) -> Fallible<Request> {
+        let Some(form) = self.forms.next(&mut vm.rt)? else { return Ok(Request::Return(last_value)) };
+        let (position, scope) = (self.position, vm.rt.top_scope_at(self.position));
+        let (form, span) = translate::translate_form(vm, form, scope, &self.defined)?;
+        vm.then_boxed(self);
+        vm.delimit();
+        vm.eval(form, Some(span), position)
     }
 
     fn trace(&self, tracer: &mut Tracer) {
-        tracer.value(self.scope);
-        tracer.values(self.forms.iter().flat_map(|(form, span)| [form, &span.source]));
+        tracer.values(self.defined.iter().chain([&self.position]));
+        self.forms.trace(tracer);
+    }
+
+    fn owned_bytes(&self) -> usize {
+        self.forms.owned_bytes() + self.defined.capacity() * size_of::<Value>()
     }
 }

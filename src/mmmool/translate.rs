@@ -1,7 +1,8 @@
 //! From MiniMMOOL's forms to DPVML's.
 //!
 //! The output holds keywords, primops and the runtime's functions themselves, never their names, so
-//! no name of the program's can disturb it. Each piece has the span of what it was made from.
+//! no name of the program's can disturb it. Only the operands of a DPVML macro, which are data to it,
+//! name their keywords. Each piece has the span of what it was made from.
 
 use rustc_hash::FxHashSet;
 
@@ -21,14 +22,27 @@ const IF: &str = "(if test then else)";
 type Code = (Value, Option<Span>);
 
 /// The DPVML for each form, or why it is malformed. `load_mmmool` must have run.
-///
-/// A DPVML keyword that the forms define is unbound in `scope`, so that they can refer to their
-/// own definition before it has run.
 pub fn translate_mmmool(vm: &mut Vm, forms: &[(Value, Span)], scope: Value) -> Vec<Fallible<(Value, Span)>> {
-    let mut translator = Translator::new(vm, forms);
-    let translate = |&(form, span): &(Value, Span)| Ok((translator.expression((form, Some(span)))?.0, span));
-    let translations = forms.iter().map(translate).collect();
-    for name in translator.defined {
+    let defined = declare(vm, forms, scope);
+    forms.iter().map(|&form| translate_form(vm, form, scope, &defined)).collect()
+}
+
+/// The names that top-level forms define, methods and getters included. A DPVML keyword among them
+/// is unbound in `scope`, so that the forms can refer to their own definition before it has run.
+pub(super) fn declare(vm: &mut Vm, forms: &[(Value, Span)], scope: Value) -> FxHashSet<Value> {
+    let (heap, mut defined) = (&vm.rt.heap, FxHashSet::default());
+    for &(form, _) in forms {
+        let mut parts = heap.items(form);
+        let keyword = parts.next().and_then(|head| heap.symbol_name(head));
+        if let Some("define" | "defmethod" | "defclass") = keyword {
+            defined.extend(parts.next());
+        }
+        if let (Some("defclass"), Some(slots)) = (keyword, parts.nth(1)) {
+            defined.extend(heap.items(slots).filter_map(|slot| heap.items(slot).next()));
+        }
+    }
+    defined.retain(|name: &Value| name.kind() == Kind::Symbol);
+    for &name in &defined {
         let binding = vm.rt.top_binding(scope, name);
         if vm.rt.heap.field(binding, CELL_CONTENT).has_tag(Tag::SYNTAX)
             && vm.rebind(binding, vm.rt.preds.top, Value::UNBOUND).is_ok()
@@ -36,15 +50,34 @@ pub fn translate_mmmool(vm: &mut Vm, forms: &[(Value, Span)], scope: Value) -> V
             vm.rt.keep_top_binding(scope, name);
         }
     }
-    translations
+    defined
+}
+
+pub(super) fn translate_form(
+    vm: &mut Vm,
+    (form, span): (Value, Span),
+    scope: Value,
+    defined: &FxHashSet<Value>,
+) -> Fallible<(Value, Span)> {
+    let [make_class, class_pred] = ["make-class", "class-pred"].map(|name| {
+        vm.library_value(&RUNTIME, name).expect("the runtime is loaded before anything is translated")
+    });
+    let (rt, bound) = (&mut vm.rt, FxHashSet::default());
+    let mut translator =
+        Translator { rt, scope, make_class, class_pred, defined, bound, is_for_macro: false };
+    Ok((translator.expression((form, Some(span)))?.0, span))
 }
 
 struct Translator<'a> {
     rt: &'a mut Runtime,
+    scope: Value,
     make_class: Value,
     class_pred: Value,
-    /// The names that the program's top-level forms define, methods and getters included.
-    defined: FxHashSet<Value>,
+    defined: &'a FxHashSet<Value>,
+    /// The names that this form has bound so far, in scope or not.
+    bound: FxHashSet<Value>,
+    /// A DPVML macro will be handed what is being translated, as data.
+    is_for_macro: bool,
 }
 
 /// A form that is being taken apart: its proper shape, and its place.
@@ -69,27 +102,7 @@ impl Form {
     }
 }
 
-impl<'a> Translator<'a> {
-    fn new(vm: &'a mut Vm, forms: &[(Value, Span)]) -> Translator<'a> {
-        let [make_class, class_pred] = ["make-class", "class-pred"].map(|name| {
-            vm.library_value(&RUNTIME, name).expect("the runtime is loaded before anything is translated")
-        });
-        let rt = &mut vm.rt;
-        let (heap, mut defined) = (&rt.heap, FxHashSet::default());
-        for &(form, _) in forms {
-            let mut parts = heap.items(form);
-            let keyword = parts.next().and_then(|head| heap.symbol_name(head));
-            if let Some("define" | "defmethod" | "defclass") = keyword {
-                defined.extend(parts.next());
-            }
-            if let (Some("defclass"), Some(slots)) = (keyword, parts.nth(1)) {
-                defined.extend(heap.items(slots).filter_map(|slot| heap.items(slot).next()));
-            }
-        }
-        defined.retain(|name| name.kind() == Kind::Symbol);
-        Translator { rt, make_class, class_pred, defined }
-    }
-
+impl Translator<'_> {
     fn expression(&mut self, code: Code) -> Fallible<Code> {
         stacker::maybe_grow(64 << 10, 1 << 20, || self.translate(code))
     }
@@ -102,6 +115,7 @@ impl<'a> Translator<'a> {
         let items: Vec<Code> = self.rt.spanned_items(datum).collect();
         let Some((&head, operands)) = items.split_first() else { return Ok(code) };
         let form = |usage| Form { usage, span };
+        let is_plain_list = self.is_for_macro && self.meaning(head.0) == Intrinsic::List.primop();
         let (operator, operands) = match self.rt.heap.symbol_name(head.0).unwrap_or_default() {
             "defclass" => return self.defclass(form(DEFCLASS), operands),
             "defmethod" => return self.defmethod(form(DEFMETHOD), operands),
@@ -110,6 +124,7 @@ impl<'a> Translator<'a> {
             "if" => (self.keyword(Keyword::If), self.expressions(&form(IF).operands::<3>(operands)?)?),
             "begin" if operands.is_empty() => return Ok((Value::UNDEFINED, span)),
             "begin" => (self.keyword(Keyword::Begin), self.expressions(operands)?),
+            "list" if is_plain_list => (head.0, self.expressions(operands)?),
             "list" => (Intrinsic::List.primop(), self.expressions(operands)?),
             "quote" => (self.keyword(Keyword::Quote), operands.to_vec()),
             _ => return self.application(&items, span),
@@ -120,10 +135,27 @@ impl<'a> Translator<'a> {
     /// A tail call leaves no trace of its place, which a failure inside the runtime needs. So a call
     /// of `make` or a setter, which cannot be part of a loop, is kept out of tail position.
     fn application(&mut self, items: &[Code], span: Option<Span>) -> Fallible<Code> {
+        let meaning = self.meaning(items[0].0);
+        let is_macro = matches!(Meaning::of(&self.rt.heap, meaning), Some(Meaning::Macro(_)));
+        let was_for_macro = self.is_for_macro;
+        self.is_for_macro |= is_macro;
         let call = self.expressions(items).map(|items| self.list(&items, span))?;
+        self.is_for_macro = was_for_macro;
+        if is_macro || was_for_macro {
+            return Ok(call);
+        }
         let name = self.rt.heap.symbol_name(items[0].0).unwrap_or_default();
         let is_runtimes = (name == "make" || name.starts_with("set-")) && !self.defined.contains(&items[0].0);
         Ok(if is_runtimes { self.call(self.rt.preds.top.value(), &[call], span) } else { call })
+    }
+
+    /// What the top scope holds for a name that this form cannot have hidden.
+    fn meaning(&mut self, name: Value) -> Value {
+        if name.kind() != Kind::Symbol || self.bound.contains(&name) {
+            return Value::UNBOUND;
+        }
+        let binding = self.rt.top_binding(self.scope, name);
+        self.rt.heap.field(binding, CELL_CONTENT)
     }
 
     fn defclass(&mut self, form: Form, operands: &[Code]) -> Fallible<Code> {
@@ -216,10 +248,13 @@ impl Translator<'_> {
     }
 
     /// DPVML would take a `.` among parameters for the start of a rest parameter.
-    fn name(&self, form: Form, code: Code, wanted: &str) -> Fallible<Code> {
+    fn name(&mut self, form: Form, code: Code, wanted: &str) -> Fallible<Code> {
         match self.rt.heap.symbol_name(code.0) {
             None | Some(".") => Err(self.expected(form, code, wanted)),
-            Some(_) => Ok(code),
+            Some(_) => {
+                self.bound.insert(code.0);
+                Ok(code)
+            }
         }
     }
 
@@ -242,7 +277,21 @@ impl Translator<'_> {
     }
 
     fn keyword(&mut self, keyword: Keyword) -> Value {
-        Meaning::Keyword(keyword).into_value(&mut self.rt.heap)
+        let itself = Meaning::Keyword(keyword).into_value(&mut self.rt.heap);
+        if !self.is_for_macro {
+            return itself;
+        }
+        let name = self.rt.heap.intern(keyword.name());
+        let meaning = self.meaning(name);
+        if matches!(Meaning::of(&self.rt.heap, meaning), Some(Meaning::Keyword(same)) if same == keyword) {
+            return name;
+        }
+        // The program has taken the name, so a symbol that only looks like it is bound instead.
+        let alias = self.rt.heap.new_uninterned_symbol(keyword.name());
+        let binding = self.rt.top_binding(self.scope, alias);
+        self.rt.heap.set_field(binding, CELL_CONTENT, itself);
+        self.rt.keep_top_binding(self.scope, alias);
+        alias
     }
 
     fn special(&mut self, keyword: Keyword, operands: &[Code], span: Option<Span>) -> Code {

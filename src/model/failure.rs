@@ -176,6 +176,9 @@ pub struct Failure {
     pub help: Option<String>,
     /// The innermost few calls, filled in by the machine.
     pub trace: Vec<TraceEntry>,
+    /// For one that is about to be caught, only where those calls lie in the code: the latest, and
+    /// then those on K. That costs a program which backtracks by failing next to nothing.
+    pub sites: [Option<std::num::NonZeroU32>; 14],
 }
 
 impl Failure {
@@ -194,6 +197,7 @@ impl Failure {
             declared: None,
             help: None,
             trace: Vec::new(),
+            sites: Default::default(),
         })
     }
 
@@ -241,6 +245,7 @@ impl Managed for Failure {
                 tracer.values(methods.iter().chain(after).chain([generic]))
             }
         }
+        self.sites.iter().flatten().for_each(|site| tracer.code(site.get()));
         tracer.value(self.value);
         tracer.values(self.pred);
         tracer.values(self.span.iter().chain(&self.declared).map(|span| span.source));

@@ -16,6 +16,8 @@ mod integers;
 pub mod lambda;
 mod long;
 mod meter;
+mod objects;
+mod places;
 mod primops;
 mod print;
 mod source;
@@ -33,6 +35,7 @@ pub use function::Function;
 pub use host::Host;
 pub use integers::{afford, big, clamped, words};
 pub use meter::Meter;
+pub use objects::{OBJECT_CLASS, object_fields};
 pub use primops::{Catalog, Description, Effect, Intrinsic, LONGEST_NAME, Primops};
 pub use print::Style;
 pub use source::{Source, Span};
@@ -47,6 +50,7 @@ pub struct Core {
     pub host: Host,
     pub primops: Primops,
     pub assumptions: Assumptions,
+    transitions: objects::Transitions,
 }
 
 impl Core {
@@ -57,6 +61,7 @@ impl Core {
             host: Host::default(),
             primops: Primops::new(catalog),
             assumptions: Assumptions::default(),
+            transitions: objects::Transitions::default(),
         }
     }
 
@@ -80,5 +85,6 @@ impl Core {
     /// Runs after tracing, to drop the dead from the weak tables.
     pub fn forget_dead(&mut self) {
         self.assumptions.forget_dead(&self.heap);
+        self.transitions.forget_dead(&self.heap);
     }
 }

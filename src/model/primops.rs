@@ -90,6 +90,7 @@ intrinsics! {
     EmptyBox InitBox SealBox ConstrainBox Unbox SetBox SetGlobal Assign Define DefineMethod DefineSyntax
     NextMethod PositionPred ParameterPred Predicate ValuePred Export Reset Shift UnwindProtect NewScope
     NewPosition ScopeAt LookUp FindVariable AtPosition CallAt
+    NewObject ObjectClass ObjectRef ObjectHas ObjectSet RunForms
 }
 
 impl Intrinsic {

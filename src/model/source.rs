@@ -11,6 +11,8 @@ pub struct Source {
     pub text: Arc<str>,
     /// Part of dpvm itself, so that a failure in it is reported at the user's call instead.
     pub is_built_in: bool,
+    /// In a language of its own, whose front end has put its places on the code.
+    pub is_guest: bool,
     /// The line and the column at every `STRIDE` bytes, so that finding a place scans no more than that.
     milestones: OnceLock<Vec<(u32, u32)>>,
 }
@@ -21,7 +23,7 @@ const LENGTH_BITS: u32 = 30;
 
 impl Source {
     pub fn new(name: &str, text: Arc<str>, is_built_in: bool) -> Source {
-        Source { name: name.to_owned(), text, is_built_in, milestones: OnceLock::new() }
+        Source { name: name.to_owned(), text, is_built_in, is_guest: false, milestones: OnceLock::new() }
     }
 
     /// Both are counted from 1, and the column in Unicode scalars.

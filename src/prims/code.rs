@@ -93,6 +93,17 @@ pub const PRIMITIVES: &[Primitive] = &[
         body: Body::Control(|vm, args| positioned::import(vm, vm.rt.main_scope(), args)),
     },
     Primitive {
+        usage: "(%run-forms forms)",
+        signature: "(-> (list-pred <list>) <top>)",
+        doc: "Runs forms that have spans in the main top scope, as a file's are run.",
+        effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::RunForms),
+        body: Body::Control(|vm, args| {
+            let forms = vm.rt.spanned_items(args[0]).filter_map(|(form, span)| Some((form, span?)));
+            vm.run_forms(forms.collect::<Vec<_>>(), vm.rt.main_scope())
+        }),
+    },
+    Primitive {
         usage: "(%export scope names)",
         signature: "(-> (list-pred <env> <list>) <undefined>)",
         doc: "Adds to the names that a top scope exports.",

@@ -2,9 +2,9 @@
 
 use super::{Body, Effect, Primitive};
 use crate::explain::{Explanation, explain};
-use crate::heap::Value;
-use crate::machine::Request;
-use crate::model::{Failure, FailureKind, Fallible, Intrinsic};
+use crate::heap::{Kind, Value};
+use crate::machine::{Allowance, Request, Vm};
+use crate::model::{Dict, Failure, FailureKind, Fallible, Intrinsic, clamped};
 use crate::syntax::Runtime;
 
 pub const PRIMITIVES: &[Primitive] = &[
@@ -37,6 +37,28 @@ pub const PRIMITIVES: &[Primitive] = &[
             [Value::TRUE, ..] => Ok(Value::TRUE),
             [_] => Err(Failure::new(FailureKind::Error, "an assertion failed")),
             _ => error(rt, &args[1..]),
+        }),
+    },
+    Primitive {
+        usage: "(new-failure kind message [place [x]])",
+        signature: "(-> (or-pred (list-pred <symbol> <string>) (list-pred <symbol> <string> <object>) \
+                    (list-pred <symbol> <string> <object> <top>)) <failure>)",
+        doc: "A failure of any kind but `limit`, for `fail` to raise. It lies at `place`, by default that \
+              of this call, and its value is `x`.",
+        effect: Effect::Impure,
+        intrinsic: None,
+        body: Body::Control(new_failure),
+    },
+    Primitive {
+        usage: "(with-limits limits thunk)",
+        signature: "(-> (list-pred <dict> <callable>) <top>)",
+        doc: "Calls `thunk` on a budget of `steps`, `memory` or `depth`, the keys of `limits`. Using it up \
+              is a `limit` failure that can be caught outside this call.",
+        effect: Effect::Impure,
+        intrinsic: None,
+        body: Body::Control(|vm, args| {
+            let allowance = allowance(&mut vm.rt, args[0])?;
+            vm.with_limits(allowance, args[1])
         }),
     },
     Primitive {
@@ -133,4 +155,41 @@ fn known<'a>(rt: &'a Runtime, args: &[Value]) -> &'a Failure {
 
 fn error(rt: &mut Runtime, args: &[Value]) -> Fallible<Value> {
     Err(Failure::new(FailureKind::Error, rt.format(args[0], &args[1..])?))
+}
+
+fn new_failure(vm: &mut Vm, args: &[Value]) -> Fallible<Request> {
+    use FailureKind::*;
+    const KINDS: [FailureKind; 11] =
+        [Predicate, Arity, Call, Unbound, Range, Error, Dispatch, Continuation, Deadlock, Syntax, Io];
+    let rt = &vm.rt;
+    let Some(kind) = KINDS.into_iter().find(|kind| rt.heap.symbol_name(args[0]) == Some(kind.name())) else {
+        let text = format!("a program cannot make a failure of the kind `{}`", rt.brief(args[0], 40));
+        let help = format!("the kinds are {}", KINDS.map(FailureKind::name).join(", "));
+        return Err(Failure::new(Range, text).about(args[0]).with_help(help));
+    };
+    let (message, span) = (rt.heap.text(args[1]), args.get(2).map(|&place| rt.span_of(place)).transpose()?);
+    rt.afford_text(message.len())?;
+    let failure =
+        Failure::new(kind, message).at(span).about(args.get(3).copied().unwrap_or(Value::UNDEFINED));
+    Ok(Request::Return(vm.new_failure(failure)))
+}
+
+fn allowance(rt: &mut Runtime, limits: Value) -> Fallible<Allowance> {
+    let mut allowance = Allowance { steps: u64::MAX, memory: u64::MAX, depth: u64::MAX };
+    for entry in rt.heap.get::<Dict>(limits).entries(&rt.heap) {
+        let refuse = |value: Value, wanted: &str| {
+            let text = format!("`with-limits` wants {wanted}, but got {}", rt.brief(value, 40));
+            Failure::new(FailureKind::Range, text).about(value)
+        };
+        let limit = match rt.heap.symbol_name(entry.key) {
+            Some("steps") => &mut allowance.steps,
+            Some("memory") => &mut allowance.memory,
+            Some("depth") => &mut allowance.depth,
+            _ => return Err(refuse(entry.key, "the keys `steps`, `memory` and `depth`")),
+        };
+        let amount = (entry.value.kind() == Kind::Integer).then(|| clamped(&rt.heap, entry.value));
+        *limit = (amount.and_then(|amount| amount.try_into().ok()))
+            .ok_or_else(|| refuse(entry.value, "an integer that is not negative"))?;
+    }
+    Ok(allowance)
 }

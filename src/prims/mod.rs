@@ -23,9 +23,12 @@ mod lists;
 #[cfg(test)]
 mod manual;
 mod marks;
+mod objects;
+mod places;
 mod positioned;
 mod predicates;
 mod records;
+mod reflection;
 mod scopes;
 
 mod strings;
@@ -55,16 +58,19 @@ pub const GROUPS: &[(&str, &[Primitive])] = &[
     ("Vectors", vectors::PRIMITIVES),
     ("Dicts", dicts::PRIMITIVES),
     ("Records", records::PRIMITIVES),
+    ("Objects", objects::PRIMITIVES),
     ("Predicates", predicates::PRIMITIVES),
     ("Checks and marks", marks::PRIMITIVES),
     ("Callables", callables::PRIMITIVES),
     ("Generic functions", generics::PRIMITIVES),
     ("Failures", failures::PRIMITIVES),
+    ("Failures and callables as data", reflection::PRIMITIVES),
     ("Continuations", continuations::PRIMITIVES),
     ("Threads", threads::PRIMITIVES),
     ("Variables", variables::PRIMITIVES),
     ("Scopes", scopes::PRIMITIVES),
     ("Code as data", code::PRIMITIVES),
+    ("Places in a source", places::PRIMITIVES),
     ("Input and output", system::PRIMITIVES),
-    ("MiniMMOOL", instances::PRIMITIVES),
+    ("Classes with checked slots", instances::PRIMITIVES),
 ];

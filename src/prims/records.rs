@@ -49,7 +49,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     },
 ];
 
-fn make_record(rt: &mut Runtime, shape: Value, fields: Value) -> Fallible<Value> {
+pub fn make_record(rt: &mut Runtime, shape: Value, fields: Value) -> Fallible<Value> {
     let mut block = SmallVec::<[Value; 16]>::new();
     block.push(shape);
     block.extend(rt.heap.items(fields));

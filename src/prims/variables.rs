@@ -83,9 +83,9 @@ pub const PRIMITIVES: &[Primitive] = &[
         body: Body::Plain(|rt, args| rt.content(args[0], args[1])),
     },
     Primitive {
-        usage: "(%set-box! box x name)",
+        usage: "(set-named-cell! cell x name)",
         signature: "(-> (list-pred <cell> <top> <symbol>) <top>)",
-        doc: "Assigns a local variable.",
+        doc: "Does as `set-cell!` does, but a failure calls the cell `name`. It also assigns a local variable.",
         effect: Effect::Confined,
         intrinsic: Some(Intrinsic::SetBox),
         body: Body::Shortcut(store_at_once, |vm, args| {

@@ -27,7 +27,7 @@ impl Runtime {
         list
     }
 
-    pub(super) fn spanned_pair(
+    pub fn spanned_pair(
         &mut self,
         car: Value,
         cdr: Value,

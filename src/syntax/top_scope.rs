@@ -125,7 +125,7 @@ impl Runtime {
     }
 
     fn built_in(&mut self, scope: Value, name: Value) -> Option<Value> {
-        let name = self.heap.symbol_name(name).filter(|name| name.len() <= LONGEST_NAME)?;
+        let name = self.heap.interned_name(name).filter(|name| name.len() <= LONGEST_NAME)?;
         if let Some(primop) = self.primops.find(name) {
             return self.heap.get::<TopScope>(scope).sees(name).then_some(primop);
         }

@@ -43,9 +43,21 @@ fn a_failure_in_pebble_points_at_its_line() {
 
 #[test]
 fn the_tutorial_quotes_pebble_as_it_is() {
-    let sources = ["spec/examples/pebble/language.dpvml", "spec/examples/pebble.dpvml"];
-    let sources = sources.map(|path| read_to_string(repository(path)).unwrap()).concat();
-    let tutorial = read_to_string(repository("spec/host-your-own-language.md")).unwrap();
+    assert_quotes(
+        "spec/macro-languages.md",
+        &["spec/examples/pebble/language.dpvml", "spec/examples/pebble.dpvml"],
+    );
+}
+
+#[test]
+fn the_tutorial_quotes_lox_as_it_is() {
+    let sources = ["spec/examples/lox/language.dpvml", "spec/examples/postfix/language.dpvml"];
+    assert_quotes("spec/host-your-own-language.md", &sources);
+}
+
+fn assert_quotes(page: &str, sources: &[&str]) {
+    let sources: String = sources.iter().map(|path| read_to_string(repository(path)).unwrap()).collect();
+    let tutorial = read_to_string(repository(page)).unwrap();
     let blocks = tutorial.split("```scheme\n").skip(1).map(|rest| rest.split_once("```").unwrap().0);
     let quotations: Vec<&str> = blocks.flat_map(|block| block.split("\n\n")).collect();
     assert!(!quotations.is_empty());

@@ -52,6 +52,12 @@ impl Editor {
         }
         Ok(entry)
     }
+
+    /// Reads a line of another language, with no help that takes it for DPVML.
+    pub fn read_foreign(&mut self, prompt: &str) -> Result<String> {
+        self.editor.set_helper(None);
+        self.read(prompt, Vec::new())
+    }
 }
 
 /// `dpvm/history` in the user's folder for state.

@@ -45,8 +45,27 @@ impl Input {
 
     /// The next entry. `names` gives what Tab may complete.
     pub fn read(&mut self, language: Language, names: impl FnOnce() -> Vec<String>) -> Outcome<Entry> {
-        let Input::Terminal(editor, interrupter) = self else { return read_lines().map_err(unreadable) };
-        let entry = editor.read(if language == Language::Mmmool { "mmmool> " } else { "dpvml> " }, names());
+        let prompt = if language == Language::Mmmool { "mmmool> " } else { "dpvml> " };
+        if self.is_terminal() {
+            self.edit(|editor| editor.read(prompt, names()))
+        } else {
+            read_lines().map_err(unreadable)
+        }
+    }
+
+    /// The next line, with its line end, in a syntax that the editor does not know.
+    pub fn read_line(&mut self, prompt: &str) -> Outcome<Entry> {
+        if self.is_terminal() {
+            return self.edit(|editor| editor.read_foreign(prompt).map(|line| line + "\n"));
+        }
+        let mut line = Vec::new();
+        let length = io::stdin().lock().read_until(b'\n', &mut line).map_err(unreadable)?;
+        Ok(if length == 0 { Entry::End } else { Entry::Text(line) })
+    }
+
+    fn edit(&mut self, read: impl FnOnce(&mut Editor) -> rustyline::Result<String>) -> Outcome<Entry> {
+        let Input::Terminal(editor, interrupter) = self else { return Ok(Entry::End) };
+        let entry = read(editor);
         // A Ctrl-C that came too late for the last entry is not meant for this one.
         interrupter.withdraw();
         match entry {

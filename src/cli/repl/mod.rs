@@ -1,6 +1,7 @@
 //! `dpvm repl`: reads entries, runs their forms one by one in one machine, and writes each value.
 
 mod editor;
+mod hosted;
 mod input;
 mod output;
 mod stdin;
@@ -48,6 +49,9 @@ impl Repl {
         let streams = options.builder().input(BufReader::with_capacity(1, Stdin)).output(output.clone());
         let session = Session::granted(streams, options);
         let input = Input::open(session.machine.interrupter(), output.clone())?;
+        if let Some(module) = options.front_end() {
+            return hosted::converse(session, module, input, &output);
+        }
         if input.is_terminal() {
             say(concat!(
                 "dpvm ",

@@ -14,7 +14,9 @@ use smallvec::{SmallVec, smallvec};
 use super::Style;
 use super::atoms::{push_display, push_float, push_quoted};
 use crate::heap::{CELL_CONTENT, Heap, Integer, Kind, Kinds, Tag, Value};
-use crate::model::{BYTES_PER_STEP, Core, Dict, Failure, Pred, Term, named_kinds, words};
+use crate::model::{
+    BYTES_PER_STEP, Core, Dict, Failure, OBJECT_CLASS, Pred, Term, named_kinds, object_fields, words,
+};
 
 /// A text is long from this many bytes on, and a part of it is worth copying from this many.
 const LONG_TEXT: usize = 1 << 16;
@@ -28,6 +30,8 @@ enum Item {
     Label(Value),
     /// What a record's field holds, seen through the cell.
     Content(Value),
+    /// The class and the fields of an object.
+    Fields(Value),
     /// The later elements of a list, each after a space.
     ListRest(Value),
     /// The elements of a vector from an index.
@@ -110,6 +114,7 @@ impl Printer {
                 None => self.value(rt, label),
             },
             Item::Content(cell) => self.enter(cell, "", Item::Value(heap.field(cell, CELL_CONTENT)), ""),
+            Item::Fields(object) => self.object(rt, object),
             Item::ListRest(list) => {
                 self.elements(heap.pair(list).map(|(x, rest)| (x, Item::ListRest(rest))), " ")
             }
@@ -154,6 +159,7 @@ impl Printer {
                 );
             }
             Kind::Record => self.record(heap, value),
+            Kind::Object => self.enter(value, "", Item::Fields(value), ""),
             Kind::Failure => {
                 self.opaque(Kind::Failure, heap.try_get::<Failure>(value).map(|it| it.kind.name()))
             }
@@ -232,6 +238,15 @@ impl Printer {
         let show =
             |&field: &Value| if field.has_tag(Tag::CELL) { Item::Content(field) } else { Item::Value(field) };
         self.fields(name, labels.zip(heap.fields(record)[1..].iter().map(show)));
+    }
+
+    fn object(&mut self, rt: &Core, object: Value) {
+        let class = rt.heap.field(object, OBJECT_CLASS);
+        let is_name = matches!(class.kind(), Kind::Symbol | Kind::String);
+        let fields: Vec<_> = object_fields(&rt.heap, object).collect();
+        rt.meter.count(fields.len());
+        let fields = fields.into_iter().rev().map(|(name, value)| (Item::Value(name), Item::Value(value)));
+        self.fields(if is_name { Item::Label(class) } else { Item::Text("object") }, fields);
     }
 
     /// As `#<closure fact>`.

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::Job;
 use crate::heap::{Tracer, Value};
-use crate::model::{Fallible, Span};
+use crate::model::{Fallible, Source, Span};
 use crate::syntax::Runtime;
 
 #[derive(Clone, Copy)]
@@ -27,12 +27,21 @@ impl Code {
     pub fn new(rt: &Runtime, datum: Value, fallback: Option<Span>) -> Code {
         let context =
             Code { datum, written: datum, span: fallback, has_own_span: false, macro_call: None, depth: 0 };
-        context.holding(datum, rt.list_span(datum))
+        context.holding(rt, datum, rt.list_span(datum))
     }
 
-    fn holding(self, datum: Value, span: Option<Span>) -> Code {
-        let own = span.filter(|&span| self.macro_call.is_none_or(|call| call.contains(span)));
+    fn holding(self, rt: &Runtime, datum: Value, span: Option<Span>) -> Code {
+        let own = span.filter(|&span| self.admits(rt, span));
         Code { datum, written: datum, span: own.or(self.span), has_own_span: own.is_some(), ..self }
+    }
+
+    /// Whether a part of this code keeps its span. In a guest language's code, only the places that the
+    /// front end has given count, and not those of its own templates.
+    fn admits(self, rt: &Runtime, span: Span) -> bool {
+        let is_guest = |span: Span| rt.heap.get::<Source>(span.source).is_guest;
+        let is_in_call = self.macro_call.is_none_or(|call| call.contains(span));
+        is_in_call && self.span.is_none_or(|around| around.source == span.source || !is_guest(around))
+            || is_guest(span)
     }
 
     /// Its elements; none, unless it is a list.
@@ -43,7 +52,7 @@ impl Code {
         let (length, inside) = (rt.length(self.datum)?, Code { depth: self.depth + 1, ..self });
         rt.reserve(length * (size_of::<Code>() + size_of::<Job>()))?;
         let mut items = Vec::with_capacity(length);
-        items.extend(rt.spanned_items(self.datum).map(|(item, span)| inside.holding(item, span)));
+        items.extend(rt.spanned_items(self.datum).map(|(item, span)| inside.holding(rt, item, span)));
         Ok(items)
     }
 
@@ -52,14 +61,15 @@ impl Code {
         let macro_call = if self.has_own_span { self.span } else { self.macro_call };
         Code {
             written: self.written,
-            ..Code { macro_call, ..self }.holding(expansion, rt.list_span(expansion))
+            ..Code { macro_call, ..self }.holding(rt, expansion, rt.list_span(expansion))
         }
     }
 
     /// The form `(keyword items ...)`, which the source at this place implies without spelling it.
     pub fn implying(self, rt: &mut Runtime, keyword: &str, items: impl Iterator<Item = Value>) -> Code {
         let items: SmallVec<[Value; 8]> = [rt.heap.intern(keyword)].into_iter().chain(items).collect();
-        self.holding(rt.heap.list(&items), None)
+        let form = rt.heap.list(&items);
+        self.holding(rt, form, None)
     }
 
     /// The `begin` that a run of expressions at this place amounts to.
