@@ -13,7 +13,7 @@ mod shrink;
 
 libfuzzer_sys::fuzz_target!(|operations: Vec<script::Operation>| {
     let program = script::program(&operations);
-    if let Err(difference) = agreement::compare(&program) {
+    if let Err(difference) = agreement::compare_in(&program, dpvm_fuzz::is_replay()) {
         panic!("{program}\n{difference}");
     }
 });

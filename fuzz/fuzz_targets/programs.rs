@@ -13,7 +13,7 @@ mod shrink;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let program = generator::program(bytes);
-    if agreement::compare(&program).is_err() {
+    if agreement::compare_in(&program, dpvm_fuzz::is_replay()).is_err() {
         panic!("{}", agreement::smallest_disagreement(&program));
     }
 });

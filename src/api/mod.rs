@@ -25,6 +25,7 @@ mod run;
 #[cfg(feature = "serde")]
 mod serde;
 mod shape;
+mod testing;
 mod value;
 
 #[cfg(feature = "serde")]

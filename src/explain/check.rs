@@ -1,25 +1,30 @@
 //! The words for a failed check: what was checked, why it did not pass, and who is to blame.
 
-use super::path::bad_part;
+use super::names::{Names, variable_notes};
+use super::path::{BadPart, bad_part};
 use super::{Explanation, WIDTH};
 use crate::heap::{Kind, Kinds, Value};
-use crate::model::{Failure, Pred, Subject, Term};
+use crate::model::{Failure, Pred, Subject, Term, Vectors, container_kinds};
+use crate::pred::Part;
 use crate::syntax::Runtime;
 
 /// How many characters of a fun-pred a note shows.
 const WIDE: usize = 2 * WIDTH;
 
 pub(super) fn check_message(rt: &Runtime, subject: Subject, failure: &Failure) -> String {
+    headline(rt, subject, &rt.brief(failure.pred.unwrap_or(rt.preds.bottom), WIDTH), failure.value)
+}
+
+fn headline(rt: &Runtime, subject: Subject, pred: &str, value: Value) -> String {
     let is_plural = matches!(
         subject,
         Subject::Argument { index: None, .. } | Subject::Variable { name: Value::UNDEFINED }
     );
     format!(
-        "{} must satisfy {}, but {} {}",
+        "{} must satisfy {pred}, but {} {}",
         subject_phrase(rt, subject),
-        rt.brief(failure.pred.unwrap_or(rt.preds.bottom), WIDTH),
         if is_plural { "are" } else { "is" },
-        rt.brief(failure.value, WIDTH)
+        rt.brief(value, WIDTH)
     )
 }
 
@@ -30,22 +35,38 @@ pub(super) fn diagnose_check(
     explanation: &mut Explanation,
 ) {
     let Some(pred) = failure.pred else { return };
-    let part = bad_part(rt, pred, failure.value);
-    if let Some(path) = part.path() {
-        let (value, pred) = (rt.brief(part.value, WIDTH), rt.brief(part.pred, WIDTH));
-        let whole = match subject {
-            Subject::Argument { index: Some(index), .. } => format!("argument {}", index + 1),
-            _ => subject_phrase(rt, subject),
-        };
-        explanation.notes.push(format!("{path} of {whole} is {value}, which does not satisfy {pred}"));
-    }
-    explanation.notes.extend(reason(rt, part.pred, part.value));
+    let (part, names) = (bad_part(rt, pred, failure.value), Names::new(rt));
+    explanation.message = headline(rt, subject, &names.brief(rt, pred), failure.value);
+    explanation.notes.extend(path_note(rt, &names, subject, &part));
+    explanation.notes.extend(names.definition(rt, part.pred));
+    explanation.notes.extend(variable_notes(rt, part.pred));
+    let is_present = !matches!(part.subject, Part::Missing { .. }) && !is_unwanted(rt, &part);
+    explanation.notes.extend(is_present.then(|| reason(rt, part.pred, part.value)).flatten());
     explanation.notes.extend(signature_note(rt, subject));
     explanation.notes.push(blame_note(rt, subject));
-    if explanation.help.is_none() {
-        explanation.help =
-            number_help(rt, subject, part.value).or_else(|| mark_help(rt, part.pred, part.value));
+    if explanation.help.is_none() && is_present {
+        explanation.help = number_help(rt, subject, part.value)
+            .or_else(|| mark_help(rt, part.pred, part.value))
+            .or_else(|| identity_help(rt, part.pred, part.value));
     }
+}
+
+fn path_note(rt: &Runtime, names: &Names, subject: Subject, part: &BadPart) -> Option<String> {
+    let (path, value, pred) = (part.path()?, rt.brief(part.value, WIDTH), names.brief(rt, part.pred));
+    let whole = match subject {
+        Subject::Argument { index: Some(index), .. } => format!("argument {}", index + 1),
+        _ => subject_phrase(rt, subject),
+    };
+    Some(match part.subject {
+        Part::Missing { .. } => format!("{path} of {whole} is missing, and its value must satisfy {pred}"),
+        Part::Key { .. } => format!("{path} of {whole} is not allowed, as keys must satisfy {pred}"),
+        _ if is_unwanted(rt, part) => format!("{path} of {whole} is not allowed"),
+        _ => format!("{path} of {whole} is {value}, which does not satisfy {pred}"),
+    })
+}
+
+fn is_unwanted(rt: &Runtime, part: &BadPart) -> bool {
+    matches!(part.subject, Part::Value { .. }) && part.pred == rt.preds.bottom
 }
 
 pub fn subject_phrase(rt: &Runtime, subject: Subject) -> String {
@@ -83,6 +104,9 @@ fn reason(rt: &mut Runtime, pred: Pred, value: Value) -> Option<String> {
         Term::Fun { .. } => {
             let actual = rt.fun_pred_of(value);
             Some(format!("that value has the fun-pred {}", rt.brief(actual, WIDE)))
+        }
+        Term::Content(_) if value.is_in(container_kinds()) => {
+            Some(format!("that value was made with the predicate {}", rt.brief(rt.own_pred(value), WIDE)))
         }
         Term::List { items, rest } => {
             let length = rt.heap.items(value).count();
@@ -139,4 +163,17 @@ fn mark_help(rt: &mut Runtime, pred: Pred, value: Value) -> Option<String> {
     let is_sub_pred = matches!(pred.term(&rt.heap), Term::Opaque { function: None, .. });
     let could_be_marked = value.kind() != Kind::Record && rt.admitted_kinds(pred).contains(value.kind());
     (is_sub_pred && could_be_marked).then(|| "a sub-pred holds only of values that `as` has marked".into())
+}
+
+/// For a value that is `equal?` to that of an eq-pred, or of one in a union, and yet fails it.
+fn identity_help(rt: &Runtime, pred: Pred, value: Value) -> Option<String> {
+    let term = pred.term(&rt.heap);
+    let variants = term.parts().filter(|_| matches!(term, Term::Or(_)));
+    let is_lookalike = |pred: Pred| match *pred.term(&rt.heap) {
+        Term::Eq(other) => rt.is_equal(value, other, Vectors::ByIdentity).unwrap_or(false),
+        _ => false,
+    };
+    let help =
+        "`eq-pred` holds only of the very same value; `equal-pred` holds of any that is `equal?` to it";
+    variants.chain([pred]).any(is_lookalike).then(|| help.into())
 }

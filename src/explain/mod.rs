@@ -10,6 +10,7 @@ mod binders;
 mod call;
 mod check;
 mod dispatch;
+mod names;
 mod path;
 mod unbound;
 

@@ -2,69 +2,72 @@
 //!
 //! No DPVML is run, so the search stops where only a value-pred's function could tell.
 
-use crate::heap::Value;
-use crate::model::{Pred, Term};
+use super::WIDTH;
+use crate::heap::{Kind, Value};
+use crate::model::Pred;
+use crate::pred::{Part, Subcheck};
 use crate::syntax::Runtime;
 
 /// A longer path would not be read, and each level checks the levels below it again.
-const MAX_LEVELS: usize = 12;
+const MAX_LEVELS: usize = 24;
 
 /// A part of a value, and the part of a predicate that it fails.
 pub struct BadPart {
     pub pred: Pred,
     pub value: Value,
-    /// Its index in each list around it, outermost first.
-    indices: Vec<usize>,
+    /// How the innermost value around it holds it.
+    pub subject: Part,
+    /// What each value around it calls the next, outermost first.
+    steps: Vec<String>,
 }
 
 impl BadPart {
-    /// As in "element 2 of element 7", counted from 1; nothing, if it is the whole value.
+    /// As in "element 2 of key "lines"", counted from 1; nothing, if it is the whole value.
     pub fn path(&self) -> Option<String> {
-        let steps: Vec<_> = self.indices.iter().rev().map(|index| format!("element {}", index + 1)).collect();
+        let steps: Vec<&str> = self.steps.iter().rev().map(String::as_str).collect();
         (!steps.is_empty()).then(|| steps.join(" of "))
     }
 }
 
 /// `value` is known not to satisfy `pred`.
 pub(super) fn bad_part(rt: &mut Runtime, pred: Pred, value: Value) -> BadPart {
-    let mut part = BadPart { pred, value, indices: Vec::new() };
+    let mut part = BadPart { pred, value, subject: Part::Whole, steps: Vec::new() };
     for _ in 0..MAX_LEVELS {
-        let Some((index, pred, value)) = narrow(rt, part.pred, part.value) else { break };
-        part.indices.extend(index);
-        (part.pred, part.value) = (pred, value);
+        let checks = rt.subchecks(part.pred, part.value).unwrap_or_default();
+        let Some(check) = culprit(rt, &checks) else { break };
+        part.steps.extend(step(rt, part.value, check));
+        (part.pred, part.value) = (check.pred, check.value);
+        match check.subject {
+            Part::Whole => {}
+            Part::Key { .. } | Part::Missing { .. } => return BadPart { subject: check.subject, ..part },
+            subject => part.subject = subject,
+        }
     }
     part
 }
 
-/// A smaller check that fails too, with an index if it is of one of the value's elements.
-fn narrow(rt: &mut Runtime, pred: Pred, value: Value) -> Option<(Option<usize>, Pred, Value)> {
-    match pred.term(&rt.heap).clone() {
-        Term::List { .. } | Term::Elt(_) => {
-            let elements = rt.heap.items(value);
-            let checks: Vec<_> = pred.positions(&rt.heap, elements.clone().count())?.zip(elements).collect();
-            culprit(rt, &checks).map(|index| (Some(index), checks[index].0, checks[index].1))
+fn step(rt: &Runtime, around: Value, check: Subcheck) -> Option<String> {
+    Some(match check.subject {
+        Part::Whole => return None,
+        Part::Position(index) if around.kind() == Kind::Record => {
+            let name = rt.heap.items(rt.heap.field(around, 0)).nth(1 + index);
+            name.map_or(format!("field {}", index + 1), |name| format!("field `{}`", rt.brief(name, WIDTH)))
         }
-        Term::And(parts) => {
-            let checks: Vec<_> = parts.iter().map(|&part| (part, value)).collect();
-            culprit(rt, &checks).map(|index| (None, parts[index], value))
-        }
-        // Every alternative fails. One is worth following if it alone is for this kind of value.
-        Term::Or(parts) => {
-            let mut likely = parts.iter().filter(|&&part| rt.admitted_kinds(part).contains(value.kind()));
-            likely.next().filter(|_| likely.next().is_none()).map(|&part| (None, part, value))
-        }
-        _ => None,
-    }
+        Part::Position(index) => format!("element {}", index + 1),
+        Part::Value { key, .. } | Part::Missing { key, .. } => format!("key {}", rt.brief(key, WIDTH)),
+        Part::Key { .. } => format!("key {}", rt.brief(check.value, WIDTH)),
+    })
 }
 
 /// Of checks that do not all pass: the first that surely fails, or else the only one in doubt.
-fn culprit(rt: &mut Runtime, checks: &[(Pred, Value)]) -> Option<usize> {
+fn culprit(rt: &mut Runtime, checks: &[Subcheck]) -> Option<Subcheck> {
     let (mut doubtful, mut doubts) = (None, 0);
-    for (index, &(pred, value)) in checks.iter().enumerate() {
-        match rt.quick_check(pred, value) {
-            Some(false) => return Some(index),
+    for &check in checks {
+        match rt.quick_check(check.pred, check.value) {
+            _ if matches!(check.subject, Part::Missing { .. }) => return Some(check),
+            Some(false) => return Some(check),
             Some(true) => {}
-            None => (doubtful, doubts) = (Some(index), doubts + 1),
+            None => (doubtful, doubts) = (Some(check), doubts + 1),
         }
     }
     doubtful.filter(|_| doubts == 1)

@@ -6,7 +6,7 @@ use super::{Request, Task, Vm};
 use crate::compile::checker;
 use crate::heap::{Tracer, Value};
 use crate::model::{Fallible, Pred};
-use crate::pred::{Addition, Dispatch, Family, Inquiry, Need, Question, Selection, Step, Walk};
+use crate::pred::{Addition, Dispatch, Family, Inquiry, Need, Question, Selection, Step, Walk, Wanted};
 
 type Finish<I> = fn(&mut Vm, &I, <I as Inquiry>::Outcome) -> Fallible<Request>;
 
@@ -82,7 +82,7 @@ impl Vm {
     pub fn implies(&mut self, p: Pred, q: Pred) -> Fallible<Request> {
         Ok(match self.rt.settled_implies(p, q)? {
             Some(answer) => Request::Return(Value::boolean(answer)),
-            None => self.ask(p, q, false).unwrap_or(Request::Return(Value::FALSE)),
+            None => self.ask(p, q, Wanted::Answer).unwrap_or(Request::Return(Value::FALSE)),
         })
     }
 
@@ -92,13 +92,15 @@ impl Vm {
             return Ok(Request::Return(Value::FALSE));
         }
         let circular = "a value for which the answer depends on this same question";
-        Ok(self.ask(p, q, true).unwrap_or_else(|| Request::Return(self.rt.heap.new_string(circular))))
+        Ok(self
+            .ask(p, q, Wanted::Words)
+            .unwrap_or_else(|| Request::Return(self.rt.heap.new_string(circular))))
     }
 
     /// Leaves the question on K, unless it is pending there. The driver starts it, not this
     /// function: checks ask questions in their turn, and the two must not recurse in Rust.
-    fn ask(&mut self, p: Pred, q: Pred, wants_words: bool) -> Option<Request> {
-        let (question, may_be_pending) = Question::new(&mut self.rt, p, q, wants_words);
+    fn ask(&mut self, p: Pred, q: Pred, wanted: Wanted) -> Option<Request> {
+        let (question, may_be_pending) = Question::new(&mut self.rt, p, q, wanted);
         if may_be_pending && self.waiting_tasks::<Asking<Question>>().any(|asking| asking.0.preds == (p, q)) {
             return None;
         }

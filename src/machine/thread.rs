@@ -11,7 +11,7 @@ use super::stack::{Frame, Stack};
 use super::{Request, Task, Vm};
 use crate::code::Pc;
 use crate::heap::{Heap, Kind, Managed, Tag, Tracer, Value};
-use crate::model::{Failure, FailureKind, Fallible, Pred};
+use crate::model::{Channel, Failure, FailureKind, Fallible, Pred};
 
 /// A smaller K is copied out when its thread stops, so that it keeps no spare room. A larger one
 /// is set aside whole, so that a switch never costs more than this.
@@ -51,23 +51,6 @@ impl Managed for Thread {
 
     fn owned_bytes(&self) -> usize {
         self.stack.bytes() + self.joiners.capacity() * size_of::<Value>()
-    }
-}
-
-struct Channel {
-    pred: Pred,
-    items: VecDeque<Value>,
-    receivers: VecDeque<Value>,
-}
-
-impl Managed for Channel {
-    fn trace(&self, tracer: &mut Tracer) {
-        tracer.value(self.pred);
-        tracer.values(self.items.iter().chain(&self.receivers));
-    }
-
-    fn owned_bytes(&self) -> usize {
-        (self.items.capacity() + self.receivers.capacity()) * size_of::<Value>()
     }
 }
 
@@ -150,10 +133,7 @@ impl Vm {
     }
 
     pub fn new_channel(&mut self, pred: Pred) -> Value {
-        self.rt.heap.manage(
-            Tag::of(Kind::Channel),
-            Channel { pred, items: VecDeque::new(), receivers: VecDeque::new() },
-        )
+        self.rt.heap.manage(Tag::of(Kind::Channel), Channel::new(pred))
     }
 
     pub fn channel_pred(&self, channel: Value) -> Pred {

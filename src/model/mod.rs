@@ -6,6 +6,7 @@
 mod assumptions;
 mod bounds;
 mod callable;
+mod channel;
 mod clock;
 mod dict;
 mod equality;
@@ -26,6 +27,7 @@ mod term;
 pub use assumptions::{Assumption, Assumptions, PATIENCE};
 pub use bounds::{BYTES_PER_STEP, PAIR_BYTES, PAIRS_PER_STEP, buffer_bytes};
 pub use callable::{Arity, Combination, Generic, Method};
+pub use channel::Channel;
 pub use dict::{Dict, Entry};
 pub use equality::Vectors;
 pub use failure::{
@@ -39,7 +41,10 @@ pub use objects::{OBJECT_CLASS, object_fields};
 pub use primops::{Catalog, Description, Effect, Intrinsic, LONGEST_NAME, Primops};
 pub use print::Style;
 pub use source::{Source, Span};
-pub use term::{Lineage, Outline, Pred, Term, finite_kinds, named_kinds};
+pub use term::{
+    Ancestry, Field, Place, Pred, Summary, Term, UnionIndex, WIDE_UNION, container_kinds, finite_kinds,
+    named_kinds, structural_kinds, tag_hash,
+};
 
 use crate::heap::{CELL_CONTENT, Heap, Tracer, Value};
 

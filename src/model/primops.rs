@@ -85,7 +85,7 @@ intrinsics! {
     Add Subtract Multiply Quotient Modulo Remainder BitAnd BitOr BitXor BitShift FloatAdd FloatSubtract
     FloatMultiply FloatDivide ToFloat Less AtMost Equal Greater AtLeast IsEq IsNull IsList VectorSet
     SetCell Load Not Car Cdr Cadr Cddr Caddr Cons List Append Reverse Apply Curry TypedCompose NewCell
-    DerefCell VectorRef VectorLength RecordRef RecordField CheckPred As AndPred OrPred NotPred ListPred
+    DerefCell VectorRef VectorLength RecordRef RecordField CheckPred PredViolations PredWitness As AndPred OrPred NotPred ListPred
     FunPred CallableFunPred CurrentScope PushScope TopScope Parse Eval Macroexpand Import Close Box
     EmptyBox InitBox SealBox ConstrainBox Unbox SetBox SetGlobal Assign Define DefineMethod DefineSyntax
     NextMethod PositionPred ParameterPred Predicate ValuePred Export Reset Shift UnwindProtect NewScope

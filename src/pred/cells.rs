@@ -1,8 +1,8 @@
 //! The predicates of variables and cells.
 
 use super::Engine;
-use crate::heap::{CELL_PRED, Kinds, Value};
-use crate::model::{BEGIN_HELP, Failure, Pred, Subject};
+use crate::heap::{CELL_PRED, Kind, Kinds, VECTOR_PRED, Value};
+use crate::model::{BEGIN_HELP, Channel, Failure, Pred, Subject};
 
 impl Engine {
     /// A vector that takes any value.
@@ -13,6 +13,15 @@ impl Engine {
     /// A cell that takes any value.
     pub fn new_top_cell(&mut self, content: Value) -> Value {
         self.core.heap.new_cell(content, self.preds.top.value(), Kinds::ALL)
+    }
+
+    /// The predicate that a cell, a vector or a channel was made with.
+    pub fn own_pred(&self, container: Value) -> Pred {
+        match container.kind() {
+            Kind::Cell => Pred::known(self.heap.field(container, CELL_PRED)),
+            Kind::Vector => Pred::known(self.heap.field(container, VECTOR_PRED)),
+            _ => self.heap.get::<Channel>(container).pred,
+        }
     }
 
     /// Gives a variable's cell a new predicate.

@@ -6,24 +6,29 @@ mod cache;
 mod callable;
 mod cells;
 mod construct;
+pub mod dict_view;
 mod dispatch;
 mod implication;
 mod inquiry;
 mod intern;
 mod primops;
 mod purity;
+mod recursion;
 mod signature;
+mod unions;
+mod violations;
 
 pub use apply::Walk;
 pub use built_in::built_in_pred_names;
 pub use dispatch::{Addition, Dispatch, Family, Selection};
-pub use implication::Question;
+pub use implication::{Question, Wanted};
 pub use inquiry::{Inquiry, Need, Step};
+pub use violations::{Part, Subcheck, Violations};
 
 use std::ops::Deref;
 use std::ops::DerefMut;
 
-use crate::heap::{Heap, Tracer};
+use crate::heap::{Heap, Tracer, Value};
 use crate::model::{Catalog, Core, Pred, Term};
 
 /// The predicate engine, around the [`Core`].
@@ -72,6 +77,7 @@ pub struct Preds {
     pub bottom: Pred,
 
     kinds: built_in::KindPreds,
+    optional_key_shape: Option<Value>,
     interned: intern::Interned,
     implication: implication::Tables,
     application: apply::Tables,
@@ -86,6 +92,7 @@ impl Preds {
             bottom: Pred::allocate(heap, Term::Bottom, Vec::new()),
 
             kinds: built_in::KindPreds::new(heap),
+            optional_key_shape: None,
             interned: intern::Interned::default(),
             implication: implication::Tables::new(),
             application: apply::Tables::default(),
@@ -96,6 +103,7 @@ impl Preds {
     pub fn trace(&self, tracer: &mut Tracer) {
         tracer.values([self.top, self.bottom]);
         tracer.values(self.kinds.iter().map(|(_, pred)| pred));
+        tracer.values(self.optional_key_shape);
         self.application.trace(tracer);
         tracer.values(self.signatures.iter().flatten().map(|signature| signature.fun_pred));
     }

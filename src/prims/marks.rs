@@ -4,6 +4,7 @@ use super::{Body, Effect, Primitive};
 use crate::heap::{Kinds, Value};
 use crate::machine::{Request, Vm};
 use crate::model::{Fallible, Intrinsic, Pred};
+use crate::pred::Violations;
 use crate::syntax::Runtime;
 
 pub const PRIMITIVES: &[Primitive] = &[
@@ -36,6 +37,16 @@ pub const PRIMITIVES: &[Primitive] = &[
         effect: Effect::PureGiven(0),
         intrinsic: None,
         body: Body::Control(|vm, args| any_pred(vm, args, Value::FALSE)),
+    },
+    Primitive {
+        usage: "(pred-violations pred value)",
+        signature: "(-> (list-pred <pred> <top>) <list>)",
+        doc: "One `(path value pred)` for each part of the value that keeps it from satisfying the predicate.",
+        effect: Effect::PureGiven(0),
+        intrinsic: Some(Intrinsic::PredViolations),
+        body: Body::Control(|vm, args| {
+            vm.inquire(Violations::new(Pred::known(args[0]), args[1]), |_, _, list| Ok(Request::Return(list)))
+        }),
     },
     Primitive {
         usage: "(as pred value)",

@@ -30,6 +30,7 @@ mod predicates;
 mod records;
 mod reflection;
 mod scopes;
+mod shapes;
 
 mod strings;
 mod system;
@@ -60,6 +61,7 @@ pub const GROUPS: &[(&str, &[Primitive])] = &[
     ("Records", records::PRIMITIVES),
     ("Objects", objects::PRIMITIVES),
     ("Predicates", predicates::PRIMITIVES),
+    ("Predicates of data", shapes::PRIMITIVES),
     ("Checks and marks", marks::PRIMITIVES),
     ("Callables", callables::PRIMITIVES),
     ("Generic functions", generics::PRIMITIVES),

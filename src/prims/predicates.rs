@@ -6,7 +6,7 @@ use super::{Body, Effect, Primitive};
 use crate::heap::{Kinds, Value};
 use crate::machine::{Request, Vm};
 use crate::model::{Failure, Fallible, Intrinsic, Pred, Subject};
-use crate::pred::Engine;
+use crate::pred::{Engine, Question, Wanted};
 use crate::syntax::Runtime;
 
 pub const PRIMITIVES: &[Primitive] = &[
@@ -201,6 +201,14 @@ pub const PRIMITIVES: &[Primitive] = &[
         }),
     },
     Primitive {
+        usage: "(%pred-witness p q)",
+        signature: "(-> (list-pred <pred> <pred>) (or-pred <list> (eq-pred #f)))",
+        doc: "`#f` if `p` implies `q`. Otherwise a list of a value that shows why not, if one can be built.",
+        effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::PredWitness),
+        body: Body::Control(witness),
+    },
+    Primitive {
         usage: "(add-implies! pred preds)",
         signature: "(-> (list-pred <value-pred> <pred-list>) <value-pred>)",
         doc: "Declares that `pred` implies each of `preds`, and gives `pred`.",
@@ -216,7 +224,7 @@ const ITEMS_PER_STEP: usize = 4;
 type Preds = SmallVec<[Pred; 4]>;
 
 /// A list can pass for a `<pred-list>` by a mark alone, so each element is checked where it is used.
-fn as_pred(rt: &Runtime, value: Value) -> Fallible<Pred> {
+pub(super) fn as_pred(rt: &Runtime, value: Value) -> Fallible<Pred> {
     let subject = Subject::Value("an element of a list of predicates");
     Pred::new(value).ok_or_else(|| Failure::check(subject, rt.kind_pred(Kinds::PRED), value))
 }
@@ -236,6 +244,15 @@ fn construct(rt: &mut Runtime, args: &[Value], build: fn(&mut Engine, &[Pred]) -
 
 fn sub_pred(rt: &mut Runtime, parents: Value, label: Value) -> Fallible<Value> {
     preds_in(rt, parents).map(|parents| rt.sub_pred(&parents, label).value())
+}
+
+fn witness(vm: &mut Vm, args: &[Value]) -> Fallible<Request> {
+    let (question, _) = Question::new(&mut vm.rt, Pred::known(args[0]), Pred::known(args[1]), Wanted::Value);
+    vm.inquire(question, |vm, _, reply| {
+        // The value may have been given marks.
+        vm.predicates_changed();
+        Ok(Request::Return(reply))
+    })
 }
 
 fn add_implies(vm: &mut Vm, args: &[Value]) -> Fallible<Request> {

@@ -139,6 +139,14 @@ impl Runtime {
         self.built_in_pred(&name).map(Value::from)
     }
 
+    /// The name and the value of each variable of a program's top scopes, in no order.
+    pub fn top_definitions(&self) -> impl Iterator<Item = (Value, Value)> {
+        let scopes = self.syntax.top_scopes.all.iter().map(|&scope| self.heap.get::<TopScope>(scope));
+        (scopes.filter(|scope| !scope.sees_internals))
+            .flat_map(|scope| scope.bindings.iter().chain(&scope.awaited))
+            .map(|(&name, &binding)| (name, self.heap.field(binding, CELL_CONTENT)))
+    }
+
     /// Every name that has a value or is syntax in a top scope, in order, for completion and
     /// suggestions.
     pub fn visible_names(&self, scope: Value) -> Vec<String> {

@@ -258,11 +258,29 @@ pub fn named(table: &str) -> Templates {
         "any-pred" => {
             &["<integer>", "{mark}", "<list>", "<number>", "(not-pred {mark})", "{int-pred}", "{list-pred}"]
         }
+        "dict" => &[
+            "(dict \"a\" {i})",
+            "kept-dict",
+            "(dict \"b\" {l} \"a\" {i})",
+            "(dict-set kept-dict \"a\" {a})",
+            "(as {dict-pred} (dict \"a\" {i} 2 {i}))",
+        ],
+        "dict-pred" => &[
+            "(dict*-pred \"a\" {:i} <top>)",
+            "(dict*-pred \"a\" <integer> {same})",
+            "(entry-pred (not-pred <list>) {:i})",
+            "(dict-pred \"a\" {:i} (optional-key \"b\") <list>)",
+        ],
         "replacement-pred" => &["<integer>", "<number>", "<even>", "<top>", "<low>"],
         "mark" => &["<a>", "<b>", "<c>", "<id>"],
-        "list-mark" => {
-            &["<c>", "<b>", "(elt-pred <integer>)", "(elt-pred <even>)", "(list-pred <integer> <integer>)"]
-        }
+        "list-mark" => &[
+            "<c>",
+            "<b>",
+            "(elt-pred <integer>)",
+            "(elt-pred <even>)",
+            "(list-pred <integer> <integer>)",
+            "<tree>",
+        ],
         "arithmetic" => &["+", "-", "max", "min", "*", "bit-and", "bit-or", "bit-xor"],
         "identity" => &["abs", "+", "*", "max"],
         "division" => &["mod", "quotient", "remainder"],

@@ -95,6 +95,8 @@ const INTEGER: Grammar = Grammar {
         "(list-ref (cons 3 (cons {i} {l})) (mod {i} 2))",
         "(deref-cell {c})",
         "(set-cell! {c} {i})",
+        "(dict-ref ({dict-pred} {dict}) \"a\" 0)",
+        "(let ((u {dict})) (list-pred {dict-pred}) {change} (dict-size ({dict-pred} (dict-set u 1 {i}))))",
         "(vector-ref {v} 0)",
         "(vector-length {v})",
         "(string-length {s})",
@@ -130,6 +132,8 @@ const INTEGER: Grammar = Grammar {
         "(not-pred <string>)",
         "(pred x (= x x))",
         "(or-pred <small> <integer>)",
+        "(or-pred (range-pred #f 2) (range-pred 3 #f))",
+        "<tree>",
     ],
     narrow: &[
         "{same}",
@@ -147,6 +151,9 @@ const INTEGER: Grammar = Grammar {
         "(pred x (> x -1))",
         "(pred x (< x {n}))",
         "(not-pred (eq-pred {n}))",
+        "(range-pred -9 {edge})",
+        "(range-pred {n} #f)",
+        "(equal-pred 0 1 2 3 4 5 7 48 -1)",
         "{mark}",
     ],
 };
@@ -176,6 +183,9 @@ const BOOLEAN: Grammar = Grammar {
         "(check-pred {any-pred} {a})",
         "(check-pred {int-pred} {i})",
         "(check-pred {list-pred} {l})",
+        "(let ((u {dict})) (eq? (check-pred {dict-pred} u) (begin {change} (check-pred {dict-pred} u))))",
+        "(check-pred (record-pred point {:i} {int-pred}) (make-record point (list {i} {a})))",
+        "(let ((u (list {l} (list {i} {l}) kept-list))) (eq? (check-pred <small-tree> u) (begin {change} (check-pred <small-tree> u))))",
         "(let ((u {l})) (eq? (check-pred {list-pred} u) (begin {u=l}{change} (check-pred {list-pred} u))))",
         "(check-pred (pred x (begin {repeatable} (< x 4))) {a})",
         "(pred-implies? {mark} {any-pred})",
@@ -200,7 +210,13 @@ const FLOAT: Grammar = Grammar {
         "(as <a> {f})",
     ],
     wide: &["<float>", "<number>", "<top>"],
-    narrow: &["<small>", "(not-pred <a>)", "(pred x (= x x))"],
+    narrow: &[
+        "<small>",
+        "(not-pred <a>)",
+        "(pred x (= x x))",
+        "(flrange-pred 0.0 #f)",
+        "(equal-pred 0.0 1.5)",
+    ],
 };
 
 const STRING: Grammar = Grammar {
@@ -208,7 +224,7 @@ const STRING: Grammar = Grammar {
     literals: &["\"s\"", "\"\"", "\"text\""],
     operations: &["(string-append {s} {s})", "(number->string {i})", "(as <c> {s})"],
     wide: &["<string>", "<top>", "(or-pred <integer> <string>)"],
-    narrow: &["<unmarked>", "(pred x (< (string-length x) 3))"],
+    narrow: &["<unmarked>", "(equal-pred \"s\" \"text\")", "(pred x (< (string-length x) 3))"],
 };
 
 const LIST: Grammar = Grammar {
@@ -262,6 +278,9 @@ const LIST: Grammar = Grammar {
         "(or-pred (list-pred) (list*-pred {:i} <integer>))",
         "(list-pred <integer> <integer>)",
         "(not-pred <c>)",
+        "<tree>",
+        "<small-tree>",
+        "(equal-pred '(1 2) '())",
         "(pred x (< (length x) 4))",
     ],
 };
@@ -271,7 +290,7 @@ const CELL: Grammar = Grammar {
     literals: &["(new-cell <integer> 1)", "(new-cell {:i} 2)", "ceiling"],
     operations: &["(new-cell {:i} {i})"],
     wide: &["<cell>", "<top>"],
-    narrow: &["(pred x (< (deref-cell x) 5))"],
+    narrow: &["(pred x (< (deref-cell x) 5))", "(content-pred <number>)"],
 };
 
 const VECTOR: Grammar = Grammar {
@@ -279,7 +298,7 @@ const VECTOR: Grammar = Grammar {
     literals: &["(vector 1 2)", "(new-vector {:i} 3 0)"],
     operations: &["(vector {i} {i})", "(new-vector {:i} 2 {i})"],
     wide: &["<vector>", "<top>"],
-    narrow: &["(pred x (< (vector-ref x 0) 5))"],
+    narrow: &["(pred x (< (vector-ref x 0) 5))", "(content-pred <integer>)"],
 };
 
 const FUNCTION: Grammar = Grammar {

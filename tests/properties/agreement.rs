@@ -13,6 +13,11 @@ const MAX_STEPS_UNVOUCHED: u64 = 50_000;
 
 /// The reference's verdict if all agree, or else an account of the first two that differ.
 pub fn compare(program: &str) -> Result<Result<Outcome, Declined>, String> {
+    compare_in(program, true)
+}
+
+/// The same, in all the machine's modes or without the slow one that collects always.
+pub fn compare_in(program: &str, all_modes: bool) -> Result<Result<Outcome, Declined>, String> {
     let verdict = reference::run(program);
     let (witness, expected) = match &verdict {
         Ok(outcome) => ("reference", outcome.clone()),
@@ -31,7 +36,7 @@ pub fn compare(program: &str) -> Result<Result<Outcome, Declined>, String> {
         ("optimised", machine()),
         ("collecting always", machine().collect_always(true)),
     ];
-    for (mode, builder) in modes {
+    for (mode, builder) in modes.into_iter().take(if all_modes { 3 } else { 2 }) {
         let outcome = run(program, builder);
         if outcome != expected {
             let [wanted, got] = [&expected, &outcome].map(sort_of_ending);
@@ -84,7 +89,9 @@ pub fn without_names(text: &str) -> String {
             piece[at + 1..].chars().next().is_none_or(|next| " )\n>".contains(next))
         };
         match piece.match_indices('>').find(closes) {
-            Some((end, _)) if !piece.starts_with("cell") => result += &format!("#<...{}", &piece[end..]),
+            Some((end, _)) if !piece.starts_with("cell") && !piece.starts_with("dict") => {
+                result += &format!("#<...{}", &piece[end..])
+            }
             _ => result += &format!("#<{piece}"),
         }
     }

@@ -1,7 +1,10 @@
 //! Implication by exhaustive search: `p` implies `q` unless some value of some kind could satisfy
 //! `p` and not `q`. The search tries every kind, every branch and every length of list that matters.
 
+use std::rc::Rc;
+
 use super::predicates::{CALLABLE, KINDS, Kind, Pred};
+use super::shapes::{Shape, mentions};
 use super::value::Value;
 use super::{Eval, Evaluator};
 
@@ -13,7 +16,7 @@ pub enum Tense {
 }
 
 /// A predicate, and whether the value that is sought must satisfy it or must not.
-type Demand = (Pred, bool);
+pub type Demand = (Pred, bool);
 
 impl Evaluator {
     pub(super) fn implies(&mut self, p: &Pred, q: &Pred, tense: Tense) -> Eval<bool> {
@@ -27,7 +30,7 @@ impl Evaluator {
         self.possible_in(kind, vec![(pred.clone(), true)], Tense::Lasting)
     }
 
-    fn possible(&mut self, demands: &[Demand], tense: Tense) -> Eval<bool> {
+    pub(super) fn possible(&mut self, demands: &[Demand], tense: Tense) -> Eval<bool> {
         let named = KINDS.iter().filter(|(_, kinds)| kinds.len() == 1).map(|(_, kinds)| kinds[0]);
         let kinds = named.chain([Kind::OtherCallable, Kind::Other]);
         let allowed = |kind: &Kind| {
@@ -66,6 +69,16 @@ impl Evaluator {
                 (Pred::Eq(only), _) if only.kind() != kind => settled = Some(false),
                 (Pred::List(..), _) if kind != Kind::List => settled = Some(false),
                 (Pred::Fun(_), _) if !CALLABLE.contains(&kind) => settled = Some(false),
+                (Pred::Data(shape), _) if !shape.admits(kind) => settled = Some(false),
+                (Pred::Data(shape), _) => match shape.meaning() {
+                    Some(meaning) => pending.push((meaning, wanted)),
+                    None => {
+                        let is_this =
+                            |other: &Pred| matches!(other, Pred::Data(other) if Rc::ptr_eq(other, shape));
+                        settled = atoms.iter().find(|(atom, _)| is_this(atom)).map(|&(_, earlier)| earlier);
+                        atoms.push((pred.clone(), wanted));
+                    }
+                },
                 (Pred::Not(part), _) => pending.push(((**part).clone(), !wanted)),
                 (Pred::And(parts), true) | (Pred::Or(parts), false) => {
                     pending.extend(parts.iter().map(|part| (part.clone(), wanted)));
@@ -111,32 +124,53 @@ impl Evaluator {
             None if is_excluded(&true.into()) && is_excluded(&false.into()) => return Ok(false),
             _ => {}
         }
-        if kind == Kind::List {
-            self.some_list_fits(atoms, tense)
-        } else {
-            self.some_function_fits(atoms, tense)
+        // A smallest value that meets some demands holds no other that does.
+        let demands = recursive_demands(atoms);
+        if !demands.is_empty() && self.searching.contains(&demands) {
+            return Ok(false);
         }
+        self.searching.push(demands);
+        let fits = match kind {
+            Kind::List => self.some_list_fits(atoms, tense),
+            _ if CALLABLE.contains(&kind) => self.some_function_fits(atoms, tense),
+            _ => self.some_datum_fits(kind, atoms, tense),
+        };
+        self.searching.pop();
+        fits
     }
 
-    /// Fun-preds are related pairwise: contravariant in the arguments, covariant in the result.
+    /// A function escapes a fun-pred by refusing one of its arguments, or by a wrong result for one.
+    /// That result must keep the promise of each fun-pred that takes the argument, or else of all.
     fn some_function_fits(&mut self, atoms: &[Demand], tense: Tense) -> Eval<bool> {
-        // Whatever its own fun-pred is, it implies this one.
-        let weakest = (Pred::Fun((Pred::Bottom, Pred::Top).into()), true);
-        for demanded in atoms.iter().chain([&weakest]) {
-            for refused in atoms {
-                if let ((Pred::Fun(p), true), (Pred::Fun(q), false)) = (demanded, refused)
-                    && self.implies(&q.0, &p.0, tense)?
-                    && self.implies(&p.1, &q.1, tense)?
-                {
-                    return Ok(false);
+        let funs = |sign: bool| -> Vec<&(Pred, Pred)> {
+            let signed = atoms.iter().filter(|(_, wanted)| *wanted == sign);
+            signed
+                .filter_map(|(pred, _)| if let Pred::Fun(parts) = pred { Some(&**parts) } else { None })
+                .collect()
+        };
+        let had = funs(true);
+        let all = (1_usize << had.len().min(16)) - 1;
+        self.all(funs(false), |this, (args, result)| {
+            this.any(0..=all, |this, applying| {
+                let (mut given, mut got) = (vec![(args.clone(), true)], vec![(result.clone(), false)]);
+                for (index, (args, result)) in had.iter().enumerate() {
+                    match applying >> index & 1 {
+                        0 => given.push((args.clone(), false)),
+                        _ => got.push((result.clone(), true)),
+                    }
                 }
-            }
-        }
-        Ok(true)
+                Ok(match (applying == 0, applying == all) {
+                    (true, true) => this.possible(&given, tense)? || this.possible(&got, tense)?,
+                    (true, false) => this.possible(&given, tense)?,
+                    (false, true) => this.possible(&got, tense)?,
+                    (false, false) => this.possible(&given, tense)? && this.possible(&got, tense)?,
+                })
+            })
+        })
     }
 
     /// Past the longest prefix all positions are alike, and each shape needs at most one to refute it.
-    fn some_list_fits(&mut self, atoms: &[Demand], tense: Tense) -> Eval<bool> {
+    pub(super) fn some_list_fits(&mut self, atoms: &[Demand], tense: Tense) -> Eval<bool> {
         let prefix =
             |(pred, _): &Demand| if let Pred::List(first, _) = pred { Some(first.len()) } else { None };
         let shapes: Vec<Demand> = atoms.iter().filter(|atom| prefix(atom).is_some()).cloned().collect();
@@ -145,7 +179,7 @@ impl Evaluator {
     }
 
     /// Turns the demands on a list into demands on its `elements`.
-    fn elements_fit(
+    pub(super) fn elements_fit(
         &mut self,
         shapes: &[Demand],
         mut elements: Vec<Vec<Demand>>,
@@ -168,4 +202,21 @@ impl Evaluator {
             }),
         }
     }
+}
+
+/// The demands on structure by their addresses, if any of them mentions a recursive predicate.
+fn recursive_demands(atoms: &[Demand]) -> Vec<(usize, bool)> {
+    if !atoms.iter().any(|(pred, _)| mentions(pred, true, &|shape| matches!(**shape, Shape::Recursive(..)))) {
+        return Vec::new();
+    }
+    let address = |(pred, wanted): &Demand| match pred {
+        Pred::List(first, _) => Some((Rc::as_ptr(first).addr(), *wanted)),
+        Pred::Fun(parts) => Some((Rc::as_ptr(parts).addr(), *wanted)),
+        Pred::Data(shape) => Some((Rc::as_ptr(shape).addr(), *wanted)),
+        _ => None,
+    };
+    let mut demands: Vec<(usize, bool)> = atoms.iter().filter_map(address).collect();
+    demands.sort_unstable();
+    demands.dedup();
+    demands
 }

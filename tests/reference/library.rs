@@ -176,10 +176,11 @@ impl Evaluator {
         self.check(&self.store.slot(vector.location()).pred.clone(), element.clone(), "value", place)
     }
 
-    fn is_equal(&mut self, a: &Value, b: &Value) -> Eval<bool> {
+    pub(super) fn is_equal(&mut self, a: &Value, b: &Value) -> Eval<bool> {
         let (left, right) = match (a.kind(), b.kind()) {
             (Kind::List, Kind::List) => (a.elements(), b.elements()),
             (Kind::Vector, Kind::Vector) => (self.contents(a), self.contents(b)),
+            (Kind::Dict, Kind::Dict) => return self.are_equal_dicts(a, b),
             _ => return Ok(a.is_same_atom(b) || is_eq(a, b)?),
         };
         let same = |this: &mut Self, (a, b)| this.nested(|this| this.is_equal(a, b));
@@ -208,7 +209,7 @@ fn ordered(numbers: &[Value], is_right: fn(Ordering) -> bool) -> Eval {
 }
 
 /// Exactly, even where the integer has no float of its own.
-fn compare(a: &Value, b: &Value) -> Option<Ordering> {
+pub fn compare(a: &Value, b: &Value) -> Option<Ordering> {
     match (&a.data, &b.data) {
         (Data::Integer(a), Data::Integer(b)) => Some(a.cmp(b)),
         (Data::Integer(n), Data::Float(x)) => match BigInt::from_f64(x.floor()) {

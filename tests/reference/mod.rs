@@ -17,6 +17,7 @@ mod primitives;
 #[allow(unused_imports)]
 #[path = "../../src/syntax/reader/mod.rs"]
 pub mod reader;
+mod shapes;
 mod store;
 mod syntax;
 mod value;
@@ -63,7 +64,8 @@ pub enum Declined {
 }
 
 pub fn run(program: &str) -> Result<Outcome, Declined> {
-    let mut evaluator = Evaluator { fuel: FUEL, ..Evaluator::default() };
+    let mut evaluator = Evaluator::default();
+    evaluator.fuel = FUEL;
     let ending = match evaluator.run(program) {
         Ok(written) => Ending::Value(written),
         Err(Stop::Fail(failure) | Stop::Deliver(_, failure)) => {
@@ -72,7 +74,7 @@ pub fn run(program: &str) -> Result<Outcome, Declined> {
         Err(Stop::Decline(why)) => return Err(why),
         Err(Stop::Escape(..)) => unreachable!("an escape is only taken while its `call/ec` waits"),
     };
-    Ok(Outcome { output: evaluator.output, ending })
+    Ok(Outcome { output: std::mem::take(&mut evaluator.output), ending })
 }
 
 /// Every way for an evaluation to end but with a value.
@@ -101,6 +103,9 @@ struct Evaluator {
     store: Store,
     /// What `sub-pred` and `add-implies!` have declared: each first part implies its second.
     declarations: Vec<(predicates::Pred, predicates::Pred)>,
+    recursions: Vec<Rc<shapes::Shape>>,
+    /// The demands on structure that are being searched, where they mention a recursive predicate.
+    searching: Vec<Vec<(usize, bool)>>,
     /// Whatever a failure could meet on its way out, innermost last.
     catchers: Vec<Catcher>,
     /// The escapes and failure continuations that may still be called.

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::checks::{Catcher, Check};
 use super::implication::Tense;
+use super::shapes::Shape;
 use super::store::Location;
 use super::syntax::Place;
 use super::value::{Data, Value};
@@ -21,6 +22,9 @@ pub enum Kind {
     List,
     Cell,
     Vector,
+    Channel,
+    Dict,
+    Record,
     Pred,
     Failure,
     Closure,
@@ -45,6 +49,9 @@ pub const KINDS: &[(&str, &[Kind])] = &[
     ("<list>", &[Kind::List]),
     ("<cell>", &[Kind::Cell]),
     ("<vector>", &[Kind::Vector]),
+    ("<channel>", &[Kind::Channel]),
+    ("<dict>", &[Kind::Dict]),
+    ("<record>", &[Kind::Record]),
     ("<pred>", &[Kind::Pred]),
     ("<failure>", &[Kind::Failure]),
     ("<closure>", &[Kind::Closure]),
@@ -68,6 +75,7 @@ pub enum Pred {
     /// A predicate for each of the first positions, and perhaps one for any number of later ones.
     List(Rc<[Pred]>, Option<Rc<Pred>>),
     Fun(Rc<(Pred, Pred)>),
+    Data(Rc<Shape>),
 }
 
 /// A value-pred. A sub-pred has no function.
@@ -108,13 +116,22 @@ impl Evaluator {
     /// The language's `check-pred`.
     pub(super) fn holds(&mut self, pred: &Pred, value: &Value) -> Eval<bool> {
         self.nested(|this| {
-            if matches!(pred, Pred::Top) {
-                return Ok(true);
+            match pred {
+                Pred::Top => return Ok(true),
+                // No mark or declaration can give a value another kind.
+                Pred::Kinds(_, kinds) => return Ok(kinds.contains(&value.kind())),
+                _ => {}
             }
             if !this.could_hold(value.kind(), pred)? {
                 return Ok(false);
             }
-            for known in this.value_preds(value) {
+            let mut known = this.value_preds(value);
+            // Fun-preds add up.
+            let together = Pred::And(known[1..].into());
+            if matches!(pred, Pred::Fun(_)) && known.len() > 2 && this.could_hold(value.kind(), &together)? {
+                known.push(together);
+            }
+            for known in known {
                 if this.implies(&known, pred, Tense::Lasting)? {
                     return Ok(true);
                 }
@@ -127,6 +144,7 @@ impl Evaluator {
         match pred {
             Pred::Top | Pred::Bottom | Pred::Kinds(..) => Ok(false),
             Pred::Eq(only) => Ok(only.is(value)),
+            Pred::Data(shape) => Ok(shape.admits(value.kind()) && self.has_shape(shape, value)?),
             Pred::Not(part) => Ok(!self.holds(part, value)?),
             Pred::And(parts) => self.all(parts.iter(), |this, part| this.holds(part, value)),
             Pred::Or(parts) => self.any(parts.iter(), |this, part| this.holds(part, value)),

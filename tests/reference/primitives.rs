@@ -5,6 +5,7 @@ use super::checks::Catcher;
 use super::implication::Tense;
 use super::library::LIBRARY;
 use super::predicates::{KINDS, Pred};
+use super::shapes::SHAPES;
 use super::syntax::Place;
 use super::value::{Data, Value};
 use super::{Eval, Evaluator, Stop, fail, open};
@@ -39,7 +40,7 @@ impl Primitive {
 
 impl Evaluator {
     pub(super) fn install_built_ins(&mut self) {
-        for primitive in PREDICATES.iter().chain(CONTROL).chain(LIBRARY.into_iter().flatten()) {
+        for primitive in PREDICATES.iter().chain(SHAPES).chain(CONTROL).chain(LIBRARY.into_iter().flatten()) {
             let value = self.store.object(Data::Primitive(primitive));
             self.define(primitive.name.into(), Pred::Top, value);
         }
@@ -69,7 +70,7 @@ impl Evaluator {
     }
 }
 
-fn preds(values: &[Value]) -> Vec<Pred> {
+pub fn preds(values: &[Value]) -> Vec<Pred> {
     values.iter().map(Value::pred).collect()
 }
 

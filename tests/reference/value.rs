@@ -28,6 +28,10 @@ pub enum Data {
     Pair(Rc<(Value, Value)>),
     Cell,
     Vector,
+    Dict(Rc<[(Value, Value)]>),
+    /// The shape and the fields.
+    Record(Rc<(Value, Vec<Value>)>),
+    OptionalKey(Rc<Value>),
     Pred(Pred),
     Failure(Rc<Failure>),
     Closure(Rc<Closure>),
@@ -93,6 +97,8 @@ impl Value {
             Data::Empty | Data::Pair(_) => Kind::List,
             Data::Cell => Kind::Cell,
             Data::Vector => Kind::Vector,
+            Data::Dict(_) => Kind::Dict,
+            Data::Record(_) | Data::OptionalKey(_) => Kind::Record,
             Data::Pred(_) => Kind::Pred,
             Data::Failure(_) => Kind::Failure,
             Data::Closure(_) | Data::Curried { .. } | Data::Composed { .. } | Data::NextMethod { .. } => {
@@ -135,6 +141,11 @@ impl Value {
             rest = &pair.1;
         }
         elements
+    }
+
+    /// The entries of a dict; none of anything else.
+    pub fn entries(&self) -> &[(Value, Value)] {
+        if let Data::Dict(entries) = &self.data { entries } else { &[] }
     }
 
     // The accessors below are for arguments that have passed a primitive's args-pred.

@@ -108,6 +108,7 @@ impl Catalogue {
             Term::And(_) => "and-pred",
             Term::Or(_) => "or-pred",
             Term::Not(_) => "not-pred",
+            _ => return None,
         };
         let levels = levels.checked_sub(1)?;
         let parts = term.parts().map(|part| Some(format!(" {}", self.spell_within(rt, part, levels)?)));

@@ -131,6 +131,7 @@ impl<'a> Drawer<'a> {
                 }
                 self.any_of(pred, guides, |this, part| this.unfiltered(part, kinds, depth + 1))
             }
+            _ => Err(pred),
         }
     }
 

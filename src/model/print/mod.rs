@@ -1,9 +1,11 @@
 //! The written form of values, and `format`.
 
 mod atoms;
+mod preds;
 mod printer;
 
 use printer::Printer;
+use rustc_hash::FxHashMap;
 
 use crate::heap::Value;
 use crate::model::{Core, Failure, FailureKind, Fallible};
@@ -43,8 +45,15 @@ impl Core {
 
     /// The written form cut to about `width` characters, for messages. Cheap for any value.
     pub fn brief(&self, value: impl Into<Value>, width: usize) -> String {
-        let mut printer = Printer::new(String::new(), value.into(), Style::Write, width);
+        self.brief_with_names(value.into(), width, FxHashMap::default())
+    }
+
+    /// The same, with each predicate that is a key of `names` written as its name.
+    pub fn brief_with_names(&self, value: Value, width: usize, names: FxHashMap<Value, Value>) -> String {
+        let mut printer = Printer::new(String::new(), value, Style::Write, width);
+        printer.names = names;
         while printer.text.len() <= width.saturating_mul(size_of::<char>()) && printer.advance(self) {}
+        self.meter.count(1 + printer.text.len() / 8);
         let mut text = printer.text;
         if let Some((end, _)) = text.char_indices().nth(width) {
             text.replace_range(end.., "...");

@@ -14,16 +14,14 @@ use smallvec::{SmallVec, smallvec};
 use super::Style;
 use super::atoms::{push_display, push_float, push_quoted};
 use crate::heap::{CELL_CONTENT, Heap, Integer, Kind, Kinds, Tag, Value};
-use crate::model::{
-    BYTES_PER_STEP, Core, Dict, Failure, OBJECT_CLASS, Pred, Term, named_kinds, object_fields, words,
-};
+use crate::model::{BYTES_PER_STEP, Core, Dict, Failure, OBJECT_CLASS, Pred, object_fields, words};
 
 /// A text is long from this many bytes on, and a part of it is worth copying from this many.
 const LONG_TEXT: usize = 1 << 16;
 const LONG_PART: usize = 1 << 8;
 
 #[derive(Clone, Copy)]
-enum Item {
+pub(super) enum Item {
     Text(&'static str),
     Value(Value),
     /// A name: a string here has no quotes.
@@ -44,6 +42,8 @@ enum Item {
 
 pub struct Printer {
     pub text: String,
+    /// What to write in place of some predicates.
+    pub names: FxHashMap<Value, Value>,
     style: Style,
     /// No more of any one string or sequence is wanted than this.
     width: usize,
@@ -59,6 +59,7 @@ impl Printer {
         let pending = smallvec![Item::Value(value)];
         Printer {
             text,
+            names: FxHashMap::default(),
             style,
             width: width.saturating_add(1),
             pending,
@@ -257,29 +258,9 @@ impl Printer {
     }
 
     fn pred(&mut self, heap: &Heap, pred: Pred) {
-        let term = pred.term(heap);
-        let opener = match *term {
-            Term::Top => return self.text.push_str("<top>"),
-            Term::Bottom => return self.text.push_str("<bottom>"),
-            Term::Kind(kinds) => {
-                return self.text.extend(named_kinds().find(|named| named.1 == kinds).map(|named| named.0));
-            }
-            Term::Opaque { function: None, label: Value::UNDEFINED } => {
-                return self.text.push_str("#<sub-pred>");
-            }
-            Term::Opaque { function: Some(function), label: Value::UNDEFINED } => {
-                return self.form("(value-pred", [function].into_iter(), ")");
-            }
-            Term::Opaque { label, .. } => return self.pending.push(Item::Label(label)),
-            Term::Eq(value) => return self.form("(eq-pred", [value].into_iter(), ")"),
-            Term::List { rest: None, .. } => "(list-pred",
-            Term::List { rest: Some(_), .. } => "(list*-pred",
-            Term::Elt(_) => "(elt-pred",
-            Term::Fun { .. } => "(->",
-            Term::And(_) => "(and-pred",
-            Term::Or(_) => "(or-pred",
-            Term::Not(_) => "(not-pred",
-        };
-        self.form(opener, term.parts().map(Pred::value), ")");
+        match self.names.get(&pred.value()) {
+            Some(&name) => self.pending.push(Item::Label(name)),
+            None => self.queue(super::preds::items(heap, pred, self.width).into_iter()),
+        }
     }
 }

@@ -1,10 +1,14 @@
-//! Predicate terms. A predicate is a heap object, and all but value-preds are interned, so that
+//! Predicate terms. A predicate is a heap object, and all but value-preds and recursive ones are interned, so that
 //! equality is a comparison of words.
 
-mod outline;
 mod samples;
+mod summary;
+mod tags;
 
-pub use outline::{Lineage, Outline, finite_kinds};
+use std::sync::Arc;
+
+pub use summary::{Ancestry, Summary, container_kinds, finite_kinds, structural_kinds};
+pub use tags::{Discriminant, Place, UnionIndex, WIDE_UNION, tag_hash};
 
 use crate::heap::{Heap, Kind, Kinds, Managed, Tag, Tracer, Value};
 
@@ -25,12 +29,39 @@ pub enum Term {
         label: Value,
     },
     Eq(Value),
+    /// Whatever is the same key of a dict as this plain value. An equal-pred of several values is an
+    /// or-pred of these.
+    Equal(Value),
+    /// The integers or the floats between two plain numbers, neither of them NaN.
+    Range {
+        kind: Kind,
+        low: Option<Value>,
+        high: Option<Value>,
+    },
     /// A list-pred; with `rest`, a list*-pred, which has at least one item.
     List {
         items: Box<[Pred]>,
         rest: Option<Pred>,
     },
     Elt(Pred),
+    /// A dict shape. Each entry whose key no field names must satisfy `keys` and `values`. So a
+    /// dict-pred has `<bottom>` for `values`, and only an entry-pred has anything but `<top>` for `keys`.
+    Dict {
+        fields: Box<[Field]>,
+        keys: Pred,
+        values: Pred,
+    },
+    /// `fields` is a list-pred with one item for each field.
+    Record {
+        shape: Value,
+        fields: Pred,
+    },
+    Content(Pred),
+    /// It has no body until its function has returned. Terms form cycles only through these.
+    Recursive {
+        name: Value,
+        body: Option<Pred>,
+    },
     Fun {
         args: Pred,
         result: Pred,
@@ -40,13 +71,32 @@ pub enum Term {
     Not(Pred),
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Field {
+    /// The equal-pred of the key.
+    pub key: Pred,
+    pub pred: Pred,
+    pub is_optional: bool,
+}
+
+impl Field {
+    pub fn key_value(self, heap: &Heap) -> Value {
+        self.key.constant(heap)
+    }
+}
+
 pub struct Node {
     pub term: Term,
     /// What a value-pred has been declared to imply.
     pub declared: Vec<Pred>,
-    pub outline: Outline,
+    pub summary: Summary,
     /// The era of declarations in which an and- or or-pred was last normalised.
     pub normal_in: u64,
+    /// Whether it is a recursive predicate, or is built from one.
+    pub is_recursive: bool,
+    tags: Box<[Discriminant]>,
+    /// For a wide or-pred, once it has been needed.
+    pub index: Option<Arc<UnionIndex>>,
 }
 
 impl Managed for Node {
@@ -54,32 +104,63 @@ impl Managed for Node {
         tracer.values(self.term.parts());
         match self.term {
             Term::Opaque { function, label } => tracer.values(function.into_iter().chain([label])),
-            Term::Eq(value) => tracer.value(value),
+            Term::Eq(value)
+            | Term::Equal(value)
+            | Term::Record { shape: value, .. }
+            | Term::Recursive { name: value, .. } => tracer.value(value),
+            Term::Range { low, high, .. } => tracer.values(low.into_iter().chain(high)),
+            Term::Dict { ref fields, .. } => tracer.values(fields.iter().map(|field| field.key)),
             _ => {}
         }
         tracer.values(&self.declared);
     }
 
     fn owned_bytes(&self) -> usize {
-        // The interning table holds a second copy of the term.
-        size_of::<(Term, Pred)>()
-            + (2 * self.term.parts().count() + self.declared.capacity()) * size_of::<Pred>()
+        let part = if let Term::Dict { .. } = self.term { size_of::<Field>() } else { size_of::<Pred>() };
+        // The interning table holds a second copy of the term, and has room to spare.
+        2 * (size_of::<(Term, Pred)>() + self.term.parts().size_hint().0 * part)
+            + self.declared.capacity() * size_of::<Pred>()
+            + size_of_val(&*self.tags)
+            + self.index.as_deref().map_or(0, UnionIndex::bytes)
     }
 }
 
 impl Term {
-    /// The predicates that this one is built from.
+    /// The predicates that this one is built from. Following them may lead round a cycle.
     pub fn parts(&self) -> impl DoubleEndedIterator<Item = Pred> {
         let (many, few): (&[Pred], _) = match *self {
-            Term::Top | Term::Bottom | Term::Kind(_) | Term::Opaque { .. } | Term::Eq(_) => {
-                (&[], [None, None])
-            }
+            Term::Top | Term::Bottom | Term::Kind(_) | Term::Opaque { .. } => (&[], [None, None]),
+            Term::Eq(_) | Term::Equal(_) | Term::Range { .. } => (&[], [None, None]),
             Term::List { ref items, rest } => (items, [rest, None]),
-            Term::Elt(part) | Term::Not(part) => (&[], [Some(part), None]),
-            Term::Fun { args, result } => (&[], [Some(args), Some(result)]),
+            Term::Elt(part) | Term::Not(part) | Term::Content(part) | Term::Record { fields: part, .. } => {
+                (&[], [Some(part), None])
+            }
+            Term::Recursive { body, .. } => (&[], [body, None]),
+            Term::Fun { args: first, result: second } | Term::Dict { keys: first, values: second, .. } => {
+                (&[], [Some(first), Some(second)])
+            }
             Term::And(ref parts) | Term::Or(ref parts) => (parts, [None, None]),
         };
-        many.iter().copied().chain(few.into_iter().flatten())
+        let fields: &[Field] = if let Term::Dict { fields, .. } = self { fields } else { &[] };
+        many.iter().copied().chain(fields.iter().map(|field| field.pred)).chain(few.into_iter().flatten())
+    }
+
+    /// The kinds whose values it tells apart by their insides, if it does that by itself.
+    pub fn structured_kinds(&self) -> Kinds {
+        match *self {
+            Term::Equal(value) => Kinds::of(value.kind()) & (Kinds::NUMBER | Kinds::of(Kind::String)),
+            Term::Range { kind, .. } => Kinds::of(kind),
+            Term::List { .. } | Term::Elt(_) => Kinds::of(Kind::List),
+            Term::Dict { .. } => Kinds::of(Kind::Dict),
+            Term::Record { .. } => Kinds::of(Kind::Record),
+            Term::Content(_) => container_kinds(),
+            Term::Fun { .. } => Kinds::CALLABLE,
+            _ => Kinds::NONE,
+        }
+    }
+
+    pub fn is_untied(&self) -> bool {
+        matches!(self, Term::Recursive { body: None, .. })
     }
 
     /// The kind of the predicate itself, as a value.
@@ -95,17 +176,23 @@ impl Term {
             Term::And(_) => Kind::AndPred,
             Term::Or(_) => Kind::OrPred,
             Term::Not(_) => Kind::NotPred,
+            Term::Equal(_)
+            | Term::Range { .. }
+            | Term::Dict { .. }
+            | Term::Record { .. }
+            | Term::Content(_)
+            | Term::Recursive { .. } => Kind::DataPred,
         }
     }
 }
 
 impl Pred {
     pub fn allocate(heap: &mut Heap, term: Term, declared: Vec<Pred>) -> Pred {
+        let is_recursive = term.is_untied() || term.parts().any(|part| part.node(heap).is_recursive);
+        let (tag, tags) = (Tag::of(term.kind()), tags::of_term(heap, &term));
+        let summary = Summary::UNKNOWN;
         Pred(
-            heap.manage(
-                Tag::of(term.kind()),
-                Node { term, declared, outline: Outline::UNKNOWN, normal_in: 0 },
-            ),
+            heap.manage(tag, Node { term, declared, summary, normal_in: 0, is_recursive, tags, index: None }),
         )
     }
 
@@ -138,6 +225,33 @@ impl Pred {
     #[inline]
     pub fn term(self, heap: &Heap) -> &Term {
         &self.node(heap).term
+    }
+
+    /// The constants that it demands at fixed places.
+    pub fn tags(self, heap: &Heap) -> &[Discriminant] {
+        &self.node(heap).tags
+    }
+
+    /// Whether the two demand different constants at one place, and so are disjoint.
+    pub fn differs_in_a_tag(self, heap: &Heap, other: Pred) -> bool {
+        let (own, others) = (self.tags(heap), other.tags(heap));
+        own.iter().any(|a| others.iter().any(|b| a.place == b.place && a.hash != b.hash))
+    }
+
+    /// The fields, `keys` and `values` of a predicate that is known to be a dict shape.
+    pub fn dict_parts(self, heap: &Heap) -> (&[Field], Pred, Pred) {
+        let Term::Dict { ref fields, keys, values } = *self.term(heap) else {
+            unreachable!("it is a dict shape")
+        };
+        (fields, keys, values)
+    }
+
+    /// The value of a predicate that is known to be an equal-pred or an eq-pred.
+    pub fn constant(self, heap: &Heap) -> Value {
+        let (Term::Equal(value) | Term::Eq(value)) = *self.term(heap) else {
+            unreachable!("it names a value")
+        };
+        value
     }
 
     /// The args-pred and result-pred of a fun-pred.

@@ -82,7 +82,7 @@ impl Engine {
 
     /// Whether the functions in `pred` are pure, so that checks of it must be amortised.
     pub fn is_pure(&mut self, pred: Pred) -> bool {
-        self.threats(pred).is_some()
+        self.dependencies(pred).is_some()
     }
 
     /// Whether a value that satisfies `pred` goes on doing so, until answers are forgotten or
@@ -92,10 +92,10 @@ impl Engine {
             return known;
         }
         let vouching = self.vouching_kinds();
-        let is_stable = self.threats(pred).is_some_and(|threats| {
-            !threats.are_open()
-                && !threats.makes_preds()
-                && threats.to(true).all(|part| {
+        let is_stable = self.dependencies(pred).is_some_and(|dependencies| {
+            !dependencies.are_open()
+                && !dependencies.makes_preds()
+                && dependencies.parts_for(true).all(|part| {
                     !matches!(part.term(&self.heap), Term::Opaque { function: None, .. } | Term::Fun { .. })
                         && (self.admitted_kinds(part) & vouching).is_empty()
                 })

@@ -4,7 +4,7 @@
 //! so does compiled code that looks at values and not at their marks. Both are told once for each predicate and kind.
 
 use super::Tables;
-use super::lasting::is_more_than_a_name;
+use super::stability::is_more_than_a_name;
 use crate::heap::{Heap, Kind, Kinds, Value};
 use crate::model::{Failure, Fallible, Pred, Subject, Term};
 use crate::pred::Engine;

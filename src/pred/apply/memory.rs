@@ -1,41 +1,63 @@
-//! What lists remember, so that an elt-pred is checked in amortised constant time.
+//! What immutable data remembers, so that checks take amortised constant time.
 //!
-//! An element predicate that reads nothing mutable has a stamp for "every element from here on
-//! passes" and another for "one fails". Only a scan of the elements puts them on pairs: a mark on
-//! the list never does, as it may lie. A mark that could turn an answer withdraws its stamp.
+//! A [`Fact`] has one stamp for yes and another for no, which go on pairs, records, dicts and the
+//! nodes of dicts. To use them, take a [`Ticket`] before a check, ask it to `recall` the answer, and
+//! failing that make the check and have the ticket `remember` it. [`super::stability`] says why a
+//! stamp is never wrong.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::lasting::Threats;
+use super::stability::Dependencies;
 use super::stamps::{Stamp, Stamps};
 use crate::heap::{Heap, Tracer, Value};
 use crate::model::{Fallible, Pred};
 use crate::pred::Engine;
 use crate::pred::purity::inert_size;
 
-/// Fewer elements than this are quicker to check again than to start remembering.
+/// A check of fewer steps than this is quicker to make again than to start remembering.
 const WORTH_REMEMBERING: usize = 4;
+
+/// What a stamp says of the block that bears it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Fact {
+    /// It passes this recursive predicate or dict shape.
+    Passes(Pred),
+    /// Each element from this pair on passes this predicate.
+    Elements(Pred),
+    /// Each entry under this node, whose key this dict shape does not name, is one that it allows.
+    Entries(Pred),
+}
+
+impl Fact {
+    pub fn pred(self) -> Pred {
+        let (Fact::Passes(pred) | Fact::Elements(pred) | Fact::Entries(pred)) = self;
+        pred
+    }
+}
 
 /// The stamps for no and for yes, where they have been issued.
 type Answers = [Option<Stamp>; 2];
 
 struct Record {
     /// `None` for a predicate that reads what can change.
-    threats: Option<Arc<Threats>>,
+    dependencies: Option<Arc<Dependencies>>,
     stamps: Answers,
 }
 
 #[derive(Default)]
 pub(super) struct Memory {
     stamps: Stamps,
-    records: FxHashMap<Pred, Record>,
-    /// The element predicates and answers whose stamps a mark could withdraw.
-    fragile: Vec<(Pred, bool)>,
-    /// A scan is remembered only if it ends in the era that it began in.
+    records: FxHashMap<Fact, Record>,
+    /// The facts and answers whose stamps a mark could withdraw.
+    fragile: Vec<(Fact, bool)>,
+    /// A check is remembered only if it ends in the era that it began in.
     era: u64,
+    /// The same, for a check whose functions are pure only for inert values. It moves with `era`,
+    /// and when a function is given any other value.
+    inert_era: u64,
 }
 
 impl Memory {
@@ -49,77 +71,117 @@ impl Memory {
         if self.stamps.are_crowded() && heap.collection_is_major() {
             self.stamps.start_afresh();
         }
-        self.records.retain(|&element, _| heap.is_live(element));
-        self.fragile.retain(|&(element, _)| heap.is_live(element));
+        self.records.retain(|fact, _| heap.is_live(fact.pred()));
+        self.fragile.retain(|(fact, _)| heap.is_live(fact.pred()));
     }
 
     pub fn forget(&mut self) {
         self.records = FxHashMap::default();
         self.fragile.clear();
-        self.distrust_scans();
+        self.void_tickets();
     }
 
-    /// Keeps the scans that are under way from being remembered.
-    pub fn distrust_scans(&mut self) {
+    /// Keeps the checks that are under way from being remembered.
+    pub fn void_tickets(&mut self) {
         self.era += 1;
+        self.inert_era += 1;
     }
 
     #[inline]
-    fn recall(&mut self, [no, yes]: Answers, pair: Value, heap: &mut Heap) -> Option<bool> {
+    fn recall(&mut self, [no, yes]: Answers, block: Value, heap: &mut Heap) -> Option<bool> {
         let mut bears =
-            |stamp: Option<Stamp>| stamp.is_some_and(|stamp| self.stamps.is_on(pair, stamp, heap));
+            |stamp: Option<Stamp>| stamp.is_some_and(|stamp| self.stamps.is_on(block, stamp, heap));
         if bears(yes) { Some(true) } else { bears(no).then_some(false) }
+    }
+}
+
+/// The right to remember the answer of a check that is about to be made.
+#[derive(Clone, Copy)]
+pub struct Ticket {
+    pub fact: Fact,
+    stamps: Answers,
+    /// Zero if the answer is not to be remembered, and otherwise one more than the era.
+    era: u64,
+    /// Whether each value that a function is given must go through `Engine::vet`.
+    pub is_open: bool,
+    /// The low bits of the meter when it was taken.
+    steps: u32,
+}
+
+impl Ticket {
+    fn void(fact: Fact) -> Ticket {
+        Ticket { fact, stamps: [None; 2], era: 0, is_open: false, steps: 0 }
+    }
+
+    #[inline]
+    fn is_valid(&self, memory: &Memory) -> bool {
+        self.era == 1 + if self.is_open { memory.inert_era } else { memory.era }
+    }
+
+    /// The answer, if `block` remembers it.
+    #[inline]
+    pub fn recall(&self, rt: &mut Engine, block: Value) -> Option<bool> {
+        let memory = &mut rt.preds.application.memory;
+        (self.is_valid(memory) && block.remembers_checks())
+            .then(|| memory.recall(self.stamps, block, &mut rt.core.heap))?
+    }
+
+    /// Has `block` remember the answer, if that is safe.
+    #[inline]
+    pub fn remember(&self, rt: &mut Engine, block: Value, answer: bool) {
+        if block.remembers_checks()
+            && let Some(stamp) = self.stamp(rt, answer)
+        {
+            rt.preds.application.memory.stamps.put_on(block, stamp, &mut rt.core.heap);
+        }
+    }
+
+    #[inline]
+    fn stamp(&self, rt: &mut Engine, answer: bool) -> Option<Stamp> {
+        let is_valid = self.is_valid(&rt.preds.application.memory);
+        is_valid.then(|| self.stamps[usize::from(answer)].or_else(|| self.issue(rt, answer)))?
+    }
+
+    /// A stamp that a mark could withdraw slows `as` down, so a short check earns none.
+    fn issue(&self, rt: &mut Engine, answer: bool) -> Option<Stamp> {
+        let steps = (rt.meter.steps.get() as u32).wrapping_sub(self.steps);
+        let tables = &mut rt.preds.application;
+        let record = tables.memory.records.get_mut(&self.fact)?;
+        let stamp = &mut record.stamps[usize::from(answer)];
+        if stamp.is_none() && steps as usize >= WORTH_REMEMBERING {
+            if record.dependencies.as_ref()?.include_marks(answer) {
+                tables.memory.fragile.push((self.fact, answer));
+                tables.marking.forget();
+            }
+            *stamp = Some(tables.memory.stamps.issue());
+        }
+        *stamp
     }
 }
 
 /// A pass over the elements of `list`.
 #[derive(Clone, Copy)]
 pub(super) struct Scan {
-    pub element: Pred,
-    list: Value,
+    pub ticket: Ticket,
+    pub list: Value,
     rest: Value,
-    stamps: Answers,
-    /// `None` if the answer is not to be remembered.
-    era: Option<u64>,
-    /// It is remembered only if the elements that it tests are inert.
-    is_open: bool,
 }
 
 impl Scan {
     #[inline]
     pub fn begin(rt: &mut Engine, element: Pred, list: Value) -> Scan {
-        let memory = &rt.preds.application.memory;
-        let (stamps, is_open) = match memory.records.get(&element) {
-            Some(record) => (record.stamps, record.threats.as_deref().map(Threats::are_open)),
-            None => {
-                let is_long = rt.heap.items(list).nth(WORTH_REMEMBERING - 1).is_some();
-                ([None; 2], if is_long { rt.open_record(element) } else { None })
-            }
-        };
-        let era = is_open.map(|_| rt.preds.application.memory.era);
-        Scan { element, list, rest: list, stamps, era, is_open: is_open == Some(true) }
-    }
-
-    /// Called before the element `value` is tested, as it might bring in something impure.
-    #[inline]
-    pub fn vet(&mut self, rt: &mut Engine, value: Value) -> Fallible<()> {
-        if self.is_open && self.era.is_some() {
-            match inert_size(&rt.heap, value) {
-                Some(size) => rt.meter.charge(size / 16)?,
-                None => self.era = None,
-            }
-        }
-        Ok(())
+        let fact = Fact::Elements(element);
+        let is_worthwhile = rt.preds.application.memory.records.contains_key(&fact)
+            || rt.heap.items(list).nth(WORTH_REMEMBERING - 1).is_some()
+            || element.node(&rt.heap).is_recursive;
+        Scan { ticket: if is_worthwhile { rt.ticket(fact) } else { Ticket::void(fact) }, list, rest: list }
     }
 
     /// The next element, or the answer for all that remain.
     #[inline]
     pub fn advance(&mut self, rt: &mut Engine) -> ControlFlow<bool, Value> {
         let Some((value, tail)) = rt.heap.pair(self.rest) else { return ControlFlow::Break(true) };
-        let memory = &mut rt.preds.application.memory;
-        if self.era == Some(memory.era)
-            && let Some(answer) = memory.recall(self.stamps, self.rest, &mut rt.core.heap)
-        {
+        if let Some(answer) = self.ticket.recall(rt, self.rest) {
             return ControlFlow::Break(answer);
         }
         self.rest = tail;
@@ -129,67 +191,70 @@ impl Scan {
     /// Remembers `answer` on the pairs that were passed, and gives it back.
     #[inline]
     pub fn conclude(self, rt: &mut Engine, answer: bool) -> bool {
-        if self.era == Some(rt.preds.application.memory.era)
-            && let Some(stamp) = self.stamps[usize::from(answer)].or_else(|| self.new_stamp(rt, answer))
-        {
-            rt.preds.application.memory.stamps.put_on(self.list, self.rest, stamp, &mut rt.core.heap);
+        if let Some(stamp) = self.ticket.stamp(rt, answer) {
+            let mut pair = self.list;
+            while pair != self.rest {
+                rt.preds.application.memory.stamps.put_on(pair, stamp, &mut rt.core.heap);
+                pair = rt.heap.field(pair, 1);
+            }
         }
         answer
-    }
-
-    /// A stamp that marks threaten slows `as` down, so a short scan earns none.
-    fn new_stamp(self, rt: &mut Engine, answer: bool) -> Option<Stamp> {
-        let passed = std::iter::successors(Some(self.list), |&list| Some(rt.heap.pair(list)?.1));
-        passed.take_while(|&list| list != self.rest).nth(WORTH_REMEMBERING - 1)?;
-        let tables = &mut rt.preds.application;
-        let record = tables.memory.records.get_mut(&self.element)?;
-        if record.threats.as_ref()?.endanger(answer) {
-            tables.memory.fragile.push((self.element, answer));
-            tables.marking.forget();
-        }
-        Some(*record.stamps[usize::from(answer)].insert(tables.memory.stamps.issue()))
-    }
-
-    pub fn trace(self, tracer: &mut Tracer) {
-        tracer.values([self.element.value(), self.list]);
     }
 }
 
 impl Engine {
-    /// Whether all of `list` passes `element`, if its first pair remembers.
+    /// The answer, if `block` remembers it. `block` must be of the sort that the fact is about.
     #[inline]
-    pub(super) fn recall(&mut self, element: Pred, list: Value) -> Option<bool> {
-        if !list.is_pair() {
-            return Some(true);
-        }
-        if self.heap.extra(list) == 0 {
+    pub fn recall(&mut self, fact: Fact, block: Value) -> Option<bool> {
+        if self.heap.extra(block) == 0 {
             return None;
         }
         let memory = &mut self.preds.application.memory;
-        memory.recall(memory.records.get(&element)?.stamps, list, &mut self.core.heap)
+        memory.recall(memory.records.get(&fact)?.stamps, block, &mut self.core.heap)
     }
 
-    /// If the answers of `element` can be remembered, whether that is only for inert values.
+    /// Take it before the check begins.
+    #[inline]
+    pub fn ticket(&mut self, fact: Fact) -> Ticket {
+        let memory = &self.preds.application.memory;
+        match memory.records.get(&fact) {
+            Some(&Record { dependencies: Some(ref dependencies), stamps }) => {
+                let is_open = dependencies.are_open();
+                let era = 1 + if is_open { memory.inert_era } else { memory.era };
+                Ticket { fact, stamps, era, is_open, steps: self.meter.steps.get() as u32 }
+            }
+            Some(_) => Ticket::void(fact),
+            None => self.first_ticket(fact),
+        }
+    }
+
     #[cold]
-    fn open_record(&mut self, element: Pred) -> Option<bool> {
-        let threats = self.threats(element).map(Arc::new);
-        let is_open = threats.as_deref().map(Threats::are_open);
-        self.heap.note_growth(size_of::<Record>() + threats.as_deref().map_or(0, Threats::owned_bytes));
-        self.preds.application.memory.records.insert(element, Record { threats, stamps: [None; 2] });
-        is_open
+    fn first_ticket(&mut self, fact: Fact) -> Ticket {
+        let dependencies = self.dependencies(fact.pred()).map(Arc::new);
+        self.heap.note_growth(size_of::<Record>() + dependencies.as_deref().map_or(0, Dependencies::bytes));
+        self.preds.application.memory.records.insert(fact, Record { dependencies, stamps: [None; 2] });
+        self.ticket(fact)
+    }
+
+    /// Call it before a function is given `value` under an open ticket.
+    pub fn vet(&mut self, value: Value) -> Fallible<()> {
+        let (size, is_inert) = inert_size(&self.heap, value);
+        self.preds.application.memory.inert_era += u64::from(!is_inert);
+        self.meter.charge(size / 16)
     }
 
     /// Withdraws each stamp that might be wrong once `value`, or another of its kind, bears `mark`.
     pub(super) fn withdraw_stamps(&mut self, mark: Pred, value: Value) {
-        for (element, answer) in std::mem::take(&mut self.preds.application.memory.fragile) {
-            let threats = self.preds.application.memory.records[&element].threats.clone();
-            let is_threatened = threats.is_some_and(|threats| self.could_turn(&threats, answer, mark, value));
+        for (fact, answer) in std::mem::take(&mut self.preds.application.memory.fragile) {
+            self.meter.count(1);
+            let dependencies = self.preds.application.memory.records[&fact].dependencies.clone();
+            let is_at_risk = dependencies.is_some_and(|on| self.could_turn(&on, answer, mark, value));
             let memory = &mut self.preds.application.memory;
-            if is_threatened {
-                memory.records.entry(element).and_modify(|record| record.stamps[usize::from(answer)] = None);
-                memory.distrust_scans();
+            if is_at_risk {
+                memory.records.entry(fact).and_modify(|record| record.stamps[usize::from(answer)] = None);
+                memory.void_tickets();
             } else {
-                memory.fragile.push((element, answer));
+                memory.fragile.push((fact, answer));
             }
         }
     }

@@ -2,13 +2,14 @@
 //!
 //! Most checks are decided by the value's kind and marks alone, so each starts by looking up a
 //! [`Verdict`] for that [`Profile`]. What a verdict leaves open is walked with an explicit stack,
-//! which waits on K whenever a value-pred's function has to run. Long lists remember their answers.
+//! which waits on K whenever a value-pred's function has to run. Data remembers the answers.
 
 mod compiled;
+mod dicts;
 mod interval;
-mod lasting;
 mod marking;
 mod memory;
+mod stability;
 mod stamps;
 mod verdict;
 mod walk;
@@ -22,6 +23,7 @@ use super::dispatch;
 use crate::heap::{Heap, Kind, Tracer, Value};
 use crate::model::Pred;
 use crate::pred::Engine;
+use memory::Fact;
 pub use walk::Walk;
 
 /// The answers that are kept. None of them keeps a value alive.
@@ -93,7 +95,8 @@ impl Engine {
             None => self.verdict(pred, value).ok()?,
         };
         let at_once = match verdict {
-            Verdict::Elements(element) => self.recall(element, value),
+            Verdict::Elements(_) if !value.is_pair() => Some(true),
+            Verdict::Elements(element) => self.recall(Fact::Elements(element), value),
             _ => verdict.answer(value, &self.heap),
         };
         at_once.or_else(|| Walk::without_calls(self, verdict, value).ok()?)

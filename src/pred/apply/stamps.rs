@@ -1,8 +1,8 @@
-//! Sets of stamps, small enough to name in a pair's header.
+//! Sets of stamps, small enough to name in the low half of the extra bits of a block's header.
 //!
-//! A stamp stands for one claim about a list, such as "all integers". No stamp is issued twice, so
-//! a claim is withdrawn from every list at once by no longer asking for its stamp. Sets are
-//! interned as chains. When there are too many, the collector wipes every pair, and they start afresh.
+//! A stamp stands for one claim, such as "all integers". No stamp is issued twice, so
+//! a claim is withdrawn from every block at once by no longer asking for its stamp. Sets are
+//! interned as chains. When there are too many, the collector wipes every block, and they start afresh.
 
 use std::num::NonZeroU64;
 
@@ -10,12 +10,13 @@ use rustc_hash::FxHashMap;
 
 use crate::heap::{Heap, Value};
 
-const CROWDED: usize = 1 << 16;
+const SET_BITS: Set = 0xFFFF;
+const CROWDED: usize = 1 << 15;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Stamp(NonZeroU64);
 
-/// One more than an index into `links`. Zero, which a pair is born with, is the empty set.
+/// One more than an index into `links`. Zero, which a block is born with, is the empty set.
 type Set = u32;
 
 #[derive(Clone, Copy)]
@@ -40,22 +41,16 @@ impl Stamps {
     }
 
     #[inline]
-    pub fn is_on(&mut self, pair: Value, stamp: Stamp, heap: &mut Heap) -> bool {
-        let set = heap.extra(pair);
-        self.link(set).is_some_and(|link| link.added == stamp || self.with(set, stamp, heap) == set)
+    pub fn is_on(&mut self, block: Value, stamp: Stamp, heap: &mut Heap) -> bool {
+        let set = heap.extra(block) & SET_BITS;
+        self.link(set).is_some_and(|link| link.added == stamp || self.with(set, stamp, heap) == Some(set))
     }
 
-    /// Stamps each pair from `list` up to its tail `end`.
     #[inline]
-    pub fn put_on(&mut self, mut list: Value, end: Value, stamp: Stamp, heap: &mut Heap) {
-        let (mut before, mut after) = (None, 0);
-        while list != end {
-            let set = heap.extra(list);
-            if before != Some(set) {
-                (before, after) = (Some(set), self.with(set, stamp, heap));
-            }
-            heap.set_extra(list, after);
-            list = heap.field(list, 1);
+    pub fn put_on(&mut self, block: Value, stamp: Stamp, heap: &mut Heap) {
+        let extra = heap.extra(block);
+        if let Some(larger) = self.with(extra & SET_BITS, stamp, heap) {
+            heap.set_extra(block, extra & !SET_BITS | larger);
         }
     }
 
@@ -63,7 +58,7 @@ impl Stamps {
         self.additions.len() > CROWDED
     }
 
-    /// Only for when no pair bears a set any more.
+    /// Only for when no block bears a set any more.
     pub fn start_afresh(&mut self) {
         *self = Stamps { issued: self.issued, ..Stamps::default() };
     }
@@ -73,23 +68,29 @@ impl Stamps {
         self.links.get((set as usize).wrapping_sub(1)).copied()
     }
 
+    /// `None` if that would be a new set, and there is no number left for it.
     #[inline]
-    fn with(&mut self, set: Set, stamp: Stamp, heap: &mut Heap) -> Set {
-        self.additions.get(&(set, stamp)).copied().unwrap_or_else(|| self.add(set, stamp, heap))
+    fn with(&mut self, set: Set, stamp: Stamp, heap: &mut Heap) -> Option<Set> {
+        self.additions.get(&(set, stamp)).copied().or_else(|| self.add(set, stamp, heap))
     }
 
     #[cold]
-    fn add(&mut self, set: Set, stamp: Stamp, heap: &mut Heap) -> Set {
+    fn add(&mut self, set: Set, stamp: Stamp, heap: &mut Heap) -> Option<Set> {
+        heap.note_growth(2 * size_of::<Link>());
+        if self.are_crowded() {
+            heap.want_major();
+        }
         let chain = std::iter::successors(self.link(set), |link| self.link(link.others));
         let larger = if chain.take_while(|link| link.latest >= stamp).any(|link| link.added == stamp) {
             set
-        } else {
+        } else if self.links.len() < SET_BITS as usize {
             let latest = self.link(set).map_or(stamp, |link| link.latest.max(stamp));
             self.links.push(Link { added: stamp, latest, others: set });
             self.links.len() as Set
+        } else {
+            return None;
         };
         self.additions.insert((set, stamp), larger);
-        heap.note_growth(2 * size_of::<Link>());
-        larger
+        Some(larger)
     }
 }

@@ -3,8 +3,8 @@
 //! This is the part of a check that needs implication. It is done once, and holds until the next
 //! declaration.
 
-use crate::heap::{Heap, Kinds, MarkSet, Value};
-use crate::model::{Fallible, Pred, Term};
+use crate::heap::{Heap, Integer, Kind, Kinds, MarkSet, Value};
+use crate::model::{Fallible, Pred, Term, big, structural_kinds};
 use crate::pred::Engine;
 use crate::pred::cache::Cache;
 
@@ -45,11 +45,13 @@ pub enum Verdict {
     No,
     /// Compare with this value.
     Is(Value),
+    /// Compare with the bounds of this range.
+    Within(Pred),
     /// Call this function.
     Test(Value),
     /// Apply this to each element.
     Elements(Pred),
-    /// Take this combination or list shape apart.
+    /// Take this predicate apart.
     Open(Pred),
     /// Ask whether the value's own fun-pred, or a mark that mentions an eq-pred, implies this.
     Ask(Pred),
@@ -68,7 +70,10 @@ impl Verdict {
         match self {
             Verdict::Yes => Some(true),
             Verdict::No => Some(false),
-            Verdict::Is(other) => Some(heap.is_eq(value, other)),
+            Verdict::Is(other) if !other.is_boxed_number() => Some(value == other),
+            Verdict::Within(range) if value.is_fixnum() || value.kind() == Kind::Float => {
+                Some(is_within(heap, range, value))
+            }
             _ => None,
         }
     }
@@ -80,10 +85,23 @@ impl Verdict {
             Term::Bottom | Term::Fun { .. } => Verdict::No,
             Term::Opaque { function, .. } => function.map_or(Verdict::No, Verdict::Test),
             Term::Eq(value) => Verdict::Is(value),
+            Term::Equal(value) if !value.is_in(structural_kinds()) => Verdict::Is(value),
+            Term::Range { .. } => Verdict::Within(pred),
             Term::Elt(element) => Verdict::Elements(element),
-            Term::List { .. } | Term::And(_) | Term::Or(_) | Term::Not(_) => Verdict::Open(pred),
+            _ => Verdict::Open(pred),
         }
     }
+}
+
+/// Whether a number of the range's own kind lies between its bounds.
+pub(super) fn is_within(heap: &Heap, range: Pred, number: Value) -> bool {
+    let Term::Range { low, high, .. } = *range.term(heap) else { unreachable!("only ranges have bounds") };
+    let is_ordered = |a: Value, b: Value| match (heap.integer(a), heap.integer(b)) {
+        (Some(Integer::Small(a)), Some(Integer::Small(b))) => a <= b,
+        (Some(_), Some(_)) => big(heap, a) <= big(heap, b),
+        _ => heap.float(a) <= heap.float(b),
+    };
+    is_ordered(low.unwrap_or(number), number) && is_ordered(number, high.unwrap_or(number))
 }
 
 #[derive(Default)]
@@ -176,6 +194,11 @@ impl Engine {
                     _ => Verdict::Open(pred),
                 });
             }
+            Term::Recursive { body: Some(body), .. } if levels > 0 => {
+                // What is left of the body is opened by way of the whole, whose answer is remembered.
+                let verdict = self.verdict_within(body, sample, levels - 1)?;
+                return Ok(if let Verdict::Open(_) = verdict { Verdict::Open(pred) } else { verdict });
+            }
             _ => return Ok(Verdict::by_term(pred, &self.heap)),
         };
         // Parts that make no difference drop out. If one is left, its verdict stands for the whole.
@@ -203,7 +226,7 @@ impl Engine {
             return Ok(Some(verdict));
         }
         let mut verdict = Verdict::by_term(pred, &self.heap);
-        for known in self.known_preds(value) {
+        for known in self.vouchers(pred, value) {
             match self.settled_implies(known, pred)? {
                 Some(true) => verdict = Verdict::Yes,
                 Some(false) => {}
@@ -212,6 +235,18 @@ impl Engine {
         }
         self.preds.application.verdicts.by_fun_pred.insert(key, verdict);
         Ok(Some(verdict))
+    }
+
+    /// What may vouch for `pred`: the value's known predicates, and as fun-preds add up, for one of
+    /// those all of them together.
+    pub(super) fn vouchers(&mut self, pred: Pred, value: Value) -> Vec<Pred> {
+        let mut known = self.known_preds(value);
+        self.meter.count(known.len());
+        if known.len() > 1 && pred.fun_parts(&self.heap).is_some() {
+            let together = self.intern_pred(Term::And(known[..].into()));
+            known.extend(value.is_in(self.admitted_kinds(together)).then_some(together));
+        }
+        known
     }
 
     /// A callable's fun-pred, then the value's marks, oldest first.

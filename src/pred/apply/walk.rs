@@ -8,21 +8,25 @@ use std::ops::ControlFlow;
 use smallvec::SmallVec;
 
 use super::Verdict;
-use super::memory::Scan;
+use super::memory::{Fact, Scan, Ticket};
+use super::verdict::is_within;
 use crate::heap::{Tracer, Value};
-use crate::model::{Fallible, Pred, Term};
+use crate::model::{Fallible, Pred, Term, Vectors, words};
+use crate::pred::dict_view::DictNode;
 use crate::pred::{Engine, Inquiry, Need, Step};
 
 #[derive(Clone, Default)]
 pub struct Walk {
     /// What it starts from, until it has started.
     start: Option<(Pred, Value)>,
-    frames: SmallVec<[Frame; 2]>,
+    pub(super) frames: SmallVec<[Frame; 2]>,
+    /// Whether it has taken an open ticket.
+    must_vet: bool,
 }
 
 /// A check that waits for the answer to one of its parts.
 #[derive(Clone, Copy)]
-enum Frame {
+pub(super) enum Frame {
     /// Rule 3: `next` counts through the value's known predicates.
     Known {
         pred: Pred,
@@ -44,9 +48,30 @@ enum Frame {
         next: usize,
     },
     Elements(Scan),
+    /// A record shape, from field `next` on. `fields` is its list-pred.
+    Record {
+        fields: Pred,
+        record: Value,
+        next: usize,
+    },
+    /// The keys that a dict shape names, from `next` on.
+    Fields {
+        shape: Pred,
+        dict: Value,
+        next: usize,
+        has_others: bool,
+    },
+    /// The entries under a node that a dict shape does not name.
+    Entries {
+        shape: Pred,
+        node: DictNode,
+        next: usize,
+    },
+    /// This block is to remember the answer.
+    Remember(Ticket, Value),
 }
 
-enum Move {
+pub(super) enum Move {
     Follow(Verdict, Value),
     /// Hand this to the innermost frame.
     Answer(bool),
@@ -82,10 +107,20 @@ impl Walk {
         match verdict {
             Verdict::Yes => Ok(Move::Answer(true)),
             Verdict::No => Ok(Move::Answer(false)),
-            Verdict::Is(other) => Ok(Move::Answer(rt.heap.is_eq(value, other))),
-            Verdict::Test(function) => Ok(rt
-                .test_without_call(function, value)
-                .map_or(Move::Ask(Need::Test { function, value }), Move::Answer)),
+            Verdict::Is(other) => rt.is_eq(value, other).map(Move::Answer),
+            Verdict::Within(range) => {
+                rt.meter.charge(words(&rt.heap, value) / 16)?;
+                Ok(Move::Answer(is_within(&rt.heap, range, value)))
+            }
+            Verdict::Test(function) => {
+                if let Some(answer) = rt.test_without_call(function, value) {
+                    return Ok(Move::Answer(answer));
+                }
+                if self.must_vet {
+                    rt.vet(value)?;
+                }
+                Ok(Move::Ask(Need::Test { function, value }))
+            }
             Verdict::Elements(element) => self.first_element(rt, element, value),
             Verdict::Open(pred) => self.open(rt, pred, value),
             Verdict::Ask(pred) => match rt.settle(pred, value)? {
@@ -107,8 +142,41 @@ impl Walk {
                 rt.meter.charge(length)?;
                 if fits { self.next_item(rt, pred, value, 0) } else { Ok(Move::Answer(false)) }
             }
+            Term::Equal(other) => rt.is_equal(value, other, Vectors::ByIdentity).map(Move::Answer),
+            Term::Record { shape, fields } => {
+                let length = value.field_count() - 1;
+                let fits = rt.heap.field(value, 0) == shape && fields.positions(&rt.heap, length).is_some();
+                if fits { self.next_in_record(rt, fields, value, 0) } else { Ok(Move::Answer(false)) }
+            }
+            Term::Dict { .. } => match self.recall_or_remember(rt, pred, value) {
+                Some(answer) => Ok(Move::Answer(answer)),
+                None => self.open_dict(rt, pred, value),
+            },
+            Term::Recursive { body: Some(body), .. } => match self.recall_or_remember(rt, pred, value) {
+                Some(answer) => Ok(Move::Answer(answer)),
+                None => Ok(Move::Follow(rt.verdict(body, value)?, value)),
+            },
+            Term::Recursive { body: None, .. } => Err(rt.misuse_of(pred, "is used before it is defined")),
+            Term::Content(content) => {
+                let own = rt.own_pred(value);
+                Ok(rt.settled_implies(own, content)?.map_or_else(|| ask(rt, own, content), Move::Answer))
+            }
             _ => Ok(Move::Follow(Verdict::by_term(pred, &rt.heap), value)),
         }
+    }
+
+    pub(super) fn ticket(&mut self, rt: &mut Engine, fact: Fact) -> Ticket {
+        let ticket = rt.ticket(fact);
+        self.must_vet |= ticket.is_open;
+        ticket
+    }
+
+    /// The answer that `value` remembers. If it has none, it is to remember the one that comes next.
+    fn recall_or_remember(&mut self, rt: &mut Engine, pred: Pred, value: Value) -> Option<bool> {
+        let ticket = value.remembers_checks().then(|| self.ticket(rt, Fact::Passes(pred)))?;
+        let answer = ticket.recall(rt, value);
+        self.frames.extend(answer.is_none().then_some(Frame::Remember(ticket, value)));
+        answer
     }
 
     fn go_on(&mut self, rt: &mut Engine, frame: Frame, answer: bool) -> Fallible<Move> {
@@ -121,23 +189,39 @@ impl Walk {
             Frame::Items { pred, list, next } if answer => self.next_item(rt, pred, list, next),
             Frame::Elements(scan) if answer => self.next_element(rt, scan),
             Frame::Elements(scan) => Ok(Move::Answer(scan.conclude(rt, false))),
-            Frame::Known { .. } | Frame::Parts { .. } | Frame::Items { .. } => Ok(Move::Answer(answer)),
+            Frame::Record { fields, record, next } if answer => self.next_in_record(rt, fields, record, next),
+            Frame::Fields { shape, dict, next, has_others } if answer => {
+                self.next_field(rt, shape, dict, next, has_others)
+            }
+            Frame::Entries { shape, node, next } if answer => self.next_in_node(rt, shape, node, next),
+            Frame::Remember(ticket, block) => {
+                ticket.remember(rt, block, answer);
+                Ok(Move::Answer(answer))
+            }
+            _ => Ok(Move::Answer(answer)),
         }
     }
 
-    fn descend(&mut self, rt: &mut Engine, frame: Frame, part: Pred, value: Value) -> Fallible<Move> {
+    pub(super) fn descend(
+        &mut self,
+        rt: &mut Engine,
+        frame: Frame,
+        part: Pred,
+        value: Value,
+    ) -> Fallible<Move> {
+        if self.frames.spilled() && self.frames.len() == self.frames.capacity() {
+            rt.reserve(2 * self.frames.len() * size_of::<Frame>())?;
+        }
         self.frames.push(frame);
         Ok(Move::Follow(rt.verdict(part, value)?, value))
     }
 
     fn next_known(&mut self, rt: &mut Engine, pred: Pred, value: Value, next: usize) -> Move {
-        let Some(&known) = rt.known_preds(value).get(next) else {
+        let Some(&known) = rt.vouchers(pred, value).get(next) else {
             return Move::Follow(Verdict::by_term(pred, &rt.heap), value);
         };
-        // This implication may have another answer next time.
-        rt.preds.application.memory.distrust_scans();
         self.frames.push(Frame::Known { pred, value, next: next + 1 });
-        Move::Ask(Need::Implies(known, pred))
+        ask(rt, known, pred)
     }
 
     fn next_part(
@@ -148,19 +232,40 @@ impl Walk {
         first: usize,
         decisive: bool,
     ) -> Fallible<Move> {
+        let index = if decisive { rt.union_index(pred) } else { None };
         let (Term::And(parts) | Term::Or(parts)) = pred.term(&rt.heap) else {
             unreachable!("only combinations have parts")
         };
-        let is_neutral = |part: Pred| rt.cached_answer(part, value) == Some(!decisive);
-        let next = first + parts[first..].iter().take_while(|&&part| is_neutral(part)).count();
-        let part = parts.get(next).copied();
-        rt.meter.charge(next - first)?;
-        match part {
-            Some(part) => {
-                self.descend(rt, Frame::Parts { pred, value, next: next + 1, decisive }, part, value)
+        let mut next = first;
+        loop {
+            if let Some(index) = &index {
+                next = rt.next_candidate(index, value, next)?.unwrap_or(parts.len());
             }
-            None => Ok(Move::Answer(!decisive)),
+            let Some(&part) = parts.get(next) else { return Ok(Move::Answer(!decisive)) };
+            next += 1;
+            if rt.cached_answer(part, value) != Some(!decisive) {
+                return self.descend(rt, Frame::Parts { pred, value, next, decisive }, part, value);
+            }
+            rt.meter.charge(1)?;
         }
+    }
+
+    fn next_in_record(
+        &mut self,
+        rt: &mut Engine,
+        fields: Pred,
+        record: Value,
+        first: usize,
+    ) -> Fallible<Move> {
+        let (items, _) = fields.list_parts(&rt.heap).expect("a record shape has a list-pred");
+        for (position, &item) in items.iter().enumerate().skip(first) {
+            rt.meter.charge(1)?;
+            let value = rt.heap.field(record, 1 + position);
+            if rt.cached_answer(item, value) != Some(true) {
+                return self.descend(rt, Frame::Record { fields, record, next: position + 1 }, item, value);
+            }
+        }
+        Ok(Move::Answer(true))
     }
 
     fn next_item(&mut self, rt: &mut Engine, pred: Pred, mut list: Value, first: usize) -> Fallible<Move> {
@@ -180,22 +285,29 @@ impl Walk {
 
     fn first_element(&mut self, rt: &mut Engine, element: Pred, list: Value) -> Fallible<Move> {
         let scan = Scan::begin(rt, element, list);
+        self.must_vet |= scan.ticket.is_open;
         self.next_element(rt, scan)
     }
 
     fn next_element(&mut self, rt: &mut Engine, mut scan: Scan) -> Fallible<Move> {
+        let element = scan.ticket.fact.pred();
         loop {
             let value = match scan.advance(rt) {
                 ControlFlow::Continue(value) => value,
                 ControlFlow::Break(answer) => return Ok(Move::Answer(scan.conclude(rt, answer))),
             };
             rt.meter.charge(1)?;
-            if rt.cached_answer(scan.element, value) != Some(true) {
-                scan.vet(rt, value)?;
-                return self.descend(rt, Frame::Elements(scan), scan.element, value);
+            if rt.cached_answer(element, value) != Some(true) {
+                return self.descend(rt, Frame::Elements(scan), element, value);
             }
         }
     }
+}
+
+/// An implication that is not settled may have another answer next time.
+fn ask(rt: &mut Engine, p: Pred, q: Pred) -> Move {
+    rt.preds.application.memory.void_tickets();
+    Move::Ask(Need::Implies(p, q))
 }
 
 impl Inquiry for Walk {
@@ -214,8 +326,13 @@ impl Inquiry for Walk {
             match *frame {
                 Frame::Known { pred, value, .. }
                 | Frame::Parts { pred, value, .. }
-                | Frame::Items { pred, list: value, .. } => tracer.values([pred.value(), value]),
-                Frame::Elements(scan) => scan.trace(tracer),
+                | Frame::Items { pred, list: value, .. }
+                | Frame::Record { fields: pred, record: value, .. }
+                | Frame::Fields { shape: pred, dict: value, .. } => tracer.values([pred.value(), value]),
+                Frame::Entries { shape, node, .. } => tracer.values([shape.value(), node.block()]),
+                Frame::Elements(Scan { ticket, list: block, .. }) | Frame::Remember(ticket, block) => {
+                    tracer.values([ticket.fact.pred().value(), block]);
+                }
                 Frame::Negation => {}
             }
         }

@@ -1,11 +1,12 @@
-//! Turns the sketch of a counterexample into text: a real value's written form where one can be
+//! Turns a witness into text: a real value's written form where one can be
 //! built and checked, and otherwise a description.
 
 use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::sketch::Sketch;
+use super::realise::Builder;
+use super::witness::Witness;
 use crate::heap::{Kind, Kinds, Value};
 use crate::model::{Fallible, Pred, Style, Term};
 use crate::pred::Engine;
@@ -13,87 +14,26 @@ use crate::pred::Engine;
 /// The most predicates named in a row, and the most elements described in all.
 const MOST_NAMED: usize = 6;
 const MOST_ELEMENTS: usize = 40;
-/// The most parts that a real value is written with. Sharing can double them at every level.
-const LARGEST_VALUE: usize = 1 << 17;
 /// The width allowed to a predicate or a value inside a description.
 const WIDTH: usize = 60;
 
 impl Engine {
-    /// The text for the last of these sketches.
-    pub(super) fn put_into_words(&mut self, sketches: &[Sketch]) -> Fallible<String> {
-        let (mut values, mut sizes) = (Vec::new(), Vec::new());
-        for sketch in sketches {
-            self.meter.charge(1 + sketch.has.len() + sketch.lacks.len())?;
-            let elements = &sizes[sketch.elements.clone().unwrap_or_default()];
-            let size = elements.iter().copied().fold(1, usize::saturating_add);
-            sizes.push(size);
-            values.push(if size <= LARGEST_VALUE { self.realise(sketch, &values) } else { None });
-        }
+    /// The text for the last of these witnesses.
+    pub(super) fn put_into_words(&mut self, witnesses: &[Witness]) -> Fallible<String> {
+        let values = Builder { rt: self, witnesses, may_mark: false }.build_all()?;
         match values.last() {
             Some(&Some(value)) => self.print(value, Style::Write),
             _ => {
-                let mut describer = Describer { rt: self, sketches, values: &values, room: MOST_ELEMENTS };
-                Ok(describer.describe(sketches.len() - 1))
+                let mut describer = Describer { rt: self, witnesses, values: &values, room: MOST_ELEMENTS };
+                Ok(describer.describe(witnesses.len() - 1))
             }
         }
-    }
-
-    /// A value that is seen to fit the sketch, without running any function or making any mark.
-    fn realise(&mut self, sketch: &Sketch, earlier: &[Option<Value>]) -> Option<Value> {
-        if let Some(value) = sketch.value {
-            return self.fits(sketch, value).then_some(value);
-        }
-        if sketch.is_shaped {
-            let elements: Vec<Value> =
-                earlier[sketch.elements.clone()?].iter().copied().collect::<Option<_>>()?;
-            let list = self.heap.list(&elements);
-            return self.fits(sketch, list).then_some(list);
-        }
-        let excluded = sketch.lacks.iter().filter_map(|pred| match *pred.term(&self.heap) {
-            Term::Eq(value) => Some(self.brief(value, WIDTH)),
-            _ => None,
-        });
-        // A sample must not even look like a value that is excluded.
-        let excluded: FxHashSet<String> = excluded.collect();
-        sketch.kinds.iter().find_map(|kind| {
-            let mut number = 0;
-            loop {
-                let sample = self.sample(kind, number)?;
-                if !excluded.contains(&self.brief(sample, WIDTH)) {
-                    return self.fits(sketch, sample).then_some(sample);
-                }
-                number += 1;
-            }
-        })
-    }
-
-    fn fits(&mut self, sketch: &Sketch, value: Value) -> bool {
-        sketch.has.iter().all(|&pred| self.quick_check(pred, value) == Some(true))
-            && sketch.lacks.iter().all(|&pred| self.quick_check(pred, value) == Some(false))
-    }
-
-    /// One of a series of plain values of a kind, all written differently.
-    fn sample(&mut self, kind: Kind, number: usize) -> Option<Value> {
-        let name = || if number == 0 { "a".to_owned() } else { format!("a{number}") };
-        Some(match kind {
-            Kind::Integer => Value::count(number + 1),
-            Kind::Float => self.heap.new_float(number as f64 + 1.5),
-            Kind::String => self.heap.new_string(name()),
-            Kind::Symbol => self.heap.intern(&name()),
-            Kind::List if number == 0 => Value::NIL,
-            Kind::List => self.heap.list(&[Value::count(number)]),
-            Kind::Cell => {
-                self.core.heap.new_cell(Value::count(number + 1), self.preds.top.value(), Kinds::ALL)
-            }
-            Kind::Vector => self.new_top_vector(&[Value::count(number + 1)]),
-            _ => *self.values_of(kind)?.get(number)?,
-        })
     }
 }
 
 struct Describer<'a> {
     rt: &'a mut Engine,
-    sketches: &'a [Sketch],
+    witnesses: &'a [Witness],
     values: &'a [Option<Value>],
     /// How many more elements may be described. It also bounds the recursion.
     room: usize,
@@ -101,48 +41,77 @@ struct Describer<'a> {
 
 impl Describer<'_> {
     fn describe(&mut self, place: usize) -> String {
-        let sketch = &self.sketches[place];
+        let witness = &self.witnesses[place];
         if let Some(value) = self.values[place] {
             return self.rt.brief(value, WIDTH);
         }
-        let subject = match (sketch.value, &sketch.elements) {
-            (Some(value), _) => self.rt.brief(value, WIDTH),
-            (None, Some(elements)) if elements.is_empty() => "an empty list".to_owned(),
-            (None, None) if sketch.is_shaped => "a list nested without end".to_owned(),
-            (None, _) => noun(sketch.kinds),
+        let subject = match (witness.value, witness.shaped_as, &witness.parts) {
+            (Some(value), ..) => return self.rt.brief(value, WIDTH) + &self.qualities(witness),
+            (_, Some(Kind::List), Some(parts)) if parts.is_empty() => "an empty list".to_owned(),
+            (_, Some(kind), None) => noun(Kinds::of(kind)) + " nested without end",
+            _ => match self.copied_number(witness) {
+                Some(number) => return format!("a marked copy of {}", self.rt.brief(number, WIDTH)),
+                None => noun(witness.kinds),
+            },
         };
-        let mut text = subject + &self.qualities(sketch);
-        if let Some(elements) =
-            sketch.elements.clone().filter(|places| sketch.value.is_none() && !places.is_empty())
-        {
-            text += &format!(" with the elements [{}]", self.describe_elements(elements));
+        let mut text = subject + &self.qualities(witness);
+        if let Some(shape) = witness.record_shape {
+            text += &format!(" of the shape {}", self.rt.brief(shape, WIDTH));
+        }
+        let is_dict = witness.shaped_as == Some(Kind::Dict);
+        let parts = self.describe_parts(witness.parts.clone().unwrap_or_default(), is_dict);
+        if !parts.is_empty() {
+            let name = if is_dict {
+                "entries"
+            } else if witness.record_shape.is_some() {
+                "fields"
+            } else {
+                "elements"
+            };
+            text += &format!(" with the {name} [{}]", parts.join("; "));
         }
         text
     }
 
-    fn describe_elements(&mut self, places: Range<usize>) -> String {
+    fn describe_parts(&mut self, places: Range<usize>, are_entries: bool) -> Vec<String> {
         let mut texts = Vec::new();
         for place in places {
+            let entry = self.witnesses[place].parts.clone().filter(|_| are_entries);
+            if entry.as_ref().is_some_and(Range::is_empty) {
+                continue;
+            }
             if self.room == 0 {
                 texts.push("...".to_owned());
                 break;
             }
             self.room -= 1;
-            texts.push(self.describe(place));
+            texts.push(match entry {
+                Some(entry) => format!("{}: {}", self.describe(entry.start), self.describe(entry.start + 1)),
+                None => self.describe(place),
+            });
         }
-        texts.join("; ")
+        texts
+    }
+
+    /// A number that would do but for eq-preds, which have ruled out all that the ranges leave.
+    fn copied_number(&mut self, witness: &Witness) -> Option<Value> {
+        let is_opaque =
+            |pred: &Pred| matches!(pred.term(&self.rt.heap), Term::Opaque { .. } | Term::Recursive { .. });
+        let is_plain = !witness.has.iter().chain(&witness.lacks).any(is_opaque);
+        let kind = witness.kinds.iter().next().filter(|&kind| is_plain && Kinds::NUMBER.contains(kind))?;
+        Builder { rt: self.rt, witnesses: self.witnesses, may_mark: false }.samples(witness, kind, 1).pop()
     }
 
     /// As in " marked a but not b".
-    fn qualities(&mut self, sketch: &Sketch) -> String {
+    fn qualities(&mut self, witness: &Witness) -> String {
         let implied: FxHashSet<Pred> =
-            sketch.has.iter().flat_map(|&pred| self.rt.declared_implications(pred)).copied().collect();
+            witness.has.iter().flat_map(|&pred| self.rt.declared_implications(pred)).copied().collect();
         // The first is never left out, in case the declarations form a cycle.
         let is_telling = |&(index, pred): &(usize, Pred)| index == 0 || !implied.contains(&pred);
         let has: Vec<Pred> =
-            sketch.has.iter().copied().enumerate().filter(is_telling).map(|(_, pred)| pred).collect();
+            witness.has.iter().copied().enumerate().filter(is_telling).map(|(_, pred)| pred).collect();
         let (excluded, lacks): (Vec<Pred>, Vec<Pred>) =
-            sketch.lacks.iter().partition(|pred| matches!(pred.term(&self.rt.heap), Term::Eq(_)));
+            witness.lacks.iter().partition(|pred| matches!(pred.term(&self.rt.heap), Term::Eq(_)));
 
         let is_mark = |pred: &Pred| matches!(pred.term(&self.rt.heap), Term::Opaque { function: None, .. });
         let verb = if has.iter().chain(&lacks).all(is_mark) { "marked" } else { "satisfying" };

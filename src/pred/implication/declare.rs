@@ -25,8 +25,13 @@ impl Engine {
         &pred.node(&self.heap).declared
     }
 
+    /// The kinds of which something has been declared.
+    pub fn declared_kinds(&self) -> Kinds {
+        self.preds.implication.declared_kinds
+    }
+
     /// What has been declared of every value of a kind.
-    pub(super) fn declared_of_kind(&self, kind: Kind) -> impl Iterator<Item = Pred> {
+    pub(in crate::pred) fn declared_of_kind(&self, kind: Kind) -> impl Iterator<Item = Pred> {
         let named = self.preds.kinds.iter().filter(move |(kinds, _)| kinds.contains(kind));
         named.flat_map(|(_, pred)| self.declared_implications(pred)).copied()
     }

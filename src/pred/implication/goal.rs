@@ -11,7 +11,7 @@ use crate::heap::{Heap, Kinds};
 use crate::model::{Pred, Term};
 
 /// That a predicate holds of a value, or that it does not. The predicate is never a not-pred.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Claim {
     pub pred: Pred,
     pub holds: bool,
@@ -69,49 +69,75 @@ impl Goal {
         Goal { claims, sought: Sought::Value(Kinds::ALL) }
     }
 
-    /// Roughly what it costs to remember this goal's verdict.
+    /// The same for all goals that differ only in the order of their claims.
+    pub fn canonical(&self) -> Goal {
+        let mut goal = self.clone();
+        goal.claims.sort_unstable();
+        goal.claims.dedup();
+        goal
+    }
+
+    pub fn is_recursive(&self, heap: &Heap) -> bool {
+        self.claims.iter().any(|claim| claim.pred.node(heap).is_recursive)
+    }
+
+    /// Roughly what it costs to remember this goal's decision.
     pub fn entry_bytes(&self) -> usize {
-        size_of::<(Goal, Verdict)>() + size_of_val(&self.claims[..])
+        size_of::<(Goal, Decision)>() + size_of_val(&self.claims[..])
     }
 }
 
 #[derive(Clone, Debug)]
-pub enum Verdict {
-    /// No value can, and the claims at these places are enough to show it.
-    Impossible(Premises),
-    Possible(Witness),
+pub enum Decision {
+    Impossible(Refutation),
+    Possible(Solution),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Refutation {
+    /// The places of claims that are enough to show it.
+    pub premises: Premises,
+    pub hypothesis: Hypothesis,
+}
+
+/// The oldest pending goal that something assumes to be impossible, by the order of opening.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Hypothesis(pub usize);
+
+impl Hypothesis {
+    pub const NONE: Hypothesis = Hypothesis(usize::MAX);
 }
 
 #[derive(Clone, Debug)]
-pub struct Witness {
+pub struct Solution {
     /// Some kinds that the value could have.
     pub kinds: Kinds,
     pub doubts: Doubts,
-    /// Where the value or the elements are sketched, if they are.
-    pub sketches: Option<Range<usize>>,
+    /// Where the value or the elements are recorded, if they are.
+    pub witnesses: Option<Range<usize>>,
 }
 
-impl Verdict {
-    /// What is assumed of a goal while it is pending.
-    pub fn pending(goal: &Goal) -> Verdict {
-        Verdict::assumed(goal, Doubts { is_circular: true, ..Doubts::default() })
+impl Decision {
+    /// What is assumed of a pending goal that mentions no recursive predicate.
+    pub fn pending(goal: &Goal) -> Decision {
+        Decision::assumed(goal, Doubts { is_circular: true, ..Doubts::default() })
     }
 
-    pub fn given_up(goal: &Goal) -> Verdict {
-        Verdict::assumed(goal, Doubts { is_unfinished: true, ..Doubts::default() })
+    pub fn given_up(goal: &Goal) -> Decision {
+        Decision::assumed(goal, Doubts { is_unfinished: true, ..Doubts::default() })
     }
 
-    fn assumed(goal: &Goal, doubts: Doubts) -> Verdict {
+    fn assumed(goal: &Goal, doubts: Doubts) -> Decision {
         let kinds = if let Sought::Value(kinds) = goal.sought { kinds } else { Kinds::NONE };
-        Verdict::Possible(Witness { kinds, doubts, sketches: None })
+        Decision::Possible(Solution { kinds, doubts, witnesses: None })
     }
 
     pub fn is_impossible(&self) -> bool {
-        matches!(self, Verdict::Impossible(_))
+        matches!(self, Decision::Impossible(_))
     }
 }
 
-/// What a witness takes for granted.
+/// What a solution takes for granted.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Doubts {
     /// That applying predicates to an eq-pred's value would bear it out.
@@ -120,12 +146,20 @@ pub struct Doubts {
     pub is_circular: bool,
     /// That a goal which was given up is possible.
     pub is_unfinished: bool,
+    /// That a recursive predicate will be given a body that suits it.
+    pub is_untied: bool,
 }
 
 impl Doubts {
+    /// Whether the solution is as good as any until the next declaration.
+    pub fn are_settled(self) -> bool {
+        !(self.is_unapplied || self.is_unfinished || self.is_untied)
+    }
+
     pub fn include(&mut self, other: Doubts) {
         self.is_unapplied |= other.is_unapplied;
         self.is_circular |= other.is_circular;
         self.is_unfinished |= other.is_unfinished;
+        self.is_untied |= other.is_untied;
     }
 }

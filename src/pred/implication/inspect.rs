@@ -1,21 +1,31 @@
 //! Looks inside a column once the solver has met every choice: could one value really have its
-//! kind, its shapes, its fun-preds and its identity?
+//! kind, its structure and its identity? In the terms of SMT, this is the theory solver.
 //!
-//! An inspection keeps no state. When it needs a verdict or an application that is not yet to
-//! hand, it asks for that and starts again afterwards.
+//! Take "does `(list-pred <number>)` imply `(or-pred (list-pred <integer>) (list-pred <float>))`?".
+//! To the solver the three shapes are unrelated atoms, so it makes the first true and the others
+//! false. The inspection sees that the column must be a list, and asks a smaller goal: a row of one
+//! element that is a number, no integer and no float. That is impossible, so the inspection gives
+//! the solver a clause against the three literals together. No other assignment is left, and the
+//! answer is yes.
+//!
+//! An inspection keeps no state. When it needs a decision or an application that is not yet to
+//! hand, it asks for that and starts again afterwards. [`super::theories`] has the rule for each kind.
+
+use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::goal::{Claim, Goal, Sought, Verdict};
+use super::goal::{Claim, Decision, Goal, Sought};
 use super::knowledge::Knowledge;
-use super::row::{Finding, Row, Topic};
+use super::row::{Finding, Row, Topic, Variants};
 use super::sat::{Lit, premise};
 use crate::heap::{Kind, Kinds, Value};
-use crate::model::{Pred, Term, finite_kinds};
+use crate::model::{Fallible, Field, Pred, Term, finite_kinds};
 use crate::pred::Engine;
+use crate::pred::dict_view::Dict;
 
-/// The longest list whose elements a constructor looks at.
-const SHORT_LIST: usize = 64;
+/// The most parts of an eq-pred's value that a constructor looks at.
+const FEW_PARTS: usize = 64;
 
 /// Why an inspection stopped short.
 pub enum Obstacle {
@@ -23,10 +33,22 @@ pub enum Obstacle {
     Revised,
     Goal(Goal),
     Application(Pred, Value),
+    /// The run has met a limit.
+    Limit,
 }
 
-type Inspected<T = ()> = Result<T, Obstacle>;
-type Literals = SmallVec<[(Lit, Claim); 4]>;
+pub type Inspected<T = ()> = Result<T, Obstacle>;
+/// Claims, each with the true literal that is the reason for it.
+pub type Literals = SmallVec<[(Lit, Claim); 4]>;
+/// The places of the witnesses of a value's parts, if they are recorded.
+pub type Parts = Option<Range<usize>>;
+
+/// What a smaller goal came to.
+pub enum Reply {
+    Found(Parts),
+    /// These literals cannot all be true.
+    Clash(Vec<Lit>),
+}
 
 pub struct Inspection<'a> {
     pub rt: &'a mut Engine,
@@ -37,15 +59,14 @@ pub struct Inspection<'a> {
 
 impl Inspection<'_> {
     pub fn run(&mut self) -> Inspected<Finding> {
-        let structures = self.claims(&self.row.columns[self.column].structures);
+        self.consult_unions()?;
+        let mut structures = self.claims(&self.row.columns[self.column].structures);
         self.row.sat.work += structures.len();
-        let (funs, shapes): (Literals, Literals) =
-            structures.into_iter().partition(|(_, claim)| claim.pred.fun_parts(&self.rt.heap).is_some());
+        let kinds_of = |rt: &Engine, claim: &Claim| claim.pred.term(&rt.heap).structured_kinds();
 
         // Some kinds need a closer look. If any other will do, there is no call to take it.
-        let mut special = self.rt.preds.implication.declared_kinds | finite_kinds();
-        special = special | if shapes.is_empty() { Kinds::NONE } else { Kinds::of(Kind::List) };
-        special = special | if funs.is_empty() { Kinds::NONE } else { Kinds::CALLABLE };
+        let special = (structures.iter().map(|(_, claim)| kinds_of(self.rt, claim)))
+            .fold(self.rt.declared_kinds() | finite_kinds(), |all, kinds| all | kinds);
         let kinds = self.row.columns[self.column].kinds;
         let committed = match kinds.iter().next() {
             Some(kind) if kinds.is_within(special) => Some((kind, self.commit_to(kind)?)),
@@ -53,6 +74,7 @@ impl Inspection<'_> {
         };
         let kinds = if committed.is_some() { kinds } else { kinds & !special };
         let mut finding = Finding { kinds, ..Finding::default() };
+        structures.retain(|(_, claim)| !(kinds_of(self.rt, claim) & kinds).is_empty());
 
         let identity = self.row.columns[self.column].identity;
         if let Some((is_value, value)) = identity
@@ -65,19 +87,40 @@ impl Inspection<'_> {
         if finding.is_applied {
             return Ok(finding);
         }
-        match committed {
-            Some((Kind::List, is_list)) => {
-                self.compare_shapes(is_list, &shapes)?;
-                finding.elements = self.find_elements(is_list, &shapes, None)?;
-            }
-            Some((kind, is_kind)) if Kinds::CALLABLE.contains(kind) => self.compare_funs(is_kind, &funs)?,
-            Some((kind, is_kind)) => self.leave_a_value(kind, is_kind)?,
-            None => {}
+        if let Some((kind, is_kind)) = committed {
+            finding.parts = self.find_value(kind, is_kind, structures.clone())?;
         }
         if let Some((is_value, value)) = identity {
-            self.bear_out(is_value, value, shapes, funs)?;
+            self.bear_out(is_value, value, structures)?;
         }
         Ok(finding)
+    }
+
+    /// Unfolds as much of each wide union as matters: if the column has a tag, only the variants that
+    /// could go with it. Those that hold come first, as choosing a variant gives the column a tag.
+    fn consult_unions(&mut self) -> Inspected {
+        let mut unions = self.claims(&self.row.columns[self.column].unions);
+        unions.sort_by_key(|(_, claim)| !claim.holds);
+        for (lit, claim) in unions {
+            let Some(index) = self.rt.union_index(claim.pred) else { continue };
+            let column = &self.row.columns[self.column];
+            let tag_of = |&lit: &Lit| Some((lit, index.tag_of(&self.rt.heap, self.row.claim_of(lit)?.pred)?));
+            let tag = column.tagged.iter().find_map(tag_of);
+            let variants = match tag {
+                Some((_, hash)) => Variants::Tagged(hash),
+                None if !claim.holds && (column.kinds & index.tagged_kinds()).is_empty() => {
+                    Variants::Untagged
+                }
+                None => Variants::All,
+            };
+            self.row.sat.work += 1 + column.tagged.len();
+            let unfolding = self.row.variable(self.column, Topic::Variants(claim, variants));
+            if !self.row.sat.is_true(unfolding) {
+                self.row.sat.add([unfolding, !lit].into_iter().chain(tag.map(|(lit, _)| !lit)), 0);
+                return Err(Obstacle::Revised);
+            }
+        }
+        Ok(())
     }
 
     /// Those of these literals that are true, with their claims.
@@ -87,8 +130,11 @@ impl Inspection<'_> {
     }
 
     /// Tells the solver that these true literals cannot all be so.
-    fn reject<T>(&mut self, lits: impl IntoIterator<Item = Lit>) -> Inspected<T> {
-        self.row.sat.add(lits.into_iter().map(|lit| !lit), 0);
+    pub fn reject<T>(&mut self, lits: impl IntoIterator<Item = Lit>) -> Inspected<T> {
+        let mut clause: SmallVec<[Lit; 8]> = lits.into_iter().map(|lit| !lit).collect();
+        clause.sort_unstable();
+        clause.dedup();
+        self.row.sat.add(clause, 0);
         Err(Obstacle::Revised)
     }
 
@@ -102,85 +148,29 @@ impl Inspection<'_> {
         Err(Obstacle::Revised)
     }
 
-    fn verdict(&mut self, goal: Goal) -> Inspected<Verdict> {
-        self.row.sat.work += goal.claims.len();
-        let Some(verdict) = self.knowledge.verdict(self.rt, &goal) else { return Err(Obstacle::Goal(goal)) };
-        if let Verdict::Possible(witness) = &verdict {
-            self.row.doubts.include(witness.doubts);
-        }
-        Ok(verdict)
-    }
-
-    /// Rejects a finite kind whose every value is ruled out.
-    fn leave_a_value(&mut self, kind: Kind, is_kind: Lit) -> Inspected {
-        let Some(values) = self.rt.values_of(kind) else { return Ok(()) };
-        let is_other = |value| !self.row.variable(self.column, Topic::Pred(self.rt.eq_pred(value)));
-        let exclusions: Vec<Lit> = values.into_iter().map(is_other).collect();
-        if exclusions.iter().all(|&lit| self.row.sat.is_true(lit)) {
-            return self.reject(exclusions.into_iter().chain([is_kind]));
-        }
-        Ok(())
-    }
-
-    /// Rejects a list for a clash among just a few of its shapes, which is quicker to find than one
-    /// among all those that a wide union has ruled out.
-    fn compare_shapes(&mut self, is_list: Lit, shapes: &[(Lit, Claim)]) -> Inspected {
-        let (had, lacked): (Literals, Literals) = shapes.iter().copied().partition(|(_, claim)| claim.holds);
-        match had[..] {
-            [] => Ok(()),
-            [(has, own)] => {
-                match lacked.iter().find(|(_, other)| self.rt.glance(own.pred, other.pred) == Some(true)) {
-                    Some(&(lacks, _)) => self.reject([has, lacks]),
-                    None => Ok(()),
-                }
+    /// Whether something could meet all these claims.
+    pub fn ask(&mut self, sought: Sought, claims: &[(Lit, Claim)]) -> Inspected<Reply> {
+        self.row.sat.work += claims.len();
+        let goal = Goal { claims: claims.iter().map(|&(_, claim)| claim).collect(), sought };
+        match self.knowledge.decision(self.rt, &goal).ok_or(Obstacle::Goal(goal))? {
+            Decision::Possible(solution) => {
+                self.row.doubts.include(solution.doubts);
+                Ok(Reply::Found(solution.witnesses))
             }
-            _ => self.find_elements(is_list, &had, None).map(drop),
-        }
-    }
-
-    /// Finds a list that meets the claims about shapes, and has the shape `actual` too if that is
-    /// given. The literal `subject` says that there must be one.
-    fn find_elements(
-        &mut self,
-        subject: Lit,
-        shapes: &[(Lit, Claim)],
-        actual: Option<Pred>,
-    ) -> Inspected<Option<std::ops::Range<usize>>> {
-        let actual = actual.map(|pred| Claim { pred, holds: true });
-        let claims = shapes.iter().map(|&(_, claim)| claim).chain(actual).collect();
-        match self.verdict(Goal { claims, sought: Sought::Elements })? {
-            Verdict::Possible(witness) => Ok(witness.sketches),
-            Verdict::Impossible(premises) => {
-                let culprits = shapes.iter().enumerate().filter(|&(index, _)| premises & premise(index) != 0);
-                self.reject(culprits.map(|(_, &(lit, _))| lit).chain([subject]))
+            Decision::Impossible(refutation) => {
+                self.row.hypothesis = self.row.hypothesis.min(refutation.hypothesis);
+                let used =
+                    claims.iter().enumerate().filter(|&(index, _)| refutation.premises & premise(index) != 0);
+                Ok(Reply::Clash(used.map(|(_, &(lit, _))| lit).collect()))
             }
         }
     }
 
-    /// Rejects a callable that has a fun-pred and lacks another which that one implies. Every
-    /// callable has `(-> <bottom> <top>)`.
-    fn compare_funs(&mut self, is_callable: Lit, funs: &[(Lit, Claim)]) -> Inspected {
-        let with = |holds: bool| {
-            let claims = funs.iter().filter(|(_, claim)| claim.holds == holds);
-            claims.filter_map(|&(lit, claim)| Some((lit, claim.pred.fun_parts(&self.rt.heap)?))).collect()
-        };
-        let (mut had, lacked): (Vec<_>, Vec<_>) = (with(true), with(false));
-        had.push((is_callable, (self.rt.preds.bottom, self.rt.preds.top)));
-        self.row.sat.work += had.len() * lacked.len();
-        for &(lacks, (passed, expected)) in &lacked {
-            for &(has, (args, result)) in &had {
-                if self.implies(passed, args)? && self.implies(result, expected)? {
-                    return self.reject([has, lacks]);
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn implies(&mut self, p: Pred, q: Pred) -> Inspected<bool> {
-        match self.rt.glance(p, q) {
-            Some(answer) => Ok(answer),
-            None => Ok(self.verdict(Goal::counterexample(&self.rt.heap, p, q))?.is_impossible()),
+    /// The same, where the literal `subject` says that there must be such a thing.
+    pub fn require(&mut self, subject: Lit, sought: Sought, claims: &[(Lit, Claim)]) -> Inspected<Parts> {
+        match self.ask(sought, claims)? {
+            Reply::Found(parts) => Ok(parts),
+            Reply::Clash(lits) => self.reject(lits.into_iter().chain([subject])),
         }
     }
 
@@ -191,8 +181,9 @@ impl Inspection<'_> {
             let givens =
                 self.row.columns[self.column].givens.iter().filter_map(|&lit| self.row.claim_of(lit));
             let asked = givens.filter(|claim| self.knowledge.may_be_asked(claim)).collect();
-            let claims =
-                Claim::spread(&self.rt.heap, asked, |term| matches!(term, Term::And(_) | Term::Or(_)));
+            let is_connective =
+                |term: &Term| matches!(term, Term::And(_) | Term::Or(_) | Term::Recursive { .. });
+            let claims = Claim::spread(&self.rt.heap, asked, is_connective);
             self.row.sat.work += claims.len();
             self.row.columns[self.column].spelt_out = Some(claims);
         }
@@ -218,27 +209,86 @@ impl Inspection<'_> {
 
     /// Checks a value that the givens were not applied to. It may yet be marked with anything, so
     /// the value-preds that are claimed of it stand; only what it satisfies already counts.
-    fn bear_out(&mut self, is_value: Lit, value: Value, mut shapes: Literals, funs: Literals) -> Inspected {
+    fn bear_out(&mut self, is_value: Lit, value: Value, mut structures: Literals) -> Inspected {
         let mut denied = self.claims(&self.row.columns[self.column].opaques);
-        denied.extend(shapes.iter().chain(&funs).copied());
+        denied.extend(structures.iter().copied());
         denied.retain(|(_, claim)| !claim.holds && self.knowledge.may_be_asked(claim));
         self.apply_all(is_value, value, denied)?;
 
-        if value.kind() != Kind::List || shapes.is_empty() {
+        if structures.is_empty() || value.is_in(Kinds::CALLABLE) {
             return Ok(());
         }
-        if !self.knowledge.may_apply() && value != Value::NIL {
-            // A mark could give the list any shape, but never take its own away.
+        let is_plain_number = value.is_in(Kinds::NUMBER) && self.rt.heap.plain(value) == value;
+        let mut most_parts = usize::MAX;
+        if !self.knowledge.may_apply() && value != Value::NIL && !is_plain_number {
+            // A mark could give the value any shape, but never take its own away.
             self.row.doubts.is_unapplied = true;
-            shapes.retain(|(_, claim)| !claim.holds);
-            if shapes.is_empty() || self.rt.heap.items(value).nth(SHORT_LIST).is_some() {
-                return Ok(());
-            }
+            structures.retain(|(_, claim)| !claim.holds);
+            most_parts = FEW_PARTS;
         }
-        let elements: Vec<Value> = self.rt.heap.items(value).collect();
-        self.row.sat.work += elements.len();
-        let elements: Vec<Pred> = elements.into_iter().map(|element| self.rt.eq_pred(element)).collect();
-        let actual = self.rt.list_pred(&elements, None);
-        self.find_elements(is_value, &shapes, Some(actual)).map(drop)
+        if !structures.is_empty()
+            && let Some(pred) = self.rt.shape_of(value, most_parts).map_err(|_| Obstacle::Limit)?
+        {
+            self.row.sat.work += pred.term(&self.rt.heap).parts().size_hint().0;
+            structures.push((is_value, Claim { pred, holds: true }));
+            self.find_value(value.kind(), is_value, structures)?;
+        }
+        Ok(())
+    }
+}
+
+impl Engine {
+    /// The narrowest shape of `value`, with an eq-pred for each part, unless it has too many.
+    fn shape_of(&mut self, value: Value, most_parts: usize) -> Fallible<Option<Pred>> {
+        let parts: Vec<Value> = match value.kind() {
+            Kind::List => self.heap.items(value).take(most_parts.saturating_add(1)).collect(),
+            Kind::Record if value.field_count() <= most_parts => self.heap.fields(value)[1..].to_vec(),
+            Kind::Dict if Dict::known(value).size(&self.heap) <= most_parts => {
+                return self.shape_of_dict(value, |rt, part| Ok(rt.eq_pred(part))).map(Some);
+            }
+            Kind::Integer | Kind::Float | Kind::String => return self.equal_pred(value).map(Some),
+            Kind::Cell | Kind::Vector | Kind::Channel => {
+                return Ok(Some(self.content_pred(self.own_pred(value))));
+            }
+            _ => return Ok(None),
+        };
+        if parts.len() > most_parts {
+            return Ok(None);
+        }
+        let parts: Vec<Pred> = parts.into_iter().map(|part| self.eq_pred(part)).collect();
+        Ok(Some(match value.kind() {
+            Kind::List => self.list_pred(&parts, None),
+            _ => self.record_pred(self.heap.field(value, 0), &parts),
+        }))
+    }
+
+    /// What an equal-pred of anything but a number or a string comes to, one level down.
+    pub(super) fn unfold_constant(&mut self, value: Value) -> Fallible<Pred> {
+        match value.kind() {
+            Kind::List => {
+                let elements: Vec<Value> = self.heap.items(value).collect();
+                let items: Fallible<Vec<Pred>> =
+                    elements.into_iter().map(|part| self.equal_pred(part)).collect();
+                Ok(self.list_pred(&items?, None))
+            }
+            Kind::Dict => self.shape_of_dict(value, Engine::equal_pred),
+            _ => Ok(self.eq_pred(value)),
+        }
+    }
+
+    fn shape_of_dict(
+        &mut self,
+        dict: Value,
+        pred_of: fn(&mut Engine, Value) -> Fallible<Pred>,
+    ) -> Fallible<Pred> {
+        let fields = Dict::known(dict).entries(&self.heap).map(|entry| {
+            Ok(Field {
+                key: self.equal_pred(entry.key)?,
+                pred: pred_of(self, entry.value)?,
+                is_optional: false,
+            })
+        });
+        let fields = fields.collect::<Fallible<_>>()?;
+        Ok(self.dict_pred(fields, self.preds.top, self.preds.bottom))
     }
 }

@@ -2,8 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::goal::{Claim, Goal, Verdict};
-use super::sketch::Sketch;
+use super::goal::{Claim, Decision, Goal, Hypothesis, Refutation};
+use super::sat::Premises;
+use super::witness::Witness;
 use crate::heap::{Heap, Tracer, Value};
 use crate::model::Pred;
 use crate::pred::Engine;
@@ -15,26 +16,29 @@ pub struct Knowledge {
     /// Every claim that the question makes, if predicates may be applied to answer it.
     asked: Option<FxHashSet<Claim>>,
     /// The witnesses, if they are wanted.
-    pub sketches: Option<Vec<Sketch>>,
+    pub witnesses: Option<Vec<Witness>>,
     pub applied: FxHashMap<(Pred, Value), bool>,
-    pub verdicts: FxHashMap<Goal, Verdict>,
+    pub decisions: FxHashMap<Goal, Decision>,
+    /// The pending goals that mention recursive predicates, in canonical form, and whether each has
+    /// been assumed to be impossible.
+    pub hypotheses: FxHashMap<Goal, (Hypothesis, bool)>,
 }
 
 impl Knowledge {
     /// For a search that applies no predicate, so that "impossible" stays true for ever.
-    pub fn lasting() -> Knowledge {
+    pub fn timeless() -> Knowledge {
         Knowledge::default()
     }
 
     /// The same, for a search that only serves to simplify.
     pub fn hasty() -> Knowledge {
-        Knowledge { is_hasty: true, ..Knowledge::lasting() }
+        Knowledge { is_hasty: true, ..Knowledge::timeless() }
     }
 
     /// For a search that applies predicates to the values of eq-preds.
-    pub fn present(heap: &Heap, question: &Goal, wants_sketches: bool) -> Knowledge {
+    pub fn present(heap: &Heap, question: &Goal, wants_witnesses: bool) -> Knowledge {
         let asked = Claim::spread(heap, question.claims.to_vec(), |_| true);
-        Knowledge { asked: Some(asked), sketches: wants_sketches.then(Vec::new), ..Knowledge::default() }
+        Knowledge { asked: Some(asked), witnesses: wants_witnesses.then(Vec::new), ..Knowledge::default() }
     }
 
     pub fn may_apply(&self) -> bool {
@@ -50,20 +54,42 @@ impl Knowledge {
         self.asked.as_ref().is_none_or(|asked| asked.contains(claim))
     }
 
-    /// This search's own verdict on a goal, or an earlier one's if that is good enough for it.
-    pub fn verdict(&self, rt: &Engine, goal: &Goal) -> Option<Verdict> {
-        let is_enough = |verdict: &&Verdict| match verdict {
-            Verdict::Impossible(_) => true,
-            Verdict::Possible(witness) if witness.doubts.is_unfinished => self.is_hasty,
-            Verdict::Possible(witness) if witness.doubts.is_unapplied => !self.may_apply(),
-            Verdict::Possible(_) => self.sketches.is_none(),
+    /// This search's own decision on a goal, or an earlier one's if that is good enough for it.
+    pub fn decision(&mut self, rt: &Engine, goal: &Goal) -> Option<Decision> {
+        if !self.hypotheses.is_empty()
+            && let Some((hypothesis, is_assumed)) = self.hypotheses.get_mut(&goal.canonical())
+        {
+            *is_assumed = true;
+            return Some(Decision::Impossible(Refutation {
+                premises: Premises::MAX,
+                hypothesis: *hypothesis,
+            }));
+        }
+        let is_enough = |decision: &&Decision| match decision {
+            Decision::Impossible(_) => true,
+            Decision::Possible(solution) if solution.doubts.is_unfinished => self.is_hasty,
+            Decision::Possible(solution) if solution.doubts.is_unapplied => !self.may_apply(),
+            Decision::Possible(_) => self.witnesses.is_none(),
         };
-        self.verdicts.get(goal).or_else(|| rt.preds.implication.memo.get(goal).filter(is_enough)).cloned()
+        self.decisions.get(goal).or_else(|| rt.preds.implication.memo.get(goal).filter(is_enough)).cloned()
+    }
+
+    /// Keeps a final decision for later searches, if it took no applying.
+    pub fn share(&self, rt: &mut Engine, goal: &Goal, decision: &Decision) {
+        if !self.may_apply() {
+            rt.preds.implication.memo.insert(&mut rt.core.heap, goal.clone(), decision.clone());
+        }
     }
 
     pub fn trace(&self, tracer: &mut Tracer) {
-        tracer.values(self.verdicts.keys().flat_map(|goal| &goal.claims).map(|claim| claim.pred));
+        tracer.values(
+            self.decisions
+                .keys()
+                .chain(self.hypotheses.keys())
+                .flat_map(|goal| &goal.claims)
+                .map(|claim| claim.pred),
+        );
         tracer.values(self.applied.keys().flat_map(|&(pred, value)| [pred.value(), value]));
-        self.sketches.iter().flatten().for_each(|sketch| sketch.trace(tracer));
+        self.witnesses.iter().flatten().for_each(|witness| witness.trace(tracer));
     }
 }

@@ -1,36 +1,36 @@
-//! The verdicts that searches have reached since the last declaration. They keep no predicate alive.
+//! The decisions that searches have reached since the last declaration. They keep no predicate alive.
 
 use rustc_hash::FxHashMap;
 
-use super::goal::{Goal, Verdict};
+use super::goal::{Decision, Goal};
 use crate::heap::Heap;
 
-/// How many verdicts outlast a collection. They are the newest, which are the ones that a program
+/// How many decisions outlast a collection. They are the newest, which are the ones that a program
 /// needs next as it builds up a deep predicate or walks down one.
 const MOST_KEPT: u64 = 1 << 13;
 
 #[derive(Default)]
 pub struct Memo {
-    verdicts: FxHashMap<Goal, (Verdict, u64)>,
+    decisions: FxHashMap<Goal, (Decision, u64)>,
     count: u64,
 }
 
 impl Memo {
-    pub fn get(&self, goal: &Goal) -> Option<&Verdict> {
-        self.verdicts.get(goal).map(|(verdict, _)| verdict)
+    pub fn get(&self, goal: &Goal) -> Option<&Decision> {
+        self.decisions.get(goal).map(|(decision, _)| decision)
     }
 
     /// The memo counts as allocation, so a collection comes before it can grow far.
-    pub fn insert(&mut self, heap: &mut Heap, goal: Goal, verdict: Verdict) {
+    pub fn insert(&mut self, heap: &mut Heap, goal: Goal, decision: Decision) {
         heap.note_growth(goal.entry_bytes());
         self.count += 1;
-        self.verdicts.insert(goal, (verdict, self.count));
+        self.decisions.insert(goal, (decision, self.count));
     }
 
     pub fn forget_dead(&mut self, heap: &Heap) {
-        self.verdicts.retain(|goal, &mut (_, number)| {
+        self.decisions.retain(|goal, &mut (_, number)| {
             self.count - number < MOST_KEPT && goal.claims.iter().all(|claim| heap.is_live(claim.pred))
         });
-        self.verdicts.shrink_to(4 * MOST_KEPT as usize);
+        self.decisions.shrink_to(4 * MOST_KEPT as usize);
     }
 }

@@ -2,41 +2,44 @@
 //!
 //! A question goes through up to three stages, each only if the last leaves it open.
 //!
-//! 1. A [`glance`] at the [`outline`]s of the two predicates, which covers kinds, class hierarchies,
-//!    small tuples of these, and most questions whose answer is no.
-//! 2. A [`search`] for a counterexample that applies no predicate. Its verdicts are remembered until
+//! 1. The [`syntactic`] rules, which compare the [`summary`] of each predicate. They cover kinds, class
+//!    hierarchies, ranges, tags, small tuples of these, and most questions whose answer is no.
+//! 2. A [`search`] for a counterexample that applies no predicate. Its decisions are remembered until
 //!    the next declaration, and are all that constructors and the compiler may rely on.
 //! 3. If that counterexample is the value of an eq-pred, a [`question`] on K: the same search, now
 //!    applying predicates to such values.
 
 mod counterexample;
 mod declare;
-mod glance;
+mod dicts;
 mod goal;
+mod hierarchy;
 mod inspect;
+mod intervals;
 mod knowledge;
 mod lengths;
-mod lineage;
 mod memo;
 mod normalise;
-mod outline;
 mod question;
+mod realise;
 mod row;
-
 mod sat;
 mod search;
-mod sketch;
+mod summary;
+mod syntactic;
+mod theories;
+mod witness;
 
 use smallvec::smallvec;
 
 use crate::heap::{Heap, Kinds};
 use crate::model::{Failure, FailureKind, Fallible, Pred};
 use crate::pred::Engine;
-use goal::{Claim, Goal, Sought, Verdict, Witness};
+use goal::{Claim, Decision, Goal, Solution, Sought};
 use knowledge::Knowledge;
-pub use question::Question;
+pub use question::{Question, Wanted};
 
-use search::{Progress, Search};
+use search::{Search, Status};
 
 /// Work is counted in literals looked at. This many make one of the machine's steps.
 const WORK_PER_STEP: usize = 16;
@@ -52,7 +55,7 @@ pub(super) struct Tables {
     /// The kinds of which something has been declared.
     declared_kinds: Kinds,
     memo: memo::Memo,
-    ancestries: lineage::Ancestries,
+    ancestor_sets: hierarchy::AncestorSets,
     open_questions: question::OpenQuestions,
     /// Work that does not yet add up to a step.
     odd_work: usize,
@@ -64,7 +67,7 @@ impl Tables {
             era: 1,
             declared_kinds: Kinds::NONE,
             memo: memo::Memo::default(),
-            ancestries: lineage::Ancestries::default(),
+            ancestor_sets: hierarchy::AncestorSets::default(),
             open_questions: question::OpenQuestions::default(),
             odd_work: 0,
         }
@@ -74,12 +77,12 @@ impl Tables {
         self.era += 1;
         self.declared_kinds = declared_kinds;
         self.memo = memo::Memo::default();
-        self.ancestries = lineage::Ancestries::default();
+        self.ancestor_sets = hierarchy::AncestorSets::default();
     }
 
     pub fn forget_dead(&mut self, heap: &Heap) {
         self.memo.forget_dead(heap);
-        self.ancestries.forget_dead(heap);
+        self.ancestor_sets.forget_dead(heap);
         self.open_questions.forget_closed();
     }
 }
@@ -105,18 +108,18 @@ impl Engine {
     /// The answer of `pred-implies?`, if it takes no applying of predicates to values, and so holds
     /// until the next declaration. Memoised.
     pub fn settled_implies(&mut self, p: Pred, q: Pred) -> Fallible<Option<bool>> {
-        if let Some(answer) = self.glance(p, q).or_else(|| self.second_glance(p, q)) {
+        if let Some(answer) = self.implies_syntactically(p, q).or_else(|| self.implies_by_inhabitant(p, q)) {
             return Ok(Some(answer));
         }
         Ok(match self.decide(Goal::counterexample(&self.heap, p, q))? {
-            Verdict::Impossible(_) => Some(true),
-            Verdict::Possible(witness) => (!witness.doubts.is_unapplied).then_some(false),
+            Decision::Impossible(_) => Some(true),
+            Decision::Possible(solution) => solution.doubts.are_settled().then_some(false),
         })
     }
 
     #[inline]
     fn kinds_on_side(&mut self, pred: Pred, holds: bool) -> Kinds {
-        let side = *self.outline(pred).side(holds);
+        let side = *self.summary(pred).side(holds);
         if side.at_least == side.at_most {
             return side.at_most;
         }
@@ -130,46 +133,46 @@ impl Engine {
         while !at_most.is_within(found) {
             let goal = Goal { claims: smallvec![claim], sought: Sought::Value(at_most & !found) };
             match self.decide_hastily(goal).0 {
-                Verdict::Possible(Witness { kinds, doubts, .. }) => {
+                Decision::Possible(Solution { kinds, doubts, .. }) => {
                     found = found | kinds;
-                    if !doubts.is_unapplied && !doubts.is_unfinished {
-                        let side = pred.node_mut(&mut self.heap).outline.side_mut(holds);
+                    if doubts.are_settled() {
+                        let side = pred.node_mut(&mut self.heap).summary.side_mut(holds);
                         side.at_least = side.at_least | kinds;
                     }
                 }
-                Verdict::Impossible(_) => at_most = found,
+                Decision::Impossible(_) => at_most = found,
             }
         }
-        pred.node_mut(&mut self.heap).outline.side_mut(holds).searched = Some(at_most);
+        pred.node_mut(&mut self.heap).summary.side_mut(holds).searched = Some(at_most);
         at_most
     }
 
     /// The answer of `surely_implies`, and the work that it took.
     fn try_implies(&mut self, p: Pred, q: Pred) -> (bool, usize) {
-        self.count_work(1);
-        if let Some(answer) = self.glance(p, q) {
+        self.count_work(WORK_PER_STEP / 4);
+        if let Some(answer) = self.implies_syntactically(p, q) {
             return (answer, 1);
         }
-        let (verdict, work) = self.decide_hastily(Goal::counterexample(&self.heap, p, q));
-        (verdict.is_impossible(), 1 + work)
+        let (decision, work) = self.decide_hastily(Goal::counterexample(&self.heap, p, q));
+        (decision.is_impossible(), 1 + work)
     }
 
-    /// A lasting verdict, or a `limit` failure.
-    fn decide(&mut self, goal: Goal) -> Fallible<Verdict> {
-        let knowledge = Knowledge::lasting();
-        if let Some(verdict) = knowledge.verdict(self, &goal) {
-            return Ok(verdict);
+    /// A timeless decision, or a `limit` failure.
+    fn decide(&mut self, goal: Goal) -> Fallible<Decision> {
+        let mut knowledge = Knowledge::timeless();
+        if let Some(decision) = knowledge.decision(self, &goal) {
+            return Ok(decision);
         }
         let mut search = Search::new(self, goal, knowledge);
         loop {
-            if let Progress::Done(verdict) = self.pursue(&mut search)? {
-                return Ok(verdict);
+            if let Status::Done(decision) = self.pursue(&mut search)? {
+                return Ok(decision);
             }
         }
     }
 
     /// Advances a search that must be finished, within the limits of the run.
-    fn pursue(&mut self, search: &mut Search) -> Fallible<Progress> {
+    fn pursue(&mut self, search: &mut Search) -> Fallible<Status> {
         if search.work > QUESTION_BUDGET {
             let steps = QUESTION_BUDGET / WORK_PER_STEP;
             let message = format!("an implication could not be decided within its budget of {steps} steps");
@@ -180,29 +183,29 @@ impl Engine {
         Ok(self.advance(search))
     }
 
-    /// A lasting verdict, and the work that it took. Past the budget or the memory limit, the goal is
+    /// A timeless decision, and the work that it took. Past the budget or the memory limit, the goal is
     /// taken to be possible.
-    fn decide_hastily(&mut self, goal: Goal) -> (Verdict, usize) {
-        let knowledge = Knowledge::hasty();
-        if let Some(verdict) = knowledge.verdict(self, &goal) {
-            return (verdict, 0);
+    fn decide_hastily(&mut self, goal: Goal) -> (Decision, usize) {
+        let mut knowledge = Knowledge::hasty();
+        if let Some(decision) = knowledge.decision(self, &goal) {
+            return (decision, 0);
         }
-        let assumed = Verdict::given_up(&goal);
+        let assumed = Decision::given_up(&goal);
         let mut search = Search::new(self, goal, knowledge);
         while search.work < SIMPLIFYING_BUDGET && self.reserve(search.bytes()).is_ok() {
-            if let Progress::Done(verdict) = self.advance(&mut search) {
-                return (verdict, search.work);
+            if let Status::Done(decision) = self.advance(&mut search) {
+                return (decision, search.work);
             }
         }
         search.give_up(self);
         (assumed, SIMPLIFYING_BUDGET)
     }
 
-    fn advance(&mut self, search: &mut Search) -> Progress {
+    fn advance(&mut self, search: &mut Search) -> Status {
         let before = search.work;
-        let progress = search.advance(self);
+        let status = search.advance(self);
         self.count_work((search.work - before).min(QUESTION_BUDGET));
-        progress
+        status
     }
 
     /// Adds work to the steps of the run. It is for the next charge to notice a limit.

@@ -6,9 +6,10 @@ use std::sync::{Arc, Weak};
 
 use rustc_hash::FxHashMap;
 
-use super::goal::{Goal, Verdict};
+use super::goal::{Decision, Goal};
 use super::knowledge::Knowledge;
-use super::search::{Progress, Search};
+use super::realise::Builder;
+use super::search::{Search, Status};
 use crate::heap::{Tracer, Value};
 use crate::model::{Fallible, Pred};
 use crate::pred::{Engine, Inquiry, Need, Step};
@@ -33,8 +34,20 @@ impl OpenQuestions {
     }
 }
 
+/// What a question gives if `p` does not imply `q`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Wanted {
+    /// `#f`. If it does, this gives `#t`, and the others `#f`.
+    Answer,
+    /// A string that writes or describes a counterexample.
+    Words,
+    /// A list of one counterexample, which may have new marks, or of none if none can be built.
+    Value,
+}
+
 #[derive(Clone)]
 pub struct Question {
+    wanted: Wanted,
     pub preds: (Pred, Pred),
     search: Search,
     /// The check whose answer comes next.
@@ -43,16 +56,15 @@ pub struct Question {
 }
 
 impl Inquiry for Question {
-    /// What `pred-implies?` or `pred-counterexample` gives.
     type Outcome = Value;
 
     fn advance(&mut self, rt: &mut Engine, answer: Option<bool>) -> Fallible<Step<Value>> {
         self.search.knowledge.applied.extend(self.awaited.take().zip(answer));
         loop {
             match rt.pursue(&mut self.search)? {
-                Progress::Paused => {}
-                Progress::Done(verdict) => return self.reply(rt, &verdict).map(Step::Done),
-                Progress::Apply(pred, value) => match rt.quick_check(pred, value) {
+                Status::Paused => {}
+                Status::Done(decision) => return self.reply(rt, &decision).map(Step::Done),
+                Status::Apply(pred, value) => match rt.quick_check(pred, value) {
                     Some(answer) => drop(self.search.knowledge.applied.insert((pred, value), answer)),
                     None => {
                         self.awaited = Some((pred, value));
@@ -75,12 +87,13 @@ impl Inquiry for Question {
 
 impl Question {
     /// The question whether `p` implies `q`, and whether the same one may be pending already.
-    pub fn new(rt: &mut Engine, p: Pred, q: Pred, wants_words: bool) -> (Question, bool) {
+    pub fn new(rt: &mut Engine, p: Pred, q: Pred, wanted: Wanted) -> (Question, bool) {
         let (ticket, is_listed) = rt.preds.implication.open_questions.list((p, q));
         let goal = Goal::counterexample(&rt.heap, p, q);
-        let knowledge = Knowledge::present(&rt.heap, &goal, wants_words);
+        let knowledge = Knowledge::present(&rt.heap, &goal, wanted != Wanted::Answer);
         (
             Question {
+                wanted,
                 preds: (p, q),
                 search: Search::new(rt, goal, knowledge),
                 awaited: None,
@@ -90,12 +103,18 @@ impl Question {
         )
     }
 
-    fn reply(&self, rt: &mut Engine, verdict: &Verdict) -> Fallible<Value> {
-        let is_implied = verdict.is_impossible();
-        match &self.search.knowledge.sketches {
+    fn reply(&self, rt: &mut Engine, decision: &Decision) -> Fallible<Value> {
+        // A goal is given up only at a limit, and that must not pass for a no.
+        rt.work(0)?;
+        let is_implied = decision.is_impossible();
+        match &self.search.knowledge.witnesses {
             None => Ok(Value::boolean(is_implied)),
             Some(_) if is_implied => Ok(Value::FALSE),
-            Some(sketches) => rt.put_into_words(sketches).map(|text| rt.heap.new_string(text)),
+            Some(witnesses) if self.wanted == Wanted::Value => {
+                let built = Builder { rt, witnesses, may_mark: true }.build_all()?.pop().flatten();
+                Ok(rt.heap.list(built.as_slice()))
+            }
+            Some(witnesses) => rt.put_into_words(witnesses).map(|text| rt.heap.new_string(text)),
         }
     }
 }

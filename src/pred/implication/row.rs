@@ -4,30 +4,44 @@
 //! Each claim about a column is a literal of the solver. When one is first made true, this file
 //! gives the solver the clauses that it stands for. It also keeps each column to one kind and one
 //! identity. What lies inside a column's value is for `inspect`.
+//!
+//! For "does `(and-pred a (or-pred <integer> b))` imply `c`?", where `b` is a sub-pred of `c`, the row
+//! has one column, and starts with the two clauses `and` and `¬c`. Making `and` true unfolds it to
+//! `¬and ∨ a` and `¬and ∨ or`, and making `or` true to the choice `¬or ∨ <integer> ∨ b`. The solver
+//! guesses `<integer>`, which narrows the column's kinds, and nothing clashes: an integer marked `a`
+//! is a counterexample. The declaration `¬b ∨ c` was never needed, and so never unfolded.
 
 use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::goal::{Claim, Doubts};
+use super::goal::{Claim, Doubts, Hypothesis};
 use super::sat::{Lit, Premises, Sat};
 use crate::heap::{Heap, Kind, Kinds, Value};
-use crate::model::{Pred, Term};
+use crate::model::{Pred, Term, WIDE_UNION};
 use crate::pred::Engine;
 
 /// The work of making a variable, in the solver's unit of one literal looked at.
 pub const VARIABLE_WORK: usize = 8;
-/// An `or` of more eq-preds than this is looked up, not tried one by one.
-const SHORT_ENUMERATION: usize = 4;
 
 /// What a variable says of its column.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Topic {
     Pred(Pred),
     Kind(Kind),
+    /// That a claim about a wide union is true of just these variants. It is never denied.
+    Variants(Claim, Variants),
     /// Nothing: it only triggers a choice that is always to be met.
     Nothing,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Variants {
+    All,
+    /// Those with this tag, and those with none.
+    Tagged(u64),
+    Untagged,
 }
 
 #[derive(Clone)]
@@ -46,15 +60,6 @@ struct Narrowing {
     before: Kinds,
 }
 
-/// A choice among many eq-preds and a few other options.
-#[derive(Clone)]
-struct Enumeration {
-    trigger: Lit,
-    others: Vec<Lit>,
-    /// Its own eq-preds, and those which the solver has been told are not among them.
-    known: FxHashSet<Lit>,
-}
-
 /// One unknown value. The lists of true literals are stacks, in the order of the solver's trail.
 #[derive(Clone, Default)]
 pub struct Column {
@@ -64,15 +69,18 @@ pub struct Column {
     pub identity: Option<(Lit, Value)>,
     /// The true literals about value-preds.
     pub opaques: SmallVec<[Lit; 4]>,
-    /// The true literals about list shapes and fun-preds.
+    /// The true literals about what `Term::structured_kinds` lists.
     pub structures: SmallVec<[Lit; 4]>,
+    /// The true literals about wide unions, which `inspect` unfolds.
+    pub unions: SmallVec<[Lit; 4]>,
+    /// The true literals that give it a tag.
+    pub tagged: SmallVec<[Lit; 4]>,
     /// The literals that the goal itself speaks of, true or not.
     pub givens: SmallVec<[Lit; 4]>,
     /// Those of them that kind and identity do not decide.
     pub tested_givens: SmallVec<[Lit; 4]>,
     /// What the givens spell out through `and`, `or` and `not` alone.
     pub spelt_out: Option<FxHashSet<Claim>>,
-    enumerations: Vec<Enumeration>,
     pub is_inspected: bool,
     pub finding: Finding,
 }
@@ -83,8 +91,8 @@ pub struct Finding {
     pub kinds: Kinds,
     /// Whether the givens were applied to its value and bore it out.
     pub is_applied: bool,
-    /// The sketches of its elements, if it is a list whose shape matters and is not circular.
-    pub elements: Option<Range<usize>>,
+    /// The witnesses of its parts, if its shape matters and is not circular.
+    pub parts: Option<Range<usize>>,
 }
 
 #[derive(Clone)]
@@ -94,6 +102,8 @@ pub struct Row {
     /// The columns that have changed since they were last inspected.
     pub uninspected: Vec<usize>,
     pub doubts: Doubts,
+    /// What its clauses assume.
+    pub hypothesis: Hypothesis,
     variables: FxHashMap<(usize, Topic), Lit>,
     meanings: Vec<Meaning>,
 }
@@ -105,6 +115,7 @@ impl Row {
             columns: vec![Column { kinds, ..Column::default() }; width],
             uninspected: (0..width).rev().collect(),
             doubts: Doubts::default(),
+            hypothesis: Hypothesis::NONE,
             variables: FxHashMap::default(),
             meanings: Vec::new(),
         }
@@ -163,11 +174,11 @@ impl Row {
     ) {
         let mut options = SmallVec::<[Lit; 4]>::new();
         for (column, Claim { pred, holds }) in claims {
-            let outline = *rt.outline(pred);
-            if !outline.side(holds).at_most.is_empty() {
+            let summary = *rt.summary(pred);
+            if !summary.side(holds).at_most.is_empty() {
                 let lit = self.literal(&rt.heap, column, pred, holds);
                 self.columns[column].givens.push(lit);
-                self.columns[column].tested_givens.extend((!outline.is_transparent).then_some(lit));
+                self.columns[column].tested_givens.extend((!summary.is_transparent).then_some(lit));
                 options.push(lit);
             }
         }
@@ -183,21 +194,24 @@ impl Row {
         let Meaning { column, topic, .. } = self.meanings[lit.variable()];
         let allowed = match topic {
             Topic::Nothing => return,
+            Topic::Variants(..) => Kinds::ALL,
             Topic::Kind(kind) if lit.is_positive() => Kinds::of(kind),
             Topic::Kind(kind) => !Kinds::of(kind),
-            Topic::Pred(pred) => rt.outline(pred).side(lit.is_positive()).at_most,
+            Topic::Pred(pred) => rt.summary(pred).side(lit.is_positive()).at_most,
         };
         self.touch(column);
         if !self.narrow(column, lit, allowed) {
             return;
         }
         if let Topic::Pred(pred) = topic {
+            let lists = &mut self.columns[column];
+            lists.tagged.extend((lit.is_positive() && !pred.tags(&rt.heap).is_empty()).then_some(lit));
             match *pred.term(&rt.heap) {
                 Term::Eq(value) if lit.is_positive() => return self.identify(column, lit, value),
-                Term::Opaque { .. } => self.columns[column].opaques.push(lit),
-                Term::List { .. } | Term::Elt(_) | Term::Fun { .. } => {
-                    self.columns[column].structures.push(lit)
-                }
+                Term::Or(ref variants) if variants.len() >= WIDE_UNION => return lists.unions.push(lit),
+                Term::Opaque { .. } => lists.opaques.push(lit),
+                Term::Recursive { body: None, .. } => self.doubts.is_untied = true,
+                ref term if !term.structured_kinds().is_empty() => return lists.structures.push(lit),
                 _ => {}
             }
         }
@@ -216,7 +230,7 @@ impl Row {
             column.narrowings.pop();
         }
         column.identity.take_if(|(identity, _)| *identity == lit);
-        for stack in [&mut column.opaques, &mut column.structures] {
+        for stack in [&mut column.opaques, &mut column.structures, &mut column.unions, &mut column.tagged] {
             if stack.last() == Some(&lit) {
                 stack.pop();
             }
@@ -254,16 +268,10 @@ impl Row {
             return self.sat.add([!lit, !other], 0);
         }
         column.identity = Some((lit, value));
-        self.sat.work += column.enumerations.len();
-        for Enumeration { trigger, others, known } in &mut column.enumerations {
-            if self.sat.is_true(*trigger) && known.insert(lit) {
-                self.sat.add(others.iter().copied().chain([!*trigger, !lit]), 0);
-            }
-        }
     }
 
     /// Gives the solver the clauses that say what follows from a literal.
-    fn unfold(&mut self, rt: &Engine, column: usize, topic: Topic, lit: Lit) {
+    fn unfold(&mut self, rt: &mut Engine, column: usize, topic: Topic, lit: Lit) {
         let holds = lit.is_positive();
         match topic {
             Topic::Pred(pred) => match (pred.term(&rt.heap), holds) {
@@ -271,18 +279,29 @@ impl Row {
                     self.entail(&rt.heap, column, lit, parts, holds);
                 }
                 (Term::And(parts), false) | (Term::Or(parts), true) => {
-                    self.offer(&rt.heap, column, lit, parts)
+                    self.offer(&rt.heap, column, lit, parts, holds)
                 }
                 (Term::Opaque { .. }, true) => {
                     self.entail(&rt.heap, column, lit, rt.declared_implications(pred), true);
                 }
+                (&Term::Recursive { body: Some(body), .. }, _) => {
+                    self.entail(&rt.heap, column, lit, &[body], holds)
+                }
+                (&Term::Equal(value), _) => match rt.unfold_constant(value) {
+                    Ok(shape) => self.entail(&rt.heap, column, lit, &[shape], holds),
+                    Err(_) => self.doubts.is_unfinished = true,
+                },
                 _ => {}
+            },
+            Topic::Variants(claim, which) if holds => match rt.variants(claim.pred, which) {
+                variants if claim.holds => self.offer(&rt.heap, column, lit, &variants, true),
+                variants => self.entail(&rt.heap, column, lit, &variants, false),
             },
             Topic::Kind(kind) if holds => {
                 let declared: Vec<Pred> = rt.declared_of_kind(kind).collect();
                 self.entail(&rt.heap, column, lit, &declared, true);
             }
-            Topic::Kind(_) | Topic::Nothing => {}
+            Topic::Variants(..) | Topic::Kind(_) | Topic::Nothing => {}
         }
     }
 
@@ -294,19 +313,29 @@ impl Row {
     }
 
     /// Makes `trigger` a choice among its parts. Eq-preds come last, since they may need applying.
-    fn offer(&mut self, heap: &Heap, column: usize, trigger: Lit, parts: &[Pred]) {
+    fn offer(&mut self, heap: &Heap, column: usize, trigger: Lit, parts: &[Pred], holds: bool) {
         let (mut options, mut identities) = (Vec::new(), Vec::new());
         for &part in parts {
-            let lit = self.literal(heap, column, part, trigger.is_positive());
+            let lit = self.literal(heap, column, part, holds);
             let claim = self.claim_of(lit).filter(|claim| claim.holds);
             let is_identity = claim.is_some_and(|claim| matches!(claim.pred.term(heap), Term::Eq(_)));
             if is_identity { identities.push(lit) } else { options.push(lit) }
         }
-        if identities.len() > SHORT_ENUMERATION {
-            let known = identities.iter().copied().collect();
-            self.columns[column].enumerations.push(Enumeration { trigger, others: options.clone(), known });
-        }
         options.append(&mut identities);
         self.sat.add_choice(trigger, &options, 0);
+    }
+}
+
+impl Engine {
+    fn variants(&mut self, union: Pred, which: Variants) -> Vec<Pred> {
+        let index = self.union_index(union);
+        let Term::Or(all) = union.term(&self.heap) else { unreachable!("only unions have variants") };
+        match (index, which) {
+            (Some(index), Variants::Tagged(hash)) => {
+                index.candidates(Some(hash), 0).map(|at| all[at]).collect()
+            }
+            (Some(index), Variants::Untagged) => index.candidates(None, 0).map(|at| all[at]).collect(),
+            _ => all.to_vec(),
+        }
     }
 }

@@ -9,7 +9,7 @@ use std::ops::Not;
 use smallvec::SmallVec;
 
 /// A variable or its negation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Lit(u32);
 
 impl Lit {

@@ -125,8 +125,10 @@ impl Search<'_> {
             Effect::PureGiven(at) => self.apply(code, operands.get(at)),
             Effect::Wraps { applied, .. } => self.apply(code, operands.iter().take(applied)),
             Effect::Compares => {
-                let mut known = operands.iter().filter_map(|&side| code.value(side));
-                self.purity.is_open |= !known.any(|side| inert_size(&code.core.heap, side).is_some());
+                let known = operands.iter().filter_map(|&side| code.value(side));
+                let sizes = known.map(|side| inert_size(&code.core.heap, side));
+                let mut sizes = sizes.inspect(|(size, _)| code.core.meter.count(size / 16));
+                self.purity.is_open |= !sizes.any(|(_, is_inert)| is_inert);
             }
             Effect::Unboxes => self.reads_boxes = true,
             Effect::Confined => self.purity.is_open = true,

@@ -15,6 +15,7 @@ use crate::pred::Engine;
 
 /// Past this many nodes and values the search gives up, and the answer is no.
 const SEARCH_BUDGET: usize = 1 << 16;
+const WORK_PER_STEP: usize = 4;
 /// A value of more parts than this is not taken for inert.
 const MOST_INERT_PARTS: usize = 1 << 12;
 
@@ -63,7 +64,9 @@ impl Engine {
             reads_boxes: false,
             watched: Vec::new(),
         };
-        search.run()?;
+        let outcome = search.run();
+        self.meter.count((SEARCH_BUDGET - search.budget + search.values.len()) / WORK_PER_STEP);
+        outcome?;
         let Search { mut purity, watched, .. } = search;
         purity.checks.retain(|&check| self.admitted_kinds(check) != self.accepted_kinds(check));
         watched.into_iter().for_each(|subject| self.assumptions.watch_for_purity(subject));
@@ -71,15 +74,17 @@ impl Engine {
     }
 }
 
-/// How many parts `value` has, if it is inert: none of them can be applied, or can change.
-pub fn inert_size(heap: &Heap, value: Value) -> Option<usize> {
-    let (mut parts, mut next) = (Vec::new(), value);
-    for size in 1..=MOST_INERT_PARTS {
-        add_parts(heap, next, MOST_INERT_PARTS, &mut parts)?;
-        let Some(part) = parts.pop() else { return Some(size) };
-        next = part;
+/// How many parts of `value` were looked at, and whether it is inert: none of them can be applied,
+/// or can change.
+pub fn inert_size(heap: &Heap, value: Value) -> (usize, bool) {
+    let (mut parts, mut next, mut size) = (Vec::new(), value, 1);
+    while size + parts.len() <= MOST_INERT_PARTS
+        && add_parts(heap, next, MOST_INERT_PARTS, &mut parts).is_some()
+    {
+        let Some(part) = parts.pop() else { return (size, true) };
+        (next, size) = (part, size + 1);
     }
-    None
+    (size + parts.len(), false)
 }
 
 /// `None` unless `value` is an atom or an immutable container. It may stop once it has added `enough`.
@@ -140,14 +145,14 @@ impl Search<'_> {
         let (rt, heap) = (self.rt, &self.rt.heap);
         if let Some(pred) = Pred::new(value) {
             self.purity.checks.push(pred);
-            self.take_in_parts(pred);
+            self.take_in_parts(pred)?;
         } else if let Some(function) = Function::of(heap, value) {
             self.include((function.lambda(heap), vec![true; heap.fields(value).len()]));
             self.values.extend(heap.fields(value));
             let (args, result) = function.preds(heap)?;
             self.values.push(result.value());
             // The list of arguments is new, so only its elements can bear marks.
-            self.take_in_parts(args);
+            self.take_in_parts(args)?;
         } else {
             match value.kind() {
                 Kind::Closure => self.values.extend(rt.parts_of_combination(value)),
@@ -167,10 +172,12 @@ impl Search<'_> {
         Some(())
     }
 
-    fn take_in_parts(&mut self, pred: Pred) {
+    fn take_in_parts(&mut self, pred: Pred) -> Option<()> {
         match *pred.term(&self.rt.heap) {
             Term::Opaque { function, .. } => self.values.extend(function),
+            Term::Recursive { body: None, .. } => return None,
             ref term => self.values.extend(term.parts().map(Pred::value)),
         }
+        Some(())
     }
 }

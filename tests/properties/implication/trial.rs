@@ -8,8 +8,10 @@
 
 use dpvm::{FailureKind, FromValue, Machine};
 
-use super::formula::{CONSTANTS, Choices, Formula, Kind, MARKS, NAMED_KINDS};
-use super::world::{Declaration, Thing, World};
+use super::choices::Choices;
+use super::formula::{Atom, CONSTANTS, Formula, KEYS, Kind, MARKS, NAMED_KINDS, RECORD_SHAPES};
+use super::thing::{Declaration, Thing, with_marks};
+use super::world::{Setting, World};
 
 /// How many answers of each sort were checked.
 #[derive(Debug, Default)]
@@ -27,40 +29,50 @@ pub struct Trial<'a> {
     /// All that the machine has run, to repeat a finding by hand.
     transcript: String,
     formulas: Vec<Formula>,
-    declarations: Vec<Declaration>,
+    setting: Setting,
     /// The constants that eq-preds may name, with their present marks.
     constants: Vec<Thing>,
     tally: &'a mut Tally,
 }
 
 impl Trial<'_> {
-    /// Runs the trial that these bytes choose, and panics if the engine fails it.
-    pub fn run(bytes: &[u8], tally: &mut Tally) {
+    /// Runs the trial that these bytes choose, and panics if the engine fails it. Data predicates make
+    /// for larger worlds, so they come with fewer marks.
+    pub fn run(bytes: &[u8], has_data: bool, tally: &mut Tally) {
         let mut choices = Choices::new(bytes);
+        (choices.has_data, choices.marks) = (has_data, if has_data { 1 } else { 3 });
         choices.constants = [0, 0, 4, 6][choices.below(4)];
         let constants = (0..choices.constants).map(|constant| Thing::constant(constant, 0)).collect();
         let machine = Machine::builder().collect_always(choices.below(16) == 15).build();
-        let formulas = (0..3).map(|_| choices.formula(3)).collect();
-        let mut trial =
-            Trial { machine, transcript: String::new(), formulas, declarations: vec![], constants, tally };
+        let (bodies, formulas) = if has_data {
+            let (bodies, first) = (choices.bodies(), choices.formula(2));
+            (bodies, vec![choices.rival(&first, 2), choices.rival(&first, 2), first])
+        } else {
+            (Vec::new(), (0..3).map(|_| choices.formula(3)).collect())
+        };
+        let setting = Setting { declarations: Vec::new(), bodies, marks: choices.marks, has_data };
+        let mut trial = Trial { machine, transcript: String::new(), formulas, setting, constants, tally };
         for name in MARKS {
             trial.eval::<()>(&format!("(define {name} (named-sub-pred (list) \"{name}\"))"));
         }
+        if has_data {
+            let shapes = RECORD_SHAPES.map(|name| format!("(define {name} (list '{name}))"));
+            trial.eval::<()>(&(shapes.concat() + &Choices::definition(&trial.setting.bodies)));
+        }
         for constant in trial.constants.clone().into_iter().filter(|thing| thing.kind == Kind::Symbol) {
-            let marked = Thing { marks: choices.below(1 << MARKS.len()), ..constant };
-            trial
-                .eval::<()>(&with_marks(format!("'{}", CONSTANTS[marked.constant.unwrap()].0), marked.marks));
+            let marked = Thing { marks: choices.below(1 << choices.marks), ..constant };
+            trial.eval::<()>(&with_marks(format!("'{}", CONSTANTS[marked.constant.unwrap()]), marked.marks));
             trial.constants[marked.constant.unwrap()].marks = marked.marks;
         }
         for (index, formula) in trial.formulas.clone().iter().enumerate() {
             trial.eval::<()>(&format!("(define p{index} {formula})"));
         }
-        let mut remaining = choices.below(4);
+        let mut remaining = choices.below(if has_data { 2 } else { 4 });
         while trial.examine().is_some() && remaining > 0 && !trial.reshapes_lists() {
             remaining -= 1;
             let subject = match choices.below(4) {
-                3 => Formula::Kind(NAMED_KINDS[choices.below(NAMED_KINDS.len())]),
-                _ => Formula::Mark(choices.below(MARKS.len())),
+                3 if !has_data => Formula::Kind(NAMED_KINDS[choices.below(NAMED_KINDS.len())]),
+                _ => Formula::Mark(choices.below(choices.marks)),
             };
             let depth = choices.below(3);
             if trial.declare((subject, choices.formula(depth))).is_none() {
@@ -81,9 +93,9 @@ impl Trial<'_> {
     /// Makes a declaration, which must be refused just if it empties a kind. `None` ends the trial.
     fn declare(&mut self, declaration: Declaration) -> Option<()> {
         let code = format!("(add-implies! {} (list {}))", declaration.0, declaration.1);
-        self.declarations.push(declaration);
-        let world = World::new(&[], &self.declarations, &[])?;
-        let empties = NAMED_KINDS.iter().any(|&kind| world.0.iter().all(|thing| thing.kind != kind));
+        self.setting.declarations.push(declaration);
+        let world = World::new(&[], &self.setting, &[])?;
+        let empties = NAMED_KINDS.iter().any(|&kind| world.things.iter().all(|thing| thing.kind != kind));
         self.transcript += &format!("{code}\n");
         let Err(error) = self.machine.eval::<()>(&*code) else {
             self.require(!empties || self.is_recursive() || self.declares_eq(), "a kind was emptied");
@@ -91,45 +103,62 @@ impl Trial<'_> {
         };
         self.require(empties && error.kind() == FailureKind::Predicate, "a fair declaration was refused");
         self.tally.refusals += 1;
-        self.declarations.pop().map(drop)
+        self.setting.declarations.pop().map(drop)
     }
 
     fn declared(&self) -> impl Iterator<Item = &Formula> {
-        self.declarations.iter().flat_map(|(_, implied)| implied.all())
+        self.setting.declarations.iter().flat_map(|(_, implied)| implied.all())
     }
 
     fn declares_eq(&self) -> bool {
-        self.declared().any(|formula| matches!(formula, Formula::Eq(_)))
+        let named = self.declared().any(|formula| matches!(formula, Formula::Recursion(_)));
+        let bodies = self.setting.bodies.iter().filter(|_| named).flat_map(Formula::all);
+        self.declared().chain(bodies).any(|formula| matches!(formula, Formula::Eq(_)))
+    }
+
+    /// Whether a symbol may be reached without an eq-pred, and so be supposed to have any marks.
+    fn reaches_constants_unnamed(&self) -> bool {
+        let stated = self.formulas.iter().chain(&self.setting.bodies).flat_map(Formula::all);
+        stated.chain(self.declared()).any(|formula| match formula {
+            Formula::Equal(atom) => matches!(atom, Atom::Symbol(_)),
+            Formula::Dict(fields, _) => fields.iter().any(|field| field.key == KEYS[2]),
+            _ => false,
+        })
     }
 
     /// Whether every list may have been given a shape. Primitives then refuse honest lists, which
     /// leaves nothing to do but ask questions.
     fn reshapes_lists(&self) -> bool {
         let is_on_lists = |(subject, _): &Declaration| *subject == Formula::Kind(Kind::List);
-        self.declared().any(Formula::is_shape) && self.declarations.iter().any(is_on_lists)
+        self.declared().any(Formula::is_shape) && self.setting.declarations.iter().any(is_on_lists)
     }
 
     /// Whether the declarations might call for an endless list, which the engine takes to be possible.
     fn is_recursive(&self) -> bool {
+        let has_parts = |formula: &Formula| formula.is_shape() || matches!(formula, Formula::Recursion(_));
         let looks_back = |(subject, implied): &Declaration| match subject {
-            Formula::Mark(own) => {
-                implied.all().iter().any(|f| matches!(f, Formula::Mark(mark) if mark <= own))
-            }
+            Formula::Mark(own) => implied.all().iter().any(|f| {
+                matches!(f, Formula::Mark(mark) if mark <= own) || matches!(f, Formula::Recursion(_))
+            }),
             _ => false,
         };
         self.reshapes_lists()
-            || self.declared().any(Formula::is_shape) && self.declarations.iter().any(looks_back)
+            || self.declared().any(has_parts) && self.setting.declarations.iter().any(looks_back)
     }
 
     /// Checks every law as things now stand. `None` if the worlds are too large.
     fn examine(&mut self) -> Option<()> {
         let formulas = self.formulas.clone();
-        let ever = World::new(&formulas, &self.declarations, &[])?;
+        let ever = World::new(&formulas, &self.setting, &[])?;
         // Once a constant's own marks belie a declaration, applying a predicate to it proves anything.
-        let is_honest = self.constants.iter().all(|constant| constant.obeys(&self.declarations));
-        let now = World::new(&formulas, &self.declarations, &self.constants)?;
+        let is_honest = self
+            .constants
+            .iter()
+            .all(|constant| constant.obeys(&self.setting.declarations, &self.setting.bodies));
+        let now = World::new(&formulas, &self.setting, &self.constants)?;
         let names_booleans = self.constants.len() == CONSTANTS.len();
         let is_exact = is_honest && !names_booleans && !self.declares_eq() && !self.is_recursive();
+        let is_exact = is_exact && (self.constants.is_empty() || !self.reaches_constants_unnamed());
 
         let mut answers = [[false; 3]; 3];
         for (i, j) in (0..3).flat_map(|i| (0..3).map(move |j| (i, j))) {
@@ -177,40 +206,27 @@ impl Trial<'_> {
 
     /// Builds each predicate afresh, and applies its normal form to some real values.
     fn check_normal_forms(&mut self, now: &World) {
-        let sample = now.0.iter().step_by(now.0.len() / 8 + 1);
+        let sample = now.things.iter().step_by(now.things.len() / 8 + 1);
+        let marks_of = |constant: usize| self.constants.get(constant).map(|thing| thing.marks);
         let sample: Vec<(&Thing, String)> =
-            sample.filter_map(|thing| Some((thing, self.build(thing)?))).collect();
+            sample.filter_map(|thing| Some((thing, thing.code(&marks_of)?))).collect();
         let values: Vec<&str> = sample.iter().map(|(_, code)| code.as_str()).collect();
         for formula in self.formulas.clone() {
             let found: Vec<bool> =
                 self.eval(&format!("(map (curry check-pred {formula}) (list {}))", values.join(" ")));
-            let expected = sample.iter().map(|(thing, _)| thing.satisfies(&formula));
+            let expected = sample.iter().map(|(thing, _)| thing.satisfies(&formula, &self.setting.bodies));
             self.require(expected.eq(found), "a normal form has another meaning");
         }
-    }
-
-    /// Code for a value like this one, unless that would mark a constant.
-    fn build(&self, thing: &Thing) -> Option<String> {
-        let bare = match (thing.constant, thing.kind) {
-            (Some(constant), _) => {
-                return self.constants.get(constant).map(|_| format!("'{}", CONSTANTS[constant].0));
-            }
-            (_, Kind::Integer) => "7".into(),
-            (_, Kind::Float) => "0.5".into(),
-            (_, Kind::String) => "(string-append \"s\" \"t\")".into(),
-            (_, Kind::Symbol) => "(gensym)".into(),
-            _ => {
-                let elements = thing.elements.iter().map(|element| self.build(element));
-                format!("(list {})", elements.collect::<Option<Vec<_>>>()?.join(" "))
-            }
-        };
-        Some(with_marks(bare, thing.marks))
     }
 
     /// A real value is checked by the machine. A description without elements must be true of some
     /// value in the world, and only of counterexamples.
     fn check_counterexample(&mut self, text: &str, (i, j): (usize, usize), ever: &World, now: &World) {
-        if text.contains("with the elements") {
+        if text.contains("with the ")
+            || text.contains("#<")
+            || text.contains("#(")
+            || text.contains(" satisfying ")
+        {
             return;
         }
         if self.eval(&format!("(= 1 (length (read-string {text:?})))")) {
@@ -218,7 +234,7 @@ impl Trial<'_> {
                 self.eval(&format!("(list (check-pred p{i} '{text}) (check-pred p{j} '{text}))"));
             self.require(checks == (true, false), "the value is no counterexample");
             self.tally.real_counterexamples += 1;
-        } else if let Some(described) = read_description(text) {
+        } else if let Some(described) = read_description(text).filter(|_| !self.setting.has_data) {
             let (p, q) = (self.formulas[i].clone(), Formula::Not(Box::new(self.formulas[j].clone())));
             self.require(
                 !ever.implies(&described, &Formula::Or(vec![])) || self.is_recursive(),
@@ -233,15 +249,10 @@ impl Trial<'_> {
     }
 }
 
-fn with_marks(code: String, marks: usize) -> String {
-    let names = MARKS.iter().enumerate().filter(|(mark, _)| marks >> mark & 1 == 1);
-    names.fold(code, |code, (_, name)| format!("(as {name} {code})"))
-}
-
 /// The formula for a text such as "an integer marked a but not b or c other than 1".
 fn read_description(text: &str) -> Option<Formula> {
     let mut words = text.split(' ');
-    let constant = |word: &str| CONSTANTS.iter().position(|&(written, _)| written == word).map(Formula::Eq);
+    let constant = |word: &str| CONSTANTS.iter().position(|atom| atom.to_string() == word).map(Formula::Eq);
     let first = words.next()?;
     let mut parts = vec![match constant(first) {
         Some(constant) => constant,

@@ -21,14 +21,19 @@ const PRELUDE: &str = r#"
 (define pair (list 1 2))
 (define function (lambda (n) (-> (list-pred <integer>) <integer>) n))
 (define items (list number number number number number))
+(define table (dict 0 number 1 number 2 number 3 number 4 number 5 number 6 number 7 number 8 number))
+(define (tree-of leaf) (recursive-pred "tree" (lambda (self) (or-pred (elt-pred self) leaf))))
 (define first a)
+(define first-tree (tree-of first))
 (define second (not-pred b))
 (define (try thunk) (with-failure failure-kind thunk))
 (define (answers p)
   (list (check-pred p number) (check-pred p text) (check-pred p pair) (check-pred p function)
         (check-pred (elt-pred p) items)))
 (define (enter l) #t)
-(define (ask) (print "~a ~a ~a~%" (answers first) (answers second) (try (lambda () (enter items)))))
+(define (ask) (print "~a ~a ~a ~a~%" (answers first) (answers second)
+                         (list (check-pred first-tree (list items items)) (check-pred (dict*-pred 0 second first) table))
+                         (try (lambda () (enter items)))))
 (ask)
 "#;
 
@@ -47,6 +52,7 @@ pub enum Operation {
     Repeat(Item),
     Cons(Item),
     Cdr,
+    Put(u8, Item),
 }
 
 #[derive(Arbitrary, Clone, Debug)]
@@ -67,6 +73,7 @@ pub enum Atom {
     Affordable,
     Integer,
     List,
+    Range,
 }
 
 /// What is marked or declared. It has no eq-pred, as the reference applies none on a mark's behalf.
@@ -100,7 +107,9 @@ pub fn program(operations: &[Operation]) -> String {
 impl Display for Operation {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
-            Operation::Watch(true, pred) => write!(f, "(define first {pred})"),
+            Operation::Watch(true, pred) => {
+                write!(f, "(define first {pred}) (define first-tree (tree-of first))")
+            }
             Operation::Watch(false, pred) => write!(f, "(define second {pred})"),
             Operation::Require(pred) => write!(
                 f,
@@ -118,11 +127,13 @@ impl Display for Operation {
             Operation::Declare(kind @ (Atom::Integer | Atom::List), _) => {
                 write!(f, "(add-implies! {kind} (list b))")
             }
+            Operation::Declare(Atom::Range, claim) => write!(f, "(add-implies! c (list {claim}))"),
             Operation::Declare(pred, claim) => write!(f, "(add-implies! {pred} (list {claim}))"),
             Operation::Redefine(n) => write!(f, "(define limit {})", n % 4),
             Operation::Store(n) => write!(f, "(set-cell! account {})", n % 4),
             Operation::Repeat(item) => write!(f, "(define items (list {}))", format!("{item} ").repeat(5)),
             Operation::Cons(item) => write!(f, "(define items (cons {item} items))"),
+            Operation::Put(key, item) => write!(f, "(define table (dict-set table {} {item}))", key % 12),
             Operation::Cdr => write!(f, "(define items (if (null? items) items (cdr items)))"),
         }
     }
@@ -151,6 +162,7 @@ impl Display for Atom {
             Atom::Affordable => "affordable",
             Atom::Integer => "<integer>",
             Atom::List => "<list>",
+            Atom::Range => "(range-pred 1 #f)",
         })
     }
 }

@@ -1,8 +1,23 @@
-//! Which answers last.
+//! Which answers are stable, and why a remembered check is never wrong.
 //!
-//! Between declarations, an answer can change in two ways. A value-pred's function may read
-//! something mutable. Or a new mark may make some part of the predicate true: that can turn a no
-//! into a yes, and under `not`, a yes into a no. A check inside a function could turn either.
+//! Pairs, records and dicts never change, and the predicate of a cell, a vector, a channel or a
+//! callable never does. So the answer of a check can change in only these ways:
+//!
+//! | Cause | What guards against it |
+//! |---|---|
+//! | A declaration | `forget_answers` drops every stamp |
+//! | A value-pred's function has an effect, or reads something mutable | `purity` finds that it might, and the predicate gets no stamp |
+//! | A pure function reads a variable or calls a generic, which is then changed | `purity` watches both, and a change calls `forget_answers` |
+//! | A function applies or looks into its argument, which is mutable or impure | The ticket is *open*, and is void once `vet` meets a value that is not inert |
+//! | A new mark makes a part of the predicate true, which turns a no, or under `not` a yes | Before a mark first goes on a kind, `withdraw_stamps` drops each stamp that it `could_turn` |
+//! | An implication applies predicates to an eq-pred's value | The walk that asks for one voids all tickets |
+//!
+//! Any of these may happen in the middle of a check, since functions run there. Each voids the
+//! tickets that are out, so a stamp is put on only if nothing happened from start to end.
+//!
+//! A stamp records what a look at the parts showed. It is never put on because of the block's own
+//! mark, which may lie about them. No stamp is issued twice, so one is withdrawn from every block at
+//! once by no longer asking for it.
 
 use rustc_hash::FxHashSet;
 
@@ -15,20 +30,20 @@ use crate::pred::purity::Purity;
 const SURVEY_BUDGET: usize = 1 << 14;
 
 /// What could turn the answers of a predicate whose functions are pure.
-pub(super) struct Threats {
+pub(super) struct Dependencies {
     /// For no and for yes, the parts that could turn that answer by becoming true.
     parts: [Vec<Pred>; 2],
     functions: Purity,
 }
 
-impl Threats {
-    pub fn to(&self, answer: bool) -> impl Iterator<Item = Pred> {
+impl Dependencies {
+    pub fn parts_for(&self, answer: bool) -> impl Iterator<Item = Pred> {
         self.parts[usize::from(answer)].iter().chain(&self.functions.checks).copied()
     }
 
     /// Whether any mark could turn `answer`.
-    pub fn endanger(&self, answer: bool) -> bool {
-        self.functions.makes_preds || self.to(answer).next().is_some()
+    pub fn include_marks(&self, answer: bool) -> bool {
+        self.functions.makes_preds || self.parts_for(answer).next().is_some()
     }
 
     pub fn makes_preds(&self) -> bool {
@@ -40,7 +55,7 @@ impl Threats {
         self.functions.is_open
     }
 
-    pub fn owned_bytes(&self) -> usize {
+    pub fn bytes(&self) -> usize {
         self.parts.iter().chain([&self.functions.checks]).map(|parts| size_of_val(&**parts)).sum()
     }
 }
@@ -49,11 +64,12 @@ impl Engine {
     /// Whether a value that satisfies `pred` goes on doing so, whatever is marked or stored, until
     /// `forget_answers` is next called.
     pub fn is_lasting(&mut self, pred: Pred) -> bool {
-        self.threats(pred).is_some_and(|threats| !threats.are_open() && !threats.endanger(true))
+        self.dependencies(pred)
+            .is_some_and(|dependencies| !dependencies.are_open() && !dependencies.include_marks(true))
     }
 
     /// `None` if more than a mark could change an answer of `pred`.
-    pub(super) fn threats(&mut self, pred: Pred) -> Option<Threats> {
+    pub(super) fn dependencies(&mut self, pred: Pred) -> Option<Dependencies> {
         let (mut parts, mut functions) = ([Vec::new(), Vec::new()], Vec::new());
         let mut seen = FxHashSet::default();
         let mut pending = vec![(pred, false)];
@@ -61,25 +77,34 @@ impl Engine {
             if !seen.insert((part, is_negated)) || self.admitted_kinds(part) == self.accepted_kinds(part) {
                 continue;
             }
-            if seen.len() > SURVEY_BUDGET {
+            if seen.len() > SURVEY_BUDGET || self.meter.charge(1).is_err() {
                 return None;
             }
             parts[usize::from(is_negated)].push(part);
             match *part.term(&self.heap) {
                 Term::Opaque { function: Some(function), .. } => functions.push(function),
-                Term::Fun { .. } if self.may_mention([part], can_sway_an_implication) => return None,
-                Term::Fun { .. } => {}
+                Term::Recursive { body: None, .. } => return None,
+                Term::Fun { .. } | Term::Content(_) if self.may_mention([part], can_sway_an_implication) => {
+                    return None;
+                }
+                Term::Fun { .. } | Term::Content(_) => {}
                 Term::Not(inner) => pending.push((inner, !is_negated)),
                 ref term => pending.extend(term.parts().map(|inner| (inner, is_negated))),
             }
         }
-        Some(Threats { parts, functions: self.purity(functions)? })
+        Some(Dependencies { parts, functions: self.purity(functions)? })
     }
 
     /// Whether giving `mark` to `value`, or to another of its kind, might turn `answer`.
-    pub(super) fn could_turn(&mut self, threats: &Threats, answer: bool, mark: Pred, value: Value) -> bool {
-        threats.functions.makes_preds && self.may_mention([mark], is_more_than_a_name)
-            || threats.to(answer).any(|part| {
+    pub(super) fn could_turn(
+        &mut self,
+        dependencies: &Dependencies,
+        answer: bool,
+        mark: Pred,
+        value: Value,
+    ) -> bool {
+        dependencies.functions.makes_preds && self.may_mention([mark], is_more_than_a_name)
+            || dependencies.parts_for(answer).any(|part| {
                 value.is_in(self.admitted_kinds(part))
                     && !matches!(self.settled_implies(mark, part), Ok(Some(false)))
             })
@@ -94,9 +119,10 @@ impl Engine {
         let mut seen = FxHashSet::default();
         let mut pending = Vec::from_iter(roots);
         while let Some(pred) = pending.pop() {
+            self.meter.count(1);
             if seen.insert(pred) {
                 let term = pred.term(&self.heap);
-                if seen.len() > SURVEY_BUDGET || sought(pred, term) {
+                if seen.len() > SURVEY_BUDGET || sought(pred, term) || term.is_untied() {
                     return true;
                 }
                 pending.extend(term.parts().chain(self.declared_implications(pred).iter().copied()));
@@ -113,5 +139,5 @@ pub(super) fn is_more_than_a_name(_: Pred, term: &Term) -> bool {
 
 /// An eq-pred on either side of an implication has the other side applied to its value.
 fn can_sway_an_implication(_: Pred, term: &Term) -> bool {
-    matches!(term, Term::Eq(_) | Term::Not(_) | Term::Opaque { function: Some(_), .. })
+    matches!(term, Term::Eq(_) | Term::Equal(_) | Term::Not(_) | Term::Opaque { function: Some(_), .. })
 }

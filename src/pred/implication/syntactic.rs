@@ -1,33 +1,35 @@
-//! The cheap rules. They answer most questions from the outlines alone, and give only answers that
+//! The cheap rules. They answer most questions from the summaries alone, and give only answers that
 //! a search would give too and that hold until the next declaration.
 
 use smallvec::SmallVec;
 
+use super::intervals::Interval;
+use crate::heap::{Heap, Kind, Kinds};
 use crate::model::{Pred, Term};
 use crate::pred::Engine;
 
-/// The most pairs of predicates that one glance takes in. It also bounds the recursion here.
-const GLANCE_PAIRS: usize = 48;
+/// The most pairs of predicates that one comparison takes in. It also bounds the recursion here.
+const MOST_PAIRS: usize = 48;
 
 impl Engine {
     /// Whether `p` implies `q`, if that is plain to see.
-    pub(super) fn glance(&mut self, p: Pred, q: Pred) -> Option<bool> {
-        self.glance_within(p, q, &mut { GLANCE_PAIRS })
+    pub(super) fn implies_syntactically(&mut self, p: Pred, q: Pred) -> Option<bool> {
+        self.compare_within(p, q, &mut { MOST_PAIRS })
     }
 
-    /// A glance after finding out whether the class `p` has values, which is remembered for the next.
-    pub(super) fn second_glance(&mut self, p: Pred, q: Pred) -> Option<bool> {
-        self.outline(p).lineage.filter(|_| matches!(q.term(&self.heap), Term::Opaque { .. }))?;
+    /// The same, after finding out whether the class `p` has values, which is remembered for the next.
+    pub(super) fn implies_by_inhabitant(&mut self, p: Pred, q: Pred) -> Option<bool> {
+        self.summary(p).ancestry.filter(|_| matches!(q.term(&self.heap), Term::Opaque { .. }))?;
         self.admitted_kinds(p);
-        self.glance(p, q)
+        self.implies_syntactically(p, q)
     }
 
-    fn glance_within(&mut self, p: Pred, q: Pred, pairs_left: &mut usize) -> Option<bool> {
+    fn compare_within(&mut self, p: Pred, q: Pred, pairs_left: &mut usize) -> Option<bool> {
         if p == q {
             return Some(true);
         }
         *pairs_left = pairs_left.checked_sub(1)?;
-        let (given, wanted) = (*self.outline(p), self.outline(q));
+        let (given, wanted) = (*self.summary(p), self.summary(q));
         if (given.yes.at_most & wanted.no.at_most).is_empty() {
             return Some(true);
         }
@@ -48,8 +50,21 @@ impl Engine {
 
     fn compare_terms(&mut self, p: Pred, q: Pred, pairs_left: &mut usize) -> Option<bool> {
         let heap = &self.heap;
+        if let Some((kind, wide)) = Interval::of_pred(heap, q)
+            && let Some((own_kind, narrow)) = numbers_of(heap, p)
+        {
+            self.meter.count((wide.words() + narrow.words()) / 16);
+            return Some(kind == own_kind && wide.covers(&narrow));
+        }
         let pairs: SmallVec<[(Pred, Pred); 4]> = match (p.term(heap), q.term(heap)) {
             (Term::Eq(_), Term::Eq(_)) => return Some(false),
+            (Term::Eq(_), _) => return None,
+            _ if p.differs_in_a_tag(heap, q) => return Some(false),
+            (&Term::Record { shape, fields }, &Term::Record { shape: other, fields: wanted })
+                if shape == other =>
+            {
+                [(fields, wanted)][..].into()
+            }
             (&Term::Not(p), &Term::Not(q)) => [(q, p)][..].into(),
             (&Term::Fun { args, result }, &Term::Fun { args: passed, result: expected }) => {
                 [(passed, args), (result, expected)][..].into()
@@ -65,12 +80,22 @@ impl Engine {
         };
         let mut answer = Some(true);
         for (p, q) in pairs {
-            match self.glance_within(p, q, pairs_left) {
+            match self.compare_within(p, q, pairs_left) {
                 Some(true) => {}
                 Some(false) => return Some(false),
                 None => answer = None,
             }
         }
         answer
+    }
+}
+
+/// As `Interval::of_pred`, and for the eq-pred of a number that cannot be marked.
+fn numbers_of(heap: &Heap, pred: Pred) -> Option<(Kind, Interval)> {
+    match *pred.term(heap) {
+        Term::Eq(value) if value.is_in(Kinds::NUMBER) && heap.plain(value) == value => {
+            Some((value.kind(), Interval::of_number(heap, value)))
+        }
+        _ => Interval::of_pred(heap, pred),
     }
 }

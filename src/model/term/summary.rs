@@ -1,4 +1,4 @@
-//! An outline is what a predicate's structure shows without a search: bounds on the kinds that it
+//! A summary is what a predicate's structure shows without a search: bounds on the kinds that it
 //! can be true and false of, and its place in a hierarchy. Each is worked out on first use from
 //! those of the parts, and is good until the next declaration.
 
@@ -12,6 +12,16 @@ pub fn finite_kinds() -> Kinds {
         | Kinds::of(Kind::Undefined)
         | Kinds::of(Kind::TopPred)
         | Kinds::of(Kind::BottomPred)
+}
+
+/// The kinds that have a predicate for their contents.
+pub fn container_kinds() -> Kinds {
+    Kinds::of(Kind::Cell) | Kinds::of(Kind::Vector) | Kinds::of(Kind::Channel)
+}
+
+/// The kinds whose values can be `equal?` without being `eq?`, vectors apart.
+pub fn structural_kinds() -> Kinds {
+    Kinds::NUMBER | Kinds::of(Kind::String) | Kinds::of(Kind::List) | Kinds::of(Kind::Dict)
 }
 
 /// What is known of the values on one side of a predicate: those that satisfy it, or the rest.
@@ -66,7 +76,7 @@ impl Side {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Outline {
+pub struct Summary {
     /// The `Tables::era` in which it was worked out. No era is 0.
     pub era: u64,
     pub yes: Side,
@@ -76,48 +86,54 @@ pub struct Outline {
     /// The kinds that it may treat otherwise than a kind that is yet to be added.
     pub singled_out: Kinds,
     /// Present if the only value-preds that it calls for are its ancestors.
-    pub lineage: Option<Lineage>,
+    pub ancestry: Option<Ancestry>,
 }
 
-impl Outline {
-    pub const UNKNOWN: Outline = Outline::new(Side::UNKNOWN, Side::UNKNOWN, Kinds::ALL);
+impl Summary {
+    pub const UNKNOWN: Summary = Summary::new(Side::UNKNOWN, Side::UNKNOWN, Kinds::ALL);
 
-    pub const fn new(yes: Side, no: Side, singled_out: Kinds) -> Outline {
-        Outline { era: 0, yes, no, is_transparent: false, singled_out, lineage: None }
+    pub const fn new(yes: Side, no: Side, singled_out: Kinds) -> Summary {
+        Summary { era: 0, yes, no, is_transparent: false, singled_out, ancestry: None }
     }
 
-    pub fn of_kinds(kinds: Kinds) -> Outline {
+    pub fn of_kinds(kinds: Kinds) -> Summary {
         let singled_out = if kinds.contains(Kind::Future) { !kinds } else { kinds };
-        Outline {
+        Summary {
             is_transparent: true,
-            ..Outline::new(Side::exactly(kinds), Side::exactly(!kinds), singled_out)
+            ..Summary::new(Side::exactly(kinds), Side::exactly(!kinds), singled_out)
         }
     }
 
-    pub fn of_eq(kind: Kinds) -> Outline {
+    pub fn of_eq(kind: Kinds) -> Summary {
         let others = Side { at_least: !(kind & finite_kinds()), ..Side::exactly(Kinds::ALL) };
         let [yes, no] = [Side::between(kind, kind), others].map(|side| Side { needs_marks: true, ..side });
-        Outline { is_transparent: true, ..Outline::new(yes, no, kind) }
+        Summary { is_transparent: true, ..Summary::new(yes, no, kind) }
     }
 
-    pub fn of_value_pred(pred: Pred, implied: Outline) -> Outline {
+    pub fn of_value_pred(pred: Pred, implied: Summary) -> Summary {
         let marked = implied.yes.samples & samples::offered(pred);
         let yes = Side { samples: marked, needs_marks: true, ..implied.yes };
-        Outline::new(yes, Side { samples: !marked, ..Side::exactly(Kinds::ALL) }, implied.singled_out)
+        Summary::new(yes, Side { samples: !marked, ..Side::exactly(Kinds::ALL) }, implied.singled_out)
     }
 
-    /// For a list shape that names these positions, and is not an elt-pred.
-    pub fn of_positions(items: impl Iterator<Item = Outline>) -> Outline {
-        let list = Kinds::of(Kind::List);
-        let yes = items.map(|item| item.yes.wrapped_in(list)).fold(Side::exactly(list), |all, item| {
+    /// For a shape that needs a part for each of `items`, and that some value of its kind fails.
+    pub fn of_product(kind: Kinds, items: impl Iterator<Item = Summary>) -> Summary {
+        let yes = items.map(|item| item.yes.wrapped_in(kind)).fold(Side::exactly(kind), |all, item| {
             Side::between(all.at_least & item.at_least, all.at_most & item.at_most)
         });
-        Outline::new(yes, Side { samples: !yes.samples, ..Side::exactly(Kinds::ALL) }, list)
+        Summary::new(yes, Side { samples: !yes.samples, ..Side::exactly(Kinds::ALL) }, kind)
+    }
+
+    /// For a predicate that holds only within `kinds`. It surely holds of some value of each of
+    /// `holds`, and fails of some value of each of `fails`. Where the samples of `kinds` lie is unknown.
+    pub fn of_subset(kinds: Kinds, holds: Kinds, fails: Kinds) -> Summary {
+        let others = Side::exactly(!kinds).or(Side::between(fails, kinds));
+        Summary::new(Side::between(holds, kinds), others, kinds)
     }
 
     /// For a predicate that holds of all of `kinds` but the values built around one of `misfits`.
-    pub fn of_all_but(kinds: Kinds, misfits: Side) -> Outline {
-        Outline::new(Side::exactly(kinds), Side::exactly(!kinds).or(misfits.wrapped_in(kinds)), kinds)
+    pub fn of_all_but(kinds: Kinds, misfits: Side) -> Summary {
+        Summary::new(Side::exactly(kinds), Side::exactly(!kinds).or(misfits.wrapped_in(kinds)), kinds)
     }
 
     pub fn side(&self, holds: bool) -> &Side {
@@ -128,11 +144,11 @@ impl Outline {
         if holds { &mut self.yes } else { &mut self.no }
     }
 
-    pub fn negated(self) -> Outline {
-        Outline { yes: self.no, no: self.yes, ..self }
+    pub fn negated(self) -> Summary {
+        Summary { yes: self.no, no: self.yes, ..self }
     }
 
-    pub fn and(self, other: Outline) -> Outline {
+    pub fn and(self, other: Summary) -> Summary {
         // A value of one satisfies both if the other holds of its whole kind.
         let at_least = self.yes.at_least & !other.no.at_most | other.yes.at_least & !self.no.at_most;
         let yes = Side {
@@ -140,13 +156,13 @@ impl Outline {
             needs_marks: self.yes.needs_marks || other.yes.needs_marks,
             ..Side::between(at_least, self.yes.at_most & other.yes.at_most)
         };
-        let sides = Outline::new(yes, self.no.or(other.no), self.singled_out | other.singled_out);
-        Outline { is_transparent: self.is_transparent && other.is_transparent, ..sides }
+        let sides = Summary::new(yes, self.no.or(other.no), self.singled_out | other.singled_out);
+        Summary { is_transparent: self.is_transparent && other.is_transparent, ..sides }
     }
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Lineage {
+pub struct Ancestry {
     /// More than that of any ancestor. What needs no marks has height 0, and is no ancestor.
     pub height: u32,
     /// The only parent, and an ancestor further up the same chain. At a chain's end, itself.
