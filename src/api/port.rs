@@ -117,7 +117,7 @@ impl<'a> Port<'a> {
 
     /// The keys and values of a dict, in its order.
     pub(super) fn entries(&mut self, value: heap::Value) -> Fallible<Vec<(heap::Value, heap::Value)>> {
-        let dict = self.expect(self.rt.heap.try_get::<Dict>(value), "a dict", value)?;
+        let dict = self.expect(Dict::of(value), "a dict", value)?;
         let entries: Vec<_> = dict.entries(&self.rt.heap).map(|entry| (entry.key, entry.value)).collect();
         self.count_copy(size_of_val(&*entries)).map(|()| entries)
     }

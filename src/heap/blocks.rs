@@ -7,10 +7,14 @@
 //! | closure | the place of its function | what it captures |
 //! | record | as for a pair | shape, fields |
 //! | vector | as for a cell | length, an array of at least that many elements, predicate |
+//! | dict | as for a pair | see `model::dict` |
+//! | table | | see `model::table` |
 //! | array | its length | elements |
 //! | string | | see `strings` |
 //! | expression | its form | datum, and the rest as `syntax/exp.rs` lays it out |
 //! | marked number | | the plain number |
+
+use std::ops::Range;
 
 use super::arena::header;
 use super::{Heap, Kinds, Tag, Value};
@@ -25,6 +29,23 @@ impl Heap {
     #[inline]
     pub fn new_block(&mut self, tag: Tag, extra: u32, fields: &[Value]) -> Value {
         self.arena.allocate(tag, extra, fields)
+    }
+
+    /// A new block like another, with `added` in place of the `removed` fields, and a clean header.
+    #[inline(always)]
+    pub fn spliced(&mut self, block: Value, removed: Range<usize>, added: &[Value]) -> Value {
+        let (from, end) = (block.place() + 1, block.field_count());
+        let count = end - removed.len() + added.len();
+        let (place, _) = self.arena.make_room(0, count);
+        let (to, words) = (place as usize + 1, &mut self.arena.words);
+        if removed.len() == added.len() {
+            words.copy_within(from..from + end, to);
+        } else {
+            words.copy_within(from..from + removed.start, to);
+            words.copy_within(from + removed.end..from + end, to + removed.start + added.len());
+        }
+        words[to + removed.start..][..added.len()].copy_from_slice(added);
+        Value::block(block.tag(), place, count)
     }
 
     #[inline]

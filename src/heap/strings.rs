@@ -162,10 +162,23 @@ impl Heap {
     #[inline]
     pub fn substring(&mut self, string: Value, scalars: Range<usize>) -> Value {
         let part = self.offset(string, scalars.start)..self.offset(string, scalars.end);
+        self.copy_of(string, part, scalars.len())
+    }
+
+    /// A new string of these bytes of another, which are whole scalars.
+    #[inline]
+    pub fn slice(&mut self, string: Value, part: Range<usize>) -> Value {
+        let is_ascii = self.scalars(string) == self.bytes_in(string);
+        let scalars = if is_ascii { part.len() } else { self.text(string)[part.clone()].chars().count() };
+        self.copy_of(string, part, scalars)
+    }
+
+    #[inline]
+    fn copy_of(&mut self, string: Value, part: Range<usize>, scalars: usize) -> Value {
         if part.len() > LONGEST_SHORT {
-            return self.new_long_string(self.text(string)[part].into(), scalars.len());
+            return self.new_long_string(self.text(string)[part].into(), scalars);
         }
-        let copy = self.new_short_string(scalars.len(), part.len());
+        let copy = self.new_short_string(scalars, part.len());
         self.copy_text(string, part, text_start(copy));
         copy
     }

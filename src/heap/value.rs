@@ -87,9 +87,14 @@ const fn classify(low_byte: u8) -> (Kind, Storage) {
         _ if low_byte as usize >> 2 >= Kind::ALL.len() => (Kind::Future, Storage::Immediate),
         _ => match Kind::ALL[low_byte as usize >> 2] {
             kind @ (Kind::Boolean | Kind::Undefined | Kind::Primop) => (kind, Storage::Immediate),
-            kind @ (Kind::List | Kind::Cell | Kind::Record | Kind::Closure | Kind::String | Kind::Vector) => {
-                (kind, Storage::Arena)
-            }
+            kind @ (Kind::List
+            | Kind::Cell
+            | Kind::Dict
+            | Kind::Table
+            | Kind::Record
+            | Kind::Closure
+            | Kind::String
+            | Kind::Vector) => (kind, Storage::Arena),
             kind if kind as u8 >= Kind::CondExp as u8 => (kind, Storage::Arena),
             Kind::Object => (Kind::Object, Storage::Arena),
             kind => (kind, Storage::Object),
@@ -201,6 +206,11 @@ impl Value {
     #[inline]
     pub fn as_primop(self) -> Option<u32> {
         self.has_tag(Tag::PRIMOP).then_some(self.payload() as u32)
+    }
+
+    #[inline]
+    pub(super) fn tag(self) -> Tag {
+        Tag(self.0 as u8)
     }
 
     #[inline]

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::path::Path;
 use std::path::PathBuf;
 
-use super::{Request, Task, Vm};
+use super::{Request, StandardModule, Task, Vm};
 use crate::heap::{CELL_CONTENT, CELL_PRED, Tracer, Value};
 use crate::model::{Failure, FailureKind, Fallible, Pred};
 
@@ -31,6 +31,23 @@ impl Vm {
         self.run_forms(forms, module)
     }
 
+    /// The same, for a standard module. It is known by a path that no file has, as a true one is absolute.
+    pub fn import_standard(
+        &mut self,
+        name: &str,
+        prefix: Option<String>,
+        importer: Value,
+    ) -> Fallible<Request> {
+        let (standard, file) = (StandardModule::named(name)?, PathBuf::from(name));
+        if let Some(module) = self.rt.module(&file) {
+            return self.bind_exports(module, prefix.as_deref(), importer);
+        }
+        let source = self.rt.new_source(name, standard.text.as_bytes(), true)?;
+        let (forms, module) = (self.rt.forms_of(source)?, self.rt.new_top_scope(true));
+        self.then(Import { path: file.clone(), file, module, prefix, importer });
+        self.run_forms(forms, module)
+    }
+
     fn refuse_cycle(&self, file: &Path, path: &Path) -> Fallible<()> {
         let mut cycle = vec![path.to_string_lossy()];
         for import in self.waiting_tasks::<Import>() {
@@ -54,6 +71,9 @@ impl Vm {
 
     fn bind_exports(&mut self, module: Value, prefix: Option<&str>, importer: Value) -> Fallible<Request> {
         for (mut name, binding) in self.rt.exports(module)? {
+            self.rt.afford_text(
+                prefix.map_or(0, str::len) + self.rt.heap.symbol_name(name).map_or(0, str::len),
+            )?;
             let heap = &mut self.rt.heap;
             if let Some((prefix, bare)) = prefix.zip(heap.symbol_name(name)) {
                 name = heap.intern(&format!("{prefix}:{bare}"));

@@ -25,6 +25,7 @@ mod primitive;
 mod protect;
 mod resolver;
 mod stack;
+mod standard;
 mod task;
 mod thread;
 mod unwind;
@@ -41,6 +42,7 @@ pub use host::{Outcome, Rest};
 pub use library::Library;
 pub use primitive::{Body, Primitive, Primitives};
 pub use resolver::{Resolver, module_name};
+pub use standard::{STANDARD_MODULES, StandardModule};
 pub use task::{Request, Sequel, Task};
 
 use crate::code::{Pc, Store};

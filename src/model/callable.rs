@@ -80,6 +80,15 @@ pub struct Generic {
     pub name: Value,
     /// Oldest first.
     pub methods: Vec<Method>,
+    pub advice: Option<Advice>,
+}
+
+/// What the `advice` module keeps in a generic.
+#[derive(Clone, Copy)]
+pub struct Advice {
+    pub list: Value,
+    /// Takes every call, in place of the methods.
+    pub combiner: Method,
 }
 
 #[derive(Clone, Copy)]
@@ -93,6 +102,10 @@ impl Managed for Generic {
     fn trace(&self, tracer: &mut Tracer) {
         tracer.value(self.name);
         self.methods.iter().for_each(|method| method.trace(tracer));
+        if let Some(advice) = self.advice {
+            tracer.value(advice.list);
+            advice.combiner.trace(tracer);
+        }
     }
 
     fn owned_bytes(&self) -> usize {
@@ -136,7 +149,13 @@ impl Core {
         self.heap.get::<Generic>(generic).name
     }
 
+    /// The methods that a call chooses among: its own, or the combiner of its advice.
     pub fn methods_of(&self, generic: Value) -> &[Method] {
+        let Generic { methods, advice, .. } = self.heap.get(generic);
+        advice.as_ref().map_or(methods, |advice| std::slice::from_ref(&advice.combiner))
+    }
+
+    pub fn own_methods(&self, generic: Value) -> &[Method] {
         &self.heap.get::<Generic>(generic).methods
     }
 }

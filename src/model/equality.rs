@@ -1,16 +1,15 @@
-//! `equal?`, and the hash that agrees with it.
+//! `equal?`.
 //!
 //! A comparison keeps a work list of pairs that must all be equal. Once it has run for a while it
 //! also merges each pair of containers that it opens into one class, and skips a pair that is in one
 //! class already. So it ends on cycles, and takes shared parts once however many paths lead to them.
 
-use std::hash::BuildHasher;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
-use smallvec::{SmallVec, smallvec};
-
-use super::{BYTES_PER_STEP, Dict, Entry, words};
-use crate::heap::{Heap, Integer, Kind, Value};
+use super::keys::atom_bytes;
+use super::{BYTES_PER_STEP, Dict, Entry};
+use crate::heap::{Kind, Kinds, Tag, Value};
 use crate::model::{Core, Failure, FailureKind, Fallible};
 
 /// How vectors are compared. A dict's key takes them by identity, since their contents can change.
@@ -22,68 +21,56 @@ pub enum Vectors {
 
 /// So many parts are compared before any is remembered.
 const PARTS_BEFORE_REMEMBERING: usize = 256;
-/// Keys that unfold to more parts than this all have one hash.
-const MOST_HASHED_PARTS: usize = 1 << 18;
 /// Choosing among keys of one hash takes a comparison of its own. Only so many may be under way.
 const MOST_NESTED_COMPARISONS: usize = 64;
+
+/// So many elements of two lists are compared with no work list, if they are atoms.
+const MOST_QUICK_ELEMENTS: usize = 16;
+const CONTAINERS: Kinds =
+    Kinds(Kinds::of(Kind::List).0 | Kinds::of(Kind::Vector).0 | Kinds::of(Kind::Dict).0);
 
 impl Core {
     #[inline]
     pub fn is_equal(&self, a: Value, b: Value, vectors: Vectors) -> Fallible<bool> {
+        self.equal_at_once(a, b).map_or_else(|| self.containers_are_equal(a, b, vectors), Ok)
+    }
+
+    /// The answer, unless these are two containers of one kind.
+    #[inline]
+    fn equal_at_once(&self, a: Value, b: Value) -> Option<bool> {
         if a == b || a.kind() != b.kind() || a.is_fixnum() && b.is_fixnum() {
-            return Ok(a == b);
+            Some(a == b)
+        } else if a.has_tag(Tag::STRING) {
+            self.meter.count(self.heap.scalars(a) / BYTES_PER_STEP);
+            Some(self.heap.same_text(a, b))
+        } else if a.is_in(Kinds::NUMBER) {
+            Some(self.numbers_are_equal(a, b))
+        } else {
+            (!a.is_in(CONTAINERS)).then_some(false)
+        }
+    }
+
+    #[inline(never)]
+    fn numbers_are_equal(&self, a: Value, b: Value) -> bool {
+        self.meter.count(atom_bytes(&self.heap, a) / BYTES_PER_STEP);
+        self.heap.is_eq(self.heap.plain(a), self.heap.plain(b))
+    }
+
+    #[inline(never)]
+    fn containers_are_equal(&self, mut a: Value, mut b: Value, vectors: Vectors) -> Fallible<bool> {
+        for _ in 0..MOST_QUICK_ELEMENTS {
+            if a.is_empty_list() || b.is_empty_list() {
+                return Ok(a.is_empty_list() && b.is_empty_list());
+            }
+            let Some(((x, a_rest), (y, b_rest))) = self.heap.pair(a).zip(self.heap.pair(b)) else { break };
+            match self.equal_at_once(x, y) {
+                Some(true) => (a, b) = (a_rest, b_rest),
+                Some(false) => return Ok(false),
+                None => break,
+            }
         }
         Comparison::default().run(self, a, b, vectors)
     }
-
-    /// A hash that is the same for values that are equal as keys.
-    ///
-    /// It is a sum over the atoms, each mixed with its path, so the order of a dict does not count.
-    pub fn key_hash(&self, key: Value) -> Fallible<u64> {
-        let heap = &self.heap;
-        let mut pending: SmallVec<[(Value, u64); 8]> = smallvec![(key, 0)];
-        let (mut sum, mut parts) = (0_u64, 1);
-        while let Some((value, path)) = pending.pop() {
-            let waiting = pending.len();
-            if let Some((first, rest)) = heap.pair(value) {
-                pending.extend([(rest, mix(path, 1)), (first, mix(path, 2))]);
-            } else if let Some(dict) = heap.try_get::<Dict>(value) {
-                pending.extend(dict.entries(heap).map(|entry| (entry.value, mix(path, entry.hash))));
-            } else {
-                self.meter.charge(atom_bytes(heap, value) / BYTES_PER_STEP)?;
-                sum = sum.wrapping_add(mix(path, atom_hash(heap, value)));
-            }
-            parts += pending.len() - waiting;
-            if parts > MOST_HASHED_PARTS {
-                sum = 0;
-                break;
-            }
-        }
-        self.meter.charge(parts / 2)?;
-        Ok(sum)
-    }
-}
-
-/// The finaliser of SplitMix64, so that sums of its results do not cancel.
-fn mix(path: u64, part: u64) -> u64 {
-    let mut bits = path.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ part;
-    bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    bits ^ bits >> 31
-}
-
-fn atom_hash(heap: &Heap, atom: Value) -> u64 {
-    if let Some(text) = heap.string(atom) {
-        FxBuildHasher.hash_one(text)
-    } else if let Some(Integer::Big(n)) = heap.integer(atom) {
-        FxBuildHasher.hash_one(n)
-    } else {
-        heap.float(atom).map_or(heap.plain(atom).bits(), f64::to_bits)
-    }
-}
-
-fn atom_bytes(heap: &Heap, atom: Value) -> usize {
-    heap.string(atom).map_or_else(|| words(heap, atom) * size_of::<u64>(), str::len)
 }
 
 type Part = (Value, Vectors);
@@ -112,22 +99,14 @@ impl Comparison {
     fn compare(&mut self, rt: &Core, a: Value, b: Value, vectors: Vectors) -> Fallible<bool> {
         self.compared += 1;
         rt.meter.charge(1)?;
-        let (a, b) = (rt.heap.plain(a), rt.heap.plain(b));
-        if a == b || a.kind() != b.kind() {
-            return Ok(a == b);
-        }
-        match a.kind() {
-            Kind::Vector if vectors == Vectors::ByIdentity => Ok(false),
-            Kind::List | Kind::Vector | Kind::Dict => {
+        Ok(match rt.equal_at_once(a, b) {
+            Some(answer) => answer,
+            None if a.kind() == Kind::Vector && vectors == Vectors::ByIdentity => false,
+            None => {
                 self.pending.push((a, b, vectors));
-                Ok(true)
+                true
             }
-            kind => {
-                rt.meter.charge(atom_bytes(&rt.heap, a) / BYTES_PER_STEP)?;
-                let heap = &rt.heap;
-                Ok(if kind == Kind::String { heap.string(a) == heap.string(b) } else { heap.is_eq(a, b) })
-            }
-        }
+        })
     }
 
     /// Puts two containers in one class, and tells whether they were in different ones.
@@ -179,12 +158,11 @@ impl Comparison {
     }
 
     fn open_dicts(&mut self, rt: &Core, a: Value, b: Value, vectors: Vectors) -> Fallible<bool> {
-        if rt.heap.get::<Dict>(a).size() != rt.heap.get::<Dict>(b).size() {
+        let (a, b) = (Dict::known(a), Dict::known(b));
+        if a.size(&rt.heap) != b.size(&rt.heap) {
             return Ok(false);
         }
-        let entries: Vec<Entry> = rt.heap.get::<Dict>(a).entries(&rt.heap).collect();
-        rt.meter.charge(entries.len())?;
-        for entry in entries {
+        for entry in a.unordered(&rt.heap) {
             match self.counterpart(rt, entry, b)? {
                 Some(other) if self.compare(rt, entry.value, other.value, vectors)? => {}
                 _ => return Ok(false),
@@ -194,9 +172,10 @@ impl Comparison {
     }
 
     /// The entry of `dict` that has the key of `entry`, if the pending pairs prove equal.
-    fn counterpart(&mut self, rt: &Core, entry: Entry, dict: Value) -> Fallible<Option<Entry>> {
-        let candidates: SmallVec<[Entry; 1]> =
-            rt.heap.get::<Dict>(dict).entries_with_hash(&rt.heap, entry.hash).collect();
+    fn counterpart(&mut self, rt: &Core, entry: Entry, dict: Dict) -> Fallible<Option<Entry>> {
+        let bucket = dict.bucket(&rt.heap, entry.hash);
+        rt.meter.charge(bucket.len() / 4)?;
+        let candidates: SmallVec<[Entry; 1]> = bucket.filter(|other| other.hash == entry.hash).collect();
         if let [only] = candidates[..] {
             return Ok(self.compare(rt, entry.key, only.key, Vectors::ByIdentity)?.then_some(only));
         }

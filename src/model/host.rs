@@ -1,4 +1,4 @@
-//! What the host grants a machine. By default that is nothing but standard output.
+//! What the host grants a machine. By default that is nothing but standard output and standard error.
 
 use std::fs::File;
 use std::io::{self, BufRead, Read, Write};
@@ -6,6 +6,7 @@ use std::path::Path;
 
 use slotmap::{DefaultKey, SlotMap};
 
+use super::input::LineState;
 use super::{Core, Failure, FailureKind, Fallible};
 use crate::heap::Value;
 
@@ -14,8 +15,11 @@ const STEPS_PER_ACCESS: usize = 50;
 
 pub struct Host {
     pub output: Box<dyn Write + Send>,
+    /// Where `print-error` writes.
+    pub error_output: Box<dyn Write + Send>,
     /// Where `read-line` reads. Without one, it is at the end.
     pub input: Option<Box<dyn BufRead + Send>>,
+    pub lines: LineState,
     pub may_use_files: bool,
     /// `write-file` succeeds but writes nothing, for a command that must have no effect.
     pub discards_writes: bool,
@@ -30,7 +34,9 @@ impl Default for Host {
     fn default() -> Host {
         Host {
             output: Box::new(io::stdout()),
+            error_output: Box::new(io::stderr()),
             input: None,
+            lines: LineState::default(),
             may_use_files: false,
             discards_writes: false,
             may_exit: false,
@@ -43,6 +49,13 @@ impl Default for Host {
 impl Core {
     pub fn write_output(&mut self, text: &str) -> Fallible<()> {
         self.host.output.write_all(text.as_bytes()).map_err(output_failure)
+    }
+
+    /// What was printed before comes first, even if both go to one place.
+    pub fn write_error(&mut self, text: &str) -> Fallible<()> {
+        self.flush_output()?;
+        let output = &mut self.host.error_output;
+        output.write_all(text.as_bytes()).and_then(|()| output.flush()).map_err(output_failure)
     }
 
     pub fn flush_output(&mut self) -> Fallible<()> {

@@ -8,27 +8,34 @@ mod bounds;
 mod callable;
 mod channel;
 mod clock;
+mod decoding;
 mod dict;
 mod equality;
 mod failure;
 mod function;
 mod host;
+mod input;
 mod integers;
+mod keys;
 pub mod lambda;
+mod list_builder;
 mod long;
 mod meter;
 mod objects;
 mod places;
 mod primops;
 mod print;
+mod released;
 mod source;
+mod table;
 mod term;
 
 pub use assumptions::{Assumption, Assumptions, PATIENCE};
 pub use bounds::{BYTES_PER_STEP, PAIR_BYTES, PAIRS_PER_STEP, buffer_bytes};
-pub use callable::{Arity, Combination, Generic, Method};
+pub use callable::{Advice, Arity, Combination, Generic, Method};
 pub use channel::Channel;
-pub use dict::{Dict, Entry};
+pub use decoding::{Encoding, line_and_column};
+pub use dict::{Dict, DictNode, Entry};
 pub use equality::Vectors;
 pub use failure::{
     BEGIN_HELP, Blame, Candidates, Failure, FailureKind, Fallible, Message, Subject, TraceEntry,
@@ -36,11 +43,13 @@ pub use failure::{
 pub use function::Function;
 pub use host::Host;
 pub use integers::{afford, big, clamped, words};
+pub use list_builder::ListBuilder;
 pub use meter::Meter;
 pub use objects::{OBJECT_CLASS, object_fields};
 pub use primops::{Catalog, Description, Effect, Intrinsic, LONGEST_NAME, Primops};
 pub use print::Style;
 pub use source::{Source, Span};
+pub use table::Table;
 pub use term::{
     Ancestry, Field, Place, Pred, Summary, Term, UnionIndex, WIDE_UNION, container_kinds, finite_kinds,
     named_kinds, structural_kinds, tag_hash,

@@ -19,6 +19,14 @@ impl Description {
         call.split([' ', ')']).next().unwrap_or(call)
     }
 
+    /// A standard module's `%module:name` shows as `name`.
+    fn shown_name(&self) -> &'static str {
+        self.name()
+            .strip_prefix('%')
+            .and_then(|name| name.split_once(':'))
+            .map_or(self.name(), |(_, name)| name)
+    }
+
     /// Whether its result-pred says that it gives a predicate.
     pub fn gives_predicate(&self) -> bool {
         let mut depth = 0;
@@ -162,7 +170,7 @@ impl Primops {
 
     pub fn name(&self, primop: Value) -> Option<&str> {
         self.description(primop)
-            .map(Description::name)
+            .map(Description::shown_name)
             .or_else(|| Some(self.host_names.get(self.host_index(primop)?)?))
     }
 

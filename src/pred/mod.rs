@@ -6,7 +6,6 @@ mod cache;
 mod callable;
 mod cells;
 mod construct;
-pub mod dict_view;
 mod dispatch;
 mod implication;
 mod inquiry;

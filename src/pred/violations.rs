@@ -6,8 +6,7 @@ use rustc_hash::FxHashMap;
 use super::apply::Verdict;
 use super::{Engine, Inquiry, Need, Step};
 use crate::heap::{Kind, Tracer, Value};
-use crate::model::{Fallible, Pred, Term, buffer_bytes};
-use crate::pred::dict_view::Dict;
+use crate::model::{Dict, Fallible, Pred, Term, buffer_bytes};
 
 /// How far to look through names and connectives for the shape of a union's variant.
 const MOST_LEVELS: u32 = 6;

@@ -84,10 +84,11 @@ pub const PRIMITIVES: &[Primitive] = &[
         body: Body::Control(|vm, args| positioned::load(vm, vm.rt.main_scope(), args)),
     },
     Primitive {
-        usage: "(import path [prefix])",
-        signature: "(-> (or-pred (list-pred <string>) (list-pred <string> (or-pred <string> <symbol>))) <undefined>)",
-        doc: "Runs a file, once, in a top scope of its own, and binds what it exports: as `prefix:name`, \
-              given a prefix.",
+        usage: "(import module [prefix])",
+        signature: "(-> (or-pred (list-pred (or-pred <string> <symbol>)) \
+                    (list-pred (or-pred <string> <symbol>) (or-pred <string> <symbol>))) <undefined>)",
+        doc: "Runs a file, or the standard module that a symbol names, once, in a top scope of its own, and \
+              binds what it exports: as `prefix:name`, given a prefix.",
         effect: Effect::Impure,
         intrinsic: Some(Intrinsic::Import),
         body: Body::Control(|vm, args| positioned::import(vm, vm.rt.main_scope(), args)),

@@ -2,7 +2,7 @@
 
 use super::{Body, Effect, Primitive};
 use crate::heap::Value;
-use crate::model::{Dict, Entry, Failure, FailureKind, Fallible};
+use crate::model::{Dict, Failure, FailureKind, Fallible};
 use crate::syntax::Runtime;
 
 pub const PRIMITIVES: &[Primitive] = &[
@@ -57,7 +57,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "The number of keys.",
         effect: Effect::Foldable,
         intrinsic: None,
-        body: Body::Plain(|rt, args| Ok(Value::count(rt.heap.get::<Dict>(args[0]).size()))),
+        body: Body::Plain(|rt, args| Ok(Value::count(Dict::known(args[0]).size(&rt.heap)))),
     },
     Primitive {
         usage: "(dict->list dict)",
@@ -70,9 +70,9 @@ pub const PRIMITIVES: &[Primitive] = &[
 ];
 
 fn to_list(rt: &mut Runtime, dict: Value) -> Fallible<Value> {
-    let entries: Vec<Entry> = rt.heap.get::<Dict>(dict).entries(&rt.heap).collect();
-    rt.afford_list(3 * entries.len())?;
-    Ok(entries.iter().rev().fold(Value::NIL, |list, entry| {
+    let dict = Dict::known(dict);
+    rt.afford_list(4 * dict.size(&rt.heap))?;
+    Ok(dict.entries(&rt.heap).rev().fold(Value::NIL, |list, entry| {
         let pair = rt.heap.list(&[entry.key, entry.value]);
         rt.heap.cons(pair, list)
     }))

@@ -5,7 +5,7 @@ use num_traits::{FromPrimitive, ToPrimitive};
 
 use super::{Body, Effect, Primitive};
 use crate::heap::{Heap, Value};
-use crate::model::{Failure, FailureKind, Fallible, Intrinsic, big};
+use crate::model::{Failure, FailureKind, Fallible, Intrinsic, afford, big, words};
 use crate::syntax::Runtime;
 
 const ANY_NUMBER_OF_FLOATS: &str = "(-> (elt-pred <float>) <float>)";
@@ -65,6 +65,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         effect: Effect::Foldable,
         intrinsic: Some(Intrinsic::ToFloat),
         body: Body::Plain(|rt, args| {
+            afford(rt, 0, words(&rt.heap, args[0]))?;
             let x = args[0].as_fixnum().map_or_else(|| big(&rt.heap, args[0]).to_f64(), |n| n.to_f64());
             Ok(rt.heap.new_float(x.expect("every integer has a nearest float")))
         }),
@@ -79,16 +80,23 @@ pub const PRIMITIVES: &[Primitive] = &[
     },
 ];
 
-fn known(heap: &Heap, x: Value) -> f64 {
+pub fn known(heap: &Heap, x: Value) -> f64 {
     heap.float(x).expect("the value's kind was checked")
 }
 
-fn reduce(rt: &mut Runtime, args: &[Value], of_none: f64, combine: fn(f64, f64) -> f64) -> Fallible<Value> {
+#[inline]
+pub fn reduce(
+    rt: &mut Runtime,
+    args: &[Value],
+    of_none: f64,
+    combine: impl Fn(f64, f64) -> f64,
+) -> Fallible<Value> {
     let result = args.iter().map(|&x| known(&rt.heap, x)).reduce(combine).unwrap_or(of_none);
     Ok(rt.heap.new_float(result))
 }
 
-fn transform(rt: &mut Runtime, x: Value, operation: fn(f64) -> f64) -> Fallible<Value> {
+#[inline]
+pub fn transform(rt: &mut Runtime, x: Value, operation: impl Fn(f64) -> f64) -> Fallible<Value> {
     let result = operation(known(&rt.heap, x));
     Ok(rt.heap.new_float(result))
 }

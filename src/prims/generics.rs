@@ -43,7 +43,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         effect: Effect::Impure,
         intrinsic: None,
         body: Body::Plain(|rt, args| {
-            let methods = rt.generic_methods(args[0]);
+            let methods: Vec<Value> = rt.own_methods(args[0]).iter().map(|method| method.callable).collect();
             rt.meter.charge(methods.len())?;
             Ok(rt.heap.list(&methods))
         }),
@@ -74,7 +74,7 @@ fn define_method(vm: &mut Vm, args: &[Value]) -> Fallible<Request> {
     }
     let generic = vm.rt.new_generic(name);
     vm.rebind(binding, vm.rt.preds.top, generic)?;
-    if !present.is_in(Kinds::CALLABLE) {
+    if !present.is_in(Kinds::CALLABLE) || vm.rt.yields(name, present) {
         return vm.add_method(generic, method);
     }
     vm.then_with(&[method], |vm, saved, generic| vm.add_method(generic, saved[0]));

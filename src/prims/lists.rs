@@ -4,12 +4,14 @@
 use super::{Body, Effect, Primitive};
 use crate::heap::{Heap, Value};
 use crate::model::{
-    Failure, FailureKind, Fallible, Intrinsic, PAIR_BYTES, PAIRS_PER_STEP, Subject, Vectors, big, clamped,
+    Failure, FailureKind, Fallible, Intrinsic, PAIR_BYTES, PAIRS_PER_STEP, Subject, Vectors, afford, big,
+    clamped, words,
 };
 use crate::syntax::Runtime;
 
 const VALUE_OF_LIST: &str = "(-> (list-pred <list>) <top>)";
 const LIST_OF_LIST: &str = "(-> (list-pred <list>) <list>)";
+const PART_OF_LIST: &str = "(-> (list-pred <list> <integer>) <list>)";
 const TEST: &str = "(-> (list-pred <top>) <boolean>)";
 
 pub const PRIMITIVES: &[Primitive] = &[
@@ -94,6 +96,38 @@ pub const PRIMITIVES: &[Primitive] = &[
         body: Body::Plain(|rt, args| list_ref(rt, args[0], args[1])),
     },
     Primitive {
+        usage: "(take list count)",
+        signature: PART_OF_LIST,
+        doc: "The first `count` elements. A list that is too short is a `range` failure.",
+        effect: Effect::Pure,
+        intrinsic: None,
+        body: Body::Plain(|rt, args| {
+            let (count, _) = skip(rt, args[0], args[1], "take")?;
+            rt.afford_list(count)?;
+            Ok(copy_onto(&mut rt.heap, args[0], count, Value::NIL))
+        }),
+    },
+    Primitive {
+        usage: "(drop list count)",
+        signature: PART_OF_LIST,
+        doc: "All but the first `count` elements, likewise.",
+        effect: Effect::Pure,
+        intrinsic: None,
+        body: Body::Plain(|rt, args| Ok(skip(rt, args[0], args[1], "drop")?.1)),
+    },
+    Primitive {
+        usage: "(last list)",
+        signature: VALUE_OF_LIST,
+        doc: "The last element.",
+        effect: Effect::Pure,
+        intrinsic: None,
+        body: Body::Plain(|rt, args| {
+            let (first, rest) = split_at(rt, args[0], 0, "last")?;
+            let (length, last) = rt.heap.items(rest).fold((1, first), |(length, _), item| (length + 1, item));
+            rt.meter.charge(length / PAIRS_PER_STEP).map(|()| last)
+        }),
+    },
+    Primitive {
         usage: "(length list)",
         signature: "(-> (list-pred <list>) <integer>)",
         doc: "The number of elements.",
@@ -166,6 +200,17 @@ fn list_ref(rt: &mut Runtime, list: Value, index: Value) -> Fallible<Value> {
     Ok(element)
 }
 
+/// The number `count`, and what follows so many elements, for the primitive `name`.
+fn skip(rt: &Runtime, list: Value, count: Value, name: &str) -> Fallible<(usize, Value)> {
+    let wanted = usize::try_from(clamped(&rt.heap, count)).unwrap_or(usize::MAX);
+    let Some(rest) = (0..wanted).try_fold(list, |list, _| Some(rt.heap.pair(list)?.1)) else {
+        let text = format!("cannot {name} {} of a list of length {}", rt.brief(count, 40), rt.length(list)?);
+        return Err(Failure::new(FailureKind::Range, text).about(count));
+    };
+    rt.meter.charge(wanted / PAIRS_PER_STEP)?;
+    Ok((wanted, rest))
+}
+
 fn reverse(rt: &mut Runtime, mut list: Value) -> Fallible<Value> {
     let (mut reversed, mut length) = (Value::NIL, 0);
     while let Some((first, rest)) = rt.heap.pair(list) {
@@ -184,15 +229,16 @@ fn append(rt: &mut Runtime, lists: &[Value]) -> Fallible<Value> {
         // The result must not be `last` itself, which may have marks.
         return Ok(heap.pair(last).map_or(Value::NIL, |(first, rest)| heap.cons(first, rest)));
     }
-    Ok(others.iter().rev().fold(heap.plain(last), |tail, &list| copy_onto(heap, list, tail)))
+    Ok(others.iter().rev().fold(heap.plain(last), |tail, &list| copy_onto(heap, list, usize::MAX, tail)))
 }
 
-/// Copies front to back with no buffer, by changing the cdr of pairs that nobody has seen yet.
-fn copy_onto(heap: &mut Heap, list: Value, tail: Value) -> Value {
-    let Some((first, mut rest)) = heap.pair(list) else { return tail };
+/// Copies at most `count` elements, front to back, by changing the cdr of pairs that nobody has seen yet.
+fn copy_onto(heap: &mut Heap, list: Value, count: usize, tail: Value) -> Value {
+    let Some((first, mut rest)) = heap.pair(list).filter(|_| count > 0) else { return tail };
     let copy = heap.cons(first, tail);
     let mut end = copy;
-    while let Some((element, later)) = heap.pair(rest) {
+    for _ in 1..count {
+        let Some((element, later)) = heap.pair(rest) else { break };
         let pair = heap.cons(element, tail);
         heap.set_field(end, 1, pair);
         (end, rest) = (pair, later);
@@ -209,6 +255,7 @@ fn range(rt: &mut Runtime, from: Value, to: Value) -> Fallible<Value> {
             heap.cons(n, list)
         }));
     }
+    afford(rt, 0, words(&rt.heap, from) + words(&rt.heap, to))?;
     let (from, to) = (big(&rt.heap, from).into_owned(), big(&rt.heap, to).into_owned());
     let length = if from < to { usize::try_from(&to - &from).unwrap_or(usize::MAX) } else { 0 };
     // A big integer takes the room of a few pairs, and more for its digits.

@@ -23,6 +23,7 @@ mod lists;
 #[cfg(test)]
 mod manual;
 mod marks;
+mod maths;
 mod objects;
 mod places;
 mod positioned;
@@ -32,8 +33,11 @@ mod reflection;
 mod scopes;
 mod shapes;
 
+mod standard;
 mod strings;
 mod system;
+mod tables;
+mod text;
 
 mod threads;
 mod variables;
@@ -51,13 +55,16 @@ pub static BUILT_IN: LazyLock<Primitives> =
 pub const GROUPS: &[(&str, &[Primitive])] = &[
     ("Integers", integers::PRIMITIVES),
     ("Floats", floats::PRIMITIVES),
+    ("Functions of floats", maths::PRIMITIVES),
     ("Comparison", comparison::PRIMITIVES),
     ("Lists", lists::PRIMITIVES),
     ("Functions over lists", folds::PRIMITIVES),
     ("Strings and symbols", strings::PRIMITIVES),
+    ("Text", text::PRIMITIVES),
     ("Cells", cells::PRIMITIVES),
     ("Vectors", vectors::PRIMITIVES),
     ("Dicts", dicts::PRIMITIVES),
+    ("Tables", tables::PRIMITIVES),
     ("Records", records::PRIMITIVES),
     ("Objects", objects::PRIMITIVES),
     ("Predicates", predicates::PRIMITIVES),
@@ -75,4 +82,11 @@ pub const GROUPS: &[(&str, &[Primitive])] = &[
     ("Places in a source", places::PRIMITIVES),
     ("Input and output", system::PRIMITIVES),
     ("Classes with checked slots", instances::PRIMITIVES),
+    ("advice", standard::advice::PRIMITIVES),
+    ("csv", standard::csv::PRIMITIVES),
+    ("forms", standard::forms::PRIMITIVES),
+    ("json", standard::json::PRIMITIVES),
+    ("random", standard::random::PRIMITIVES),
+    #[cfg(feature = "regex")]
+    ("regex", standard::regex::PRIMITIVES),
 ];

@@ -75,8 +75,12 @@ pub fn load(vm: &mut Vm, position: Value, args: &[Value]) -> Fallible<Request> {
 }
 
 pub fn import(vm: &mut Vm, position: Value, args: &[Value]) -> Fallible<Request> {
-    let heap = &vm.rt.heap;
-    let path = vm.rt.path_from(vm.call_span(), heap.text(args[0]));
-    let prefix = args.get(1).and_then(|&prefix| heap.symbol_name(prefix).or(heap.string(prefix)));
-    vm.import(&path, prefix.map(str::to_owned), vm.rt.top_scope_at(position))
+    let (heap, importer) = (&vm.rt.heap, vm.rt.top_scope_at(position));
+    let text = |name: Value| heap.symbol_name(name).unwrap_or_else(|| heap.text(name));
+    vm.rt.afford_text(args.iter().map(|&name| text(name).len()).sum())?;
+    let (name, prefix) = (text(args[0]).to_owned(), args.get(1).map(|&prefix| text(prefix).to_owned()));
+    match heap.string(args[0]) {
+        Some(path) => vm.import(&vm.rt.path_from(vm.call_span(), path), prefix, importer),
+        None => vm.import_standard(&name, prefix, importer),
+    }
 }

@@ -35,12 +35,13 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive {
         usage: "(in-scope? name env)",
         signature: "(-> (list-pred (or-pred <string> <symbol>) <env>) <boolean>)",
-        doc: "Whether `name` is bound in `env` or a scope around it.",
+        doc: "Whether `name` is bound in `env` or a scope around it, other than to a later addition.",
         effect: Effect::Impure,
         intrinsic: None,
         body: Body::Plain(|rt, args| {
             let name = symbol(rt, args[0])?;
-            Ok(Value::boolean(rt.find_binding(args[1], name)?.is_some()))
+            let content = rt.find_binding(args[1], name)?.map(|binding| rt.heap.field(binding, CELL_CONTENT));
+            Ok(Value::boolean(content.is_some_and(|content| !rt.yields(name, content))))
         }),
     },
     Primitive {

@@ -6,8 +6,7 @@ use super::predicates::as_pred;
 use super::{Body, Effect, Primitive};
 use crate::heap::{Kind, Kinds, Tag, Value};
 use crate::machine::{Request, Vm};
-use crate::model::{Failure, FailureKind, Fallible, Field, Pred, Subject};
-use crate::pred::dict_view::Dict;
+use crate::model::{Dict, Failure, FailureKind, Fallible, Field, Pred, Subject};
 use crate::syntax::Runtime;
 
 /// That of a constructor whose operands are values, which are never applied.

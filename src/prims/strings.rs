@@ -124,7 +124,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "The name of `symbol`.",
         effect: Effect::Pure,
         intrinsic: None,
-        body: Body::Plain(|rt, args| rt.print(args[0], Style::Write).map(|name| rt.heap.new_string(name))),
+        body: Body::Plain(|rt, args| rt.print(args[0], Style::Display).map(|name| rt.heap.new_string(name))),
     },
     Primitive {
         usage: "(format template x ...)",

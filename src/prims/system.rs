@@ -1,12 +1,11 @@
 //! Input, output and the process. Files and `exit` need the host's grant.
 
-use std::io::{BufRead, Read};
 use std::path::Path;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use super::{Body, Effect, Primitive};
 use crate::heap::Value;
-use crate::model::{BYTES_PER_STEP, Failure, FailureKind, Fallible, clamped};
+use crate::model::{BYTES_PER_STEP, Encoding, Failure, FailureKind, Fallible, clamped};
 use crate::syntax::Runtime;
 
 pub const PRIMITIVES: &[Primitive] = &[
@@ -23,20 +22,33 @@ pub const PRIMITIVES: &[Primitive] = &[
         }),
     },
     Primitive {
+        usage: "(print-error template x ...)",
+        signature: "(-> (list*-pred <top> <top>) <undefined>)",
+        doc: "As `print`, but to standard error, after flushing standard output.",
+        effect: Effect::Impure,
+        intrinsic: None,
+        body: Body::Plain(|rt, args| {
+            let text = rt.format(args[0], &args[1..])?;
+            rt.write_error(&text).map(|()| Value::UNDEFINED)
+        }),
+    },
+    Primitive {
         usage: "(read-line)",
         signature: "(-> (list-pred) (or-pred <string> (eq-pred #f)))",
-        doc: "The next line of input without its line end, or `#f` at the end.",
+        doc: "The next line of input without its LF, CRLF or CR, or `#f` at the end. The input is UTF-8, \
+              unless a byte-order mark says that it is UTF-16.",
         effect: Effect::Impure,
         intrinsic: None,
         body: Body::Plain(|rt, _| read_line(rt)),
     },
     Primitive {
-        usage: "(read-file path)",
-        signature: "(-> (list-pred <string>) <string>)",
-        doc: "The text of a UTF-8 file. A relative path starts at the working directory.",
+        usage: "(read-file path [encoding])",
+        signature: "(-> (or-pred (list-pred <string>) (list-pred <string> <symbol>)) <string>)",
+        doc: "The text of a file, in the encoding that its byte-order mark shows, or else `encoding`: `utf-8`, \
+              the default, `latin-1` or `windows-1252`. A relative path starts at the working directory.",
         effect: Effect::Impure,
         intrinsic: None,
-        body: Body::Plain(|rt, args| read_file(rt, args[0])),
+        body: Body::Plain(|rt, args| read_file(rt, args[0], args.get(1).copied())),
     },
     Primitive {
         usage: "(write-file path text)",
@@ -82,23 +94,27 @@ pub const PRIMITIVES: &[Primitive] = &[
 fn read_line(rt: &mut Runtime) -> Fallible<Value> {
     // A prompt must show before the wait for its answer.
     rt.flush_output()?;
-    let (mut line, most) = (Vec::new(), rt.most_bytes_to_read());
-    if let Some(input) = &mut rt.host.input {
-        let outcome = input.take(most).read_until(b'\n', &mut line);
-        outcome.map_err(|error| Failure::new(FailureKind::Io, format!("cannot read the input: {error}")))?;
-    }
-    if line.is_empty() {
-        return Ok(Value::FALSE);
-    }
-    if line.pop_if(|byte| *byte == b'\n').is_some() {
-        line.pop_if(|byte| *byte == b'\r');
-    }
-    string_from_bytes(rt, line, "a line of input")
+    Ok(rt.read_line()?.map_or(Value::FALSE, |line| rt.heap.new_string(line)))
 }
 
-fn read_file(rt: &mut Runtime, path: Value) -> Fallible<Value> {
-    let bytes = rt.read_bytes(Path::new(rt.heap.text(path))).map_err(|failure| failure.about(path))?;
-    string_from_bytes(rt, bytes, &rt.brief(path, 400))
+fn read_file(rt: &mut Runtime, path: Value, encoding: Option<Value>) -> Fallible<Value> {
+    let named = encoding.map_or(Ok(Encoding::Utf8), |name| {
+        rt.heap.symbol_name(name).and_then(Encoding::named).ok_or_else(|| {
+            let text =
+                format!("the encoding `{}` is none of utf-8, latin-1 and windows-1252", rt.brief(name, 40));
+            Failure::new(FailureKind::Range, text).about(name)
+        })
+    })?;
+    let mut bytes = rt.read_bytes(Path::new(rt.heap.text(path))).map_err(|failure| failure.about(path))?;
+    let origin = rt.brief(path, 400);
+    if let [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] = bytes[..] {
+        let failure = Failure::new(FailureKind::Io, format!("cannot read {origin}: it is UTF-32"));
+        return Err(failure.with_help("save it as UTF-8"));
+    }
+    let (encoding, mark) = Encoding::marked(&bytes).unwrap_or((named, 0));
+    rt.afford_text(encoding.most_text(bytes.len()))?;
+    bytes.drain(..mark);
+    encoding.decode(bytes, &origin, 1).map(|text| rt.heap.new_string(text))
 }
 
 fn write_file(rt: &mut Runtime, path: Value, text: Value) -> Fallible<Value> {
@@ -125,14 +141,4 @@ fn exit(rt: &Runtime, status: Value) -> Box<Failure> {
             Failure::new(FailureKind::Range, text).about(status)
         }
     }
-}
-
-/// Makes a string of what was read from `origin`.
-fn string_from_bytes(rt: &mut Runtime, bytes: Vec<u8>, origin: &str) -> Fallible<Value> {
-    rt.afford_text(bytes.len())?;
-    let text = String::from_utf8(bytes).map_err(|error| {
-        let offset = error.utf8_error().valid_up_to();
-        Failure::new(FailureKind::Io, format!("cannot read {origin}: it is not UTF-8 at byte {offset}"))
-    })?;
-    Ok(rt.heap.new_string(text))
 }

@@ -115,6 +115,7 @@ impl Runtime {
             Shape::Number(number) => self.new_number(number),
             Shape::String(content) => self.heap.new_string(content),
             Shape::Symbol(name) => self.heap.intern(name),
+            Shape::QuotedSymbol(name) => self.heap.intern(&name),
             Shape::List(length) => data.drain(data.len() - length..).enumerate().rfold(
                 Value::NIL,
                 |rest, (index, (item, element))| {

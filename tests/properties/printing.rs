@@ -25,6 +25,8 @@ fn datum() -> impl Strategy<Value = Datum> {
         prop_oneof![proptest::num::f64::ANY, -1e22..1e22, -1e-6..1e-6].prop_map(Datum::Float),
         vec(any::<char>(), 0..12).prop_map(|scalars| Datum::String(scalars.into_iter().collect())),
         "[a-zA-Zλ*<>=!?/%][a-z0-9λ*<>=!?/%+.:-]{0,6}|[-+.]".prop_map(Datum::Symbol),
+        r#"[-+.e01#'|\\ ;"`,(\]«\x{AD}\x{FEFF}]{0,4}|[-+]?(inf|nan)(\.0)?"#.prop_map(Datum::Symbol),
+        vec(any::<char>(), 0..4).prop_map(|scalars| Datum::Symbol(scalars.into_iter().collect())),
     ];
     atom.prop_recursive(4, 40, 6, |inner| vec(inner, 0..6).prop_map(Datum::List))
 }

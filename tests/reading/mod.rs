@@ -18,6 +18,7 @@ fn reread(text: &str) -> String {
             Shape::Number(number) => format!("{number:?}"),
             Shape::String(content) => format!("{content:?}"),
             Shape::Symbol(name) => name.to_owned(),
+            Shape::QuotedSymbol(name) => format!("#{name:?}"),
             Shape::List(length) => format!("({})", stack.split_off(stack.len() - length).join(" ")),
         };
         stack.push(written);

@@ -61,6 +61,7 @@ impl Evaluator {
                 Shape::Number(Number::Float(x)) => x.into(),
                 Shape::String(content) => self.store.object(Data::String(content.into())),
                 Shape::Symbol(name) => Value::symbol(name),
+                Shape::QuotedSymbol(name) => Value::symbol(&name),
                 Shape::List(length) => {
                     parts = forms.split_off(forms.len() - length);
                     self.store.list(&parts.iter().map(|part| part.datum.clone()).collect::<Vec<_>>())

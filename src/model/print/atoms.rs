@@ -1,4 +1,4 @@
-//! The written form of numbers and strings. Each reads back as the same value.
+//! The written form of numbers, strings and symbols. Each reads back as the same value.
 
 use std::fmt::{Display, Write};
 
@@ -30,4 +30,24 @@ pub fn push_quoted(text: &mut String, string: &str) {
         }
     }
     text.push('"');
+}
+
+/// A name that would not read back bare is written as `#"a b"`.
+pub fn push_symbol(text: &mut String, name: &str) {
+    let stops_reader = |scalar: char| match scalar {
+        '(' | ')' | '[' | ']' | '"' | ';' | '`' | ',' => true,
+        '‘'..='‟' | '«' | '»' | '＂' | '\u{AD}' | '\u{200B}' | '\u{2060}' | '\u{FEFF}' => true,
+        _ => scalar.is_whitespace() || scalar.is_control(),
+    };
+    let unsigned = name.strip_prefix(['+', '-']).unwrap_or(name);
+    let is_number = match unsigned.as_bytes() {
+        [b'0'..=b'9' | b'.', ..] => name.parse::<f64>().is_ok(),
+        word => unsigned != name && matches!(word, b"inf.0" | b"nan.0"),
+    };
+    if name.is_empty() || name.starts_with(['#', '\'']) || is_number || name.contains(stops_reader) {
+        text.push('#');
+        push_quoted(text, name);
+    } else {
+        text.push_str(name);
+    }
 }

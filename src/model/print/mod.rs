@@ -30,7 +30,7 @@ impl Core {
         self.print_after(String::new(), value, style)
     }
 
-    fn print_after(&self, text: String, value: Value, style: Style) -> Fallible<String> {
+    pub fn print_after(&self, text: String, value: Value, style: Style) -> Fallible<String> {
         let mut printer = Printer::new(text, value, style, usize::MAX);
         while let Some((steps, bytes)) = printer.next_cost(&self.heap) {
             self.meter.charge(steps)?;

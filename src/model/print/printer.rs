@@ -1,6 +1,6 @@
 //! The printer: a stack of what remains to be written, taken one item at a time.
 //!
-//! Every cycle runs through a cell or a vector. One that is met again while it is open prints as
+//! Every cycle runs through a cell, vector or table. One that is met again while it is open prints as
 //! `#<cycle>`. If a cycle was met inside it, it does so from then on, for a graph has too many paths
 //! to follow each of them. Data that is merely shared prints in full wherever it stands. In a long
 //! text it is copied from where it first stood, so data with 2^60 paths soon meets the memory limit.
@@ -12,9 +12,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 use super::Style;
-use super::atoms::{push_display, push_float, push_quoted};
+use super::atoms::{push_display, push_float, push_quoted, push_symbol};
 use crate::heap::{CELL_CONTENT, Heap, Integer, Kind, Kinds, Tag, Value};
-use crate::model::{BYTES_PER_STEP, Core, Dict, Failure, OBJECT_CLASS, Pred, object_fields, words};
+use crate::model::{BYTES_PER_STEP, Core, Dict, Failure, OBJECT_CLASS, Pred, Table, object_fields, words};
 
 /// A text is long from this many bytes on, and a part of it is worth copying from this many.
 const LONG_TEXT: usize = 1 << 16;
@@ -34,7 +34,9 @@ pub(super) enum Item {
     ListRest(Value),
     /// The elements of a vector from an index.
     VectorRest(Value, usize),
-    /// The end of a cell or a vector, and how many cycles had been met at its start.
+    /// The entries of a table from a position.
+    TableRest(Value, usize),
+    /// The end of something mutable, and how many cycles had been met at its start.
     Close(Value, usize),
     /// The end of a value in a long text, where it started, and how many cycles had been met there.
     Wrote(Value, usize, usize),
@@ -124,6 +126,14 @@ impl Printer {
                 let next = element.map(|&x| (x, Item::VectorRest(vector, index + 1)));
                 self.elements(next, if index == 0 { "" } else { " " });
             }
+            Item::TableRest(table, from) => {
+                if let Some((position, key, value)) = Table::known(table).entry_from(heap, from) {
+                    rt.meter.count((position - from) / BYTES_PER_STEP);
+                    self.text.push(' ');
+                    let rest = Item::TableRest(table, position + 1);
+                    self.pending.extend([rest, Item::Value(value), Item::Text(": "), Item::Value(key)]);
+                }
+            }
             Item::Close(container, cycles) => {
                 if cycles == self.cycles {
                     self.open.remove(&container);
@@ -143,6 +153,7 @@ impl Printer {
                 let text = self.clipped(heap.string(value).or(heap.symbol_name(value)).unwrap_or_default());
                 match (value.kind(), self.style) {
                     (Kind::String, Style::Write) => push_quoted(&mut self.text, text),
+                    (_, Style::Write) => push_symbol(&mut self.text, text),
                     _ => self.text.push_str(text),
                 }
             }
@@ -153,12 +164,14 @@ impl Printer {
             Kind::Cell => self.enter(value, "#<cell ", Item::Value(heap.field(value, CELL_CONTENT)), ">"),
             Kind::Vector => self.enter(value, "#(", Item::VectorRest(value, 0), ""),
             Kind::Dict => {
-                let entries = heap.get::<Dict>(value).entries(heap);
+                let entries = Dict::known(value).entries(heap);
+                rt.meter.count(entries.len());
                 self.fields(
                     Item::Text("dict"),
                     entries.map(|entry| (Item::Value(entry.key), Item::Value(entry.value))),
                 );
             }
+            Kind::Table => self.enter(value, "#<table", Item::TableRest(value, 0), ">"),
             Kind::Record => self.record(heap, value),
             Kind::Object => self.enter(value, "", Item::Fields(value), ""),
             Kind::Failure => {

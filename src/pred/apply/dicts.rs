@@ -4,9 +4,8 @@
 use super::memory::Fact;
 use super::walk::{Frame, Move, Walk};
 use crate::heap::Value;
-use crate::model::{Entry, Fallible, Field, Pred};
+use crate::model::{Dict, DictNode, Entry, Fallible, Field, Pred};
 use crate::pred::Engine;
-use crate::pred::dict_view::{Dict, DictNode};
 
 impl Engine {
     /// The field of a dict shape that has the key of this entry.

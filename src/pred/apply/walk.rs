@@ -11,8 +11,7 @@ use super::Verdict;
 use super::memory::{Fact, Scan, Ticket};
 use super::verdict::is_within;
 use crate::heap::{Tracer, Value};
-use crate::model::{Fallible, Pred, Term, Vectors, words};
-use crate::pred::dict_view::DictNode;
+use crate::model::{DictNode, Fallible, Pred, Term, Vectors, words};
 use crate::pred::{Engine, Inquiry, Need, Step};
 
 #[derive(Clone, Default)]

@@ -9,19 +9,24 @@ const MOST_LISTED: usize = 12;
 
 fn failure(
     message: fn(Candidates) -> Message,
-    Family { generic, after }: Family,
+    family: Family,
     methods: &[Method],
     args: Value,
 ) -> Box<Failure> {
     let listed = methods[methods.len().saturating_sub(MOST_LISTED)..].iter().map(|method| method.callable);
-    let candidates = Candidates { generic, after, total: methods.len(), methods: listed.collect() };
+    let candidates = Candidates {
+        generic: family.generic,
+        after: family.caller(),
+        total: methods.len(),
+        methods: listed.collect(),
+    };
     Failure::saying(FailureKind::Dispatch, message(candidates)).about(args)
 }
 
 impl Engine {
     pub(super) fn no_method(&mut self, family: Family, args: &[Value]) -> Box<Failure> {
         let args = self.heap.list(args);
-        failure(Message::NoMethod, family, self.methods_of(family.generic), args)
+        failure(Message::NoMethod, family, family.methods(self), args)
     }
 
     pub(super) fn tie(&mut self, family: Family, applicable: &[Method], args: &[Value]) -> Box<Failure> {

@@ -7,7 +7,7 @@ use std::mem::discriminant;
 
 use super::order::Rulings;
 use crate::heap::{Tracer, Value};
-use crate::model::{Fallible, Generic, Method, Pred, Term};
+use crate::model::{Advice, Fallible, Generic, Method, Pred, Term};
 use crate::pred::{Engine, Inquiry, Need, Step};
 
 #[derive(Clone)]
@@ -66,6 +66,11 @@ impl Engine {
         self.change_methods(generic, |methods| methods.retain(|method| method.callable != callable));
     }
 
+    pub fn advise(&mut self, generic: Value, advice: Option<Advice>) {
+        self.heap.get_mut::<Generic>(generic).advice = advice;
+        self.change_methods(generic, |_| {});
+    }
+
     fn change_methods(&mut self, generic: Value, change: impl FnOnce(&mut Vec<Method>)) {
         change(&mut self.heap.get_mut::<Generic>(generic).methods);
         self.preds.application.routes.forget_generic(generic);
@@ -73,7 +78,7 @@ impl Engine {
 
     /// The methods of `generic` that might be equivalent to `new`.
     fn lookalikes(&mut self, generic: Value, new: Method) -> Fallible<Vec<Method>> {
-        self.meter.charge(self.methods_of(generic).len())?;
+        self.meter.charge(self.own_methods(generic).len())?;
         let is_empty = !Value::NIL.is_in(self.admitted_kinds(new.args_pred));
         let items = |pred: Pred| pred.list_parts(&self.heap).map_or(&[][..], |(items, _)| items);
         let telling: Vec<(usize, Pred)> = (items(new.args_pred).iter().copied().enumerate())
@@ -84,7 +89,7 @@ impl Engine {
                 other != item && discriminant(other.term(&self.heap)) == discriminant(item.term(&self.heap))
             })
         };
-        let methods = self.methods_of(generic).iter().filter(|old| old.arity == new.arity);
+        let methods = self.own_methods(generic).iter().filter(|old| old.arity == new.arity);
         Ok(methods.filter(|old| !telling.iter().any(|&(at, item)| differs(old, at, item))).copied().collect())
     }
 

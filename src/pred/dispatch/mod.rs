@@ -26,7 +26,19 @@ use crate::pred::Engine;
 pub struct Family {
     pub generic: Value,
     /// For `next-method`: only those strictly less specific than this method.
+    /// The generic itself here stands for its advice, after which come all of its own methods.
     pub after: Option<Value>,
+}
+
+impl Family {
+    /// The method that called `next-method`, if one did.
+    fn caller(self) -> Option<Value> {
+        self.after.filter(|&after| after != self.generic)
+    }
+
+    fn methods(self, rt: &Engine) -> &[Method] {
+        if self.after.is_some() { rt.own_methods(self.generic) } else { rt.methods_of(self.generic) }
+    }
 }
 
 impl Engine {
@@ -38,7 +50,7 @@ impl Engine {
 
     /// `name` is a string or a symbol.
     pub fn new_generic(&mut self, name: Value) -> Value {
-        self.heap.manage(Tag::of(Kind::Generic), Generic { name, methods: Vec::new() })
+        self.heap.manage(Tag::of(Kind::Generic), Generic { name, methods: Vec::new(), advice: None })
     }
 
     /// Methods come and go, so a generic promises nothing, and leaves all checking to dispatch.

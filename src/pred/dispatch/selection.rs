@@ -49,7 +49,7 @@ impl Contest {
             return Ok(Some(Choice::Method(method)));
         }
         let others = passed.iter().map(|&index| self.doubtful[index as usize].method);
-        let after = self.family.after.map(|method| rt.method(method));
+        let after = self.family.caller().map(|method| rt.method(method));
         let choice = rulings.choose(rt, self.certain.iter().copied().chain(others).collect(), after, args)?;
         let mut winners = self.winners();
         if let Some(Choice::Method(method)) = choice

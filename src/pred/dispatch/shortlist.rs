@@ -49,9 +49,9 @@ impl Candidate {
 impl Engine {
     /// The candidates for every call whose arguments have the same profiles as `args`.
     pub(super) fn shortlist(&mut self, family: Family, args: &[Value]) -> Fallible<Vec<Candidate>> {
-        let after = family.after.map(|method| self.method(method));
+        let after = family.caller().map(|method| self.method(method));
         let mut candidates = Vec::new();
-        for method in self.methods_of(family.generic).to_vec() {
+        for method in family.methods(self).to_vec() {
             self.meter.charge(1)?;
             let Some(candidate) = self.candidate(method, args)? else { continue };
             // Rule out what `next-method` cannot reach now, so that its value-preds never run.

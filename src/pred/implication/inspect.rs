@@ -20,9 +20,8 @@ use super::knowledge::Knowledge;
 use super::row::{Finding, Row, Topic, Variants};
 use super::sat::{Lit, premise};
 use crate::heap::{Kind, Kinds, Value};
-use crate::model::{Fallible, Field, Pred, Term, finite_kinds};
+use crate::model::{Dict, Fallible, Field, Pred, Term, finite_kinds};
 use crate::pred::Engine;
-use crate::pred::dict_view::Dict;
 
 /// The most parts of an eq-pred's value that a constructor looks at.
 const FEW_PARTS: usize = 64;

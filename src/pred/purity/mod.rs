@@ -94,7 +94,7 @@ fn add_parts(heap: &Heap, value: Value, enough: usize, parts: &mut Vec<Value>) -
         Kind::List => parts.extend(heap.pair(value).into_iter().flat_map(|(first, rest)| [rest, first])),
         Kind::Record => parts.extend(heap.fields(value)),
         Kind::Dict => {
-            let entries = heap.get::<Dict>(value).entries(heap).take(enough);
+            let entries = Dict::known(value).unordered(heap).take(enough);
             parts.extend(entries.flat_map(|entry| [entry.key, entry.value]))
         }
         _ => return None,

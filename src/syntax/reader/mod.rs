@@ -34,6 +34,8 @@ pub enum Shape<'text> {
     Number(Number),
     String(Cow<'text, str>),
     Symbol(&'text str),
+    /// A symbol that is written as `#"a b"`.
+    QuotedSymbol(Cow<'text, str>),
     /// A list of this many of the data just before it. `'x` is the list `(quote x)`.
     List(usize),
 }

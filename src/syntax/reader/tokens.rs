@@ -50,6 +50,7 @@ impl<'text> Tokens<'text> {
             ',' if self.eat("@") => Token::Abbreviation("unquote-splicing"),
             ',' => Token::Abbreviation("unquote"),
             '#' if self.eat(";") => Token::DatumComment,
+            '#' if self.eat("\"") => Token::Atom(Shape::QuotedSymbol(self.string(start + 1)?)),
             '"' => Token::Atom(Shape::String(self.string(start)?)),
             _ if is_typographic_quote(first) => return Err(typographic_quote(first, start)),
             _ if is_invisible(first) => {

@@ -1,0 +1,50 @@
+//! The parts of the standard modules that are written in Rust. See `machine/standard`.
+
+pub mod advice;
+pub mod csv;
+pub mod forms;
+pub mod json;
+pub mod random;
+#[cfg(feature = "regex")]
+pub mod regex;
+
+use crate::heap::{Tag, Value};
+use crate::model::{Failure, FailureKind, Fallible, Span, line_and_column};
+use crate::syntax::Runtime;
+
+/// The `syntax` failure for a flaw at a byte of a text in some `format`. It points into that text.
+#[cold]
+fn flaw(rt: &mut Runtime, format: &str, text: &str, offset: usize, problem: &str) -> Box<Failure> {
+    let (line, column) = line_and_column(&text[..offset]);
+    let failure =
+        Failure::new(FailureKind::Syntax, format!("bad {format} at line {line}, column {column}: {problem}"));
+    let Ok(source) = rt.new_source(&format!("<{}>", format.to_lowercase()), text.as_bytes(), false) else {
+        return failure;
+    };
+    // A source has one byte for each line end.
+    let start = offset - text[..offset].matches("\r\n").count();
+    let end = start + text[offset..].chars().next().map_or(0, char::len_utf8);
+    failure.at(Span { source, start: start as u32, end: end as u32 })
+}
+
+/// A copy of a string's text to read from while the heap grows, without any byte-order mark.
+fn text_to_read(rt: &Runtime, string: Value) -> Fallible<String> {
+    let text = rt.heap.text(string).trim_start_matches('\u{FEFF}');
+    rt.afford_text(text.len())?;
+    rt.meter.charge(text.len() / super::text::SCALARS_PER_STEP)?;
+    Ok(text.to_owned())
+}
+
+/// A record that prints as its name and labels. Any further fields are hidden.
+fn labelled_record(rt: &mut Runtime, labels: &[&str], fields: &[Value]) -> Value {
+    let labels: Vec<Value> = labels.iter().map(|label| rt.heap.intern(label)).collect();
+    let shape = rt.heap.list(&labels);
+    rt.heap.new_block(Tag::RECORD, 0, &[&[shape], fields].concat())
+}
+
+/// The failure for a record that `maker` did not make.
+#[cold]
+fn not_made_by(rt: &Runtime, maker: &str, record: Value) -> Box<Failure> {
+    let text = format!("{} was not made by `{maker}`", rt.brief(record, 60));
+    Failure::new(FailureKind::Predicate, text).about(record)
+}
