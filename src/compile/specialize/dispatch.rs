@@ -26,12 +26,15 @@ struct Candidate {
     preds: Vec<Pred>,
 }
 
+fn few(methods: &[Method]) -> Option<Vec<Method>> {
+    (methods.len() <= MOST_METHODS).then(|| methods.to_vec())
+}
+
 impl Specializer<'_> {
     pub(super) fn call_generic(&mut self, call: Call, path: Path, generic: Value) {
-        let is_known = self.rt.methods_of(generic).len() <= MOST_METHODS
-            && self.may_assume_unchanged(generic)
-            && self.may_assume_predicates();
-        let Some(candidates) = is_known.then(|| self.candidates(generic, call.args.len())).flatten() else {
+        let methods = few(self.rt.methods_of(generic))
+            .filter(|_| self.may_assume_unchanged(generic) && self.may_assume_predicates());
+        let Some(candidates) = methods.and_then(|methods| self.candidates(methods, call.args.len())) else {
             return self.look_up(call, path, generic, (0..call.args.len()).collect(), None);
         };
         let has = |sought: fn(&Term) -> bool| {
@@ -145,7 +148,7 @@ impl Specializer<'_> {
         let running =
             Candidate { method, preds: self.positions(Place::Constant(method.args_pred.value()), count)? };
         let mut kept = Vec::new();
-        for candidate in self.candidates(generic, count)? {
+        for candidate in self.candidates(few(self.rt.own_methods(generic))?, count)? {
             if !self.are_exclusive(&running, &candidate) && self.beats(&running, &candidate)? {
                 kept.push(candidate);
             }
@@ -153,11 +156,9 @@ impl Specializer<'_> {
         (kept.len() <= MOST_TESTED).then_some(kept)
     }
 
-    fn candidates(&mut self, generic: Value, count: usize) -> Option<Vec<Candidate>> {
+    fn candidates(&mut self, methods: Vec<Method>, count: usize) -> Option<Vec<Candidate>> {
         let mut candidates = Vec::new();
-        for method in
-            Some(self.rt.methods_of(generic)).filter(|methods| methods.len() <= MOST_METHODS)?.to_vec()
-        {
+        for method in methods {
             match self.positions(Place::Constant(method.args_pred.value()), count) {
                 _ if !method.arity.accepts(count) => {}
                 Some(preds) => candidates.push(Candidate { method, preds }),
