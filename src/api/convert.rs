@@ -171,7 +171,7 @@ macro_rules! convert_integers {
             fn get(port: &mut Port<'_>, value: heap::Value) -> Fallible<$type> {
                 let fitted = match port.expect(port.rt.heap.integer(value), "an integer", value)? {
                     Integer::Small(n) => <$type>::try_from(n).ok(),
-                    Integer::Big(n) => <$type>::try_from(n).ok(),
+                    Integer::Big(n) => <$type>::try_from(&*n).ok(),
                 };
                 let wanted = concat!("an integer that fits ", stringify!($type));
                 fitted.ok_or_else(|| port.refuse(FailureKind::Range, wanted, value))

@@ -26,7 +26,7 @@ pub use collect::Tracer;
 pub use kind::{Kind, Kinds};
 pub use map::Map;
 pub use marks::MarkSet;
-pub use numbers::Integer;
+pub use numbers::{Integer, Wide};
 pub use object::Managed;
 
 pub use strings::STRING_SCALARS;

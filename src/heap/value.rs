@@ -79,7 +79,7 @@ const fn classify(low_byte: u8) -> (Kind, Storage) {
         _ if low_byte & 1 == 0 => (Kind::Integer, Storage::Immediate),
         _ if low_byte & 3 == 3 => (Kind::Float, Storage::Immediate),
         Tag::EMPTY => (Kind::List, Storage::Arena),
-        Tag::MARKED_INTEGER => (Kind::Integer, Storage::Arena),
+        Tag::BIG_INTEGER | Tag::MARKED_INTEGER => (Kind::Integer, Storage::Arena),
         Tag::MARKED_FLOAT => (Kind::Float, Storage::Arena),
         Tag::COMBINATION => (Kind::Closure, Storage::Arena),
         Tag::ARRAY | Tag::INTERNAL_BLOCK => (Kind::Future, Storage::Arena),

@@ -16,21 +16,24 @@ fn known(heap: &Heap, n: Value) -> Integer<'_> {
 pub fn big(heap: &Heap, n: Value) -> Cow<'_, BigInt> {
     match known(heap, n) {
         Integer::Small(n) => Cow::Owned(n.into()),
-        Integer::Big(n) => Cow::Borrowed(n),
+        Integer::Big(n) => n,
     }
 }
 
 /// The machine integer nearest to an integer. As a count or an index it is as good as the real one.
+#[inline]
 pub fn clamped(heap: &Heap, n: Value) -> i64 {
-    match known(heap, n) {
-        Integer::Small(n) => n,
-        Integer::Big(n) if n.is_negative() => i64::MIN,
-        Integer::Big(_) => i64::MAX,
-    }
+    heap.plain(n).as_fixnum().unwrap_or_else(|| {
+        let is_negative = heap.wide(n).map_or_else(|| big(heap, n).is_negative(), |n| n.is_negative);
+        if is_negative { i64::MIN } else { i64::MAX }
+    })
 }
 
 /// The size of a number, in machine words.
 pub fn words(heap: &Heap, n: Value) -> usize {
+    if let Some(n) = heap.wide(n) {
+        return 1 + usize::from(n.magnitude > u64::MAX.into());
+    }
     match heap.integer(n) {
         Some(Integer::Big(n)) => n.bits().div_ceil(64) as usize,
         _ => 1,

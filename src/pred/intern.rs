@@ -19,7 +19,7 @@ impl Number {
     fn of(core: &Core, value: Value) -> Number {
         core.meter.count(words(&core.heap, value) / 8);
         match (core.heap.integer(value), core.heap.float(value)) {
-            (Some(Integer::Big(n)), _) => Number::Integer(n.clone()),
+            (Some(Integer::Big(n)), _) => Number::Integer(n.into_owned()),
             (_, Some(x)) => Number::Float(x.to_bits()),
             _ => Number::Immediate(value),
         }

@@ -6,7 +6,7 @@ use num_bigint::BigInt;
 use num_traits::FromPrimitive;
 
 use super::{Body, Effect, Primitive};
-use crate::heap::Value;
+use crate::heap::{Value, Wide};
 use crate::model::{Fallible, Intrinsic, Vectors, afford, big, words};
 use crate::syntax::Runtime;
 
@@ -103,6 +103,9 @@ pub fn compare_numbers(rt: &mut Runtime, a: Value, b: Value) -> Fallible<Option<
         return Ok(Some(a.cmp(&b)));
     }
     let heap = &rt.heap;
+    if let Some((a, b)) = heap.wide(a).and_then(Wide::signed).zip(heap.wide(b).and_then(Wide::signed)) {
+        return Ok(Some(a.cmp(&b)));
+    }
     afford(rt, 0, words(heap, a).min(words(heap, b)))?;
     Ok(match (heap.float(a), heap.float(b)) {
         (None, None) => Some(big(heap, a).cmp(&big(heap, b))),

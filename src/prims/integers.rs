@@ -7,7 +7,7 @@ use num_traits::ToPrimitive;
 
 use super::comparison::compare_numbers;
 use super::{Body, Effect, Primitive};
-use crate::heap::{Heap, Integer, Value};
+use crate::heap::{Value, Wide};
 use crate::model::{Core, Failure, FailureKind, Fallible, Intrinsic, afford, big, clamped, words};
 use crate::syntax::Runtime;
 
@@ -136,53 +136,34 @@ pub const PRIMITIVES: &[Primitive] = &[
     },
 ];
 
-/// An operation on two integers. Its word-sized forms give nothing on overflow.
+/// An operation on two integers. All but its last form give nothing on overflow.
 struct Operation {
     small: fn(i64, i64) -> Option<i64>,
-    /// Hashes and random numbers live just beyond the fixnums, and need no general method.
-    wide: fn(u128, u128) -> Option<u128>,
+    unsigned: fn(u128, u128) -> Option<u128>,
+    signed: fn(i128, i128) -> Option<i128>,
     big: fn(&Core, &BigInt, &BigInt) -> Fallible<BigInt>,
 }
 
-const ADD: Operation =
-    Operation { small: i64::checked_add, wide: u128::checked_add, big: |_, a, b| Ok(a + b) };
-const SUBTRACT: Operation =
-    Operation { small: i64::checked_sub, wide: u128::checked_sub, big: |_, a, b| Ok(a - b) };
-const MULTIPLY: Operation =
-    Operation { small: i64::checked_mul, wide: u128::checked_mul, big: Core::multiply };
-const QUOTIENT: Operation =
-    Operation { small: i64::checked_div, wide: u128::checked_div, big: |rt, a, b| Ok(rt.divide(a, b)?.0) };
-const REMAINDER: Operation =
-    Operation { small: i64::checked_rem, wide: u128::checked_rem, big: |rt, a, b| Ok(rt.divide(a, b)?.1) };
-const MODULO: Operation =
-    Operation { small: |a, b| Some(a.mod_floor(&b)), wide: u128::checked_rem, big: modulo };
-const BIT_AND: Operation =
-    Operation { small: |a, b| Some(a & b), wide: |a, b| Some(a & b), big: |_, a, b| Ok(a & b) };
-const BIT_OR: Operation =
-    Operation { small: |a, b| Some(a | b), wide: |a, b| Some(a | b), big: |_, a, b| Ok(a | b) };
-const BIT_XOR: Operation =
-    Operation { small: |a, b| Some(a ^ b), wide: |a, b| Some(a ^ b), big: |_, a, b| Ok(a ^ b) };
+/// Takes the first closure at each of the three types.
+macro_rules! operation {
+    ($words:expr, $big:expr) => {
+        Operation { small: $words, unsigned: $words, signed: $words, big: $big }
+    };
+}
+
+const ADD: Operation = operation!(|a, b| a.checked_add(b), |_, a, b| Ok(a + b));
+const SUBTRACT: Operation = operation!(|a, b| a.checked_sub(b), |_, a, b| Ok(a - b));
+const MULTIPLY: Operation = operation!(|a, b| a.checked_mul(b), Core::multiply);
+const QUOTIENT: Operation = operation!(|a, b| a.checked_div(b), |rt, a, b| Ok(rt.divide(a, b)?.0));
+const REMAINDER: Operation = operation!(|a, b| a.checked_rem(b), |rt, a, b| Ok(rt.divide(a, b)?.1));
+const MODULO: Operation = operation!(|a, b| Some(a.mod_floor(&b)), modulo);
+const BIT_AND: Operation = operation!(|a, b| Some(a & b), |_, a, b| Ok(a & b));
+const BIT_OR: Operation = operation!(|a, b| Some(a | b), |_, a, b| Ok(a | b));
+const BIT_XOR: Operation = operation!(|a, b| Some(a ^ b), |_, a, b| Ok(a ^ b));
 
 fn modulo(rt: &Core, dividend: &BigInt, divisor: &BigInt) -> Fallible<BigInt> {
     let (_, remainder) = rt.divide(dividend, divisor)?;
     Ok(if remainder.sign() == -divisor.sign() { remainder + divisor } else { remainder })
-}
-
-/// `n`, unless it is negative or needs more than two words.
-#[inline]
-fn wide(heap: &Heap, n: Value) -> Option<u128> {
-    match heap.integer(n)? {
-        Integer::Small(n) => n.try_into().ok(),
-        Integer::Big(n) => n.to_u128(),
-    }
-}
-
-#[inline]
-fn new_wide(heap: &mut Heap, n: u128) -> Value {
-    match i64::try_from(n) {
-        Ok(n) => heap.new_integer(n),
-        Err(_) => heap.new_big_integer(n.into()),
-    }
 }
 
 impl Operation {
@@ -191,10 +172,16 @@ impl Operation {
         if let Some(n) = a.as_fixnum().zip(b.as_fixnum()).and_then(|(a, b)| (self.small)(a, b)) {
             return Ok(rt.heap.new_integer(n));
         }
-        match wide(&rt.heap, a).zip(wide(&rt.heap, b)).and_then(|(a, b)| (self.wide)(a, b)) {
-            Some(n) => Ok(new_wide(&mut rt.heap, n)),
+        match rt.heap.wide(a).zip(rt.heap.wide(b)).and_then(|(a, b)| self.apply_wide(a, b)) {
+            Some(n) => Ok(rt.heap.new_wide(n)),
             None => self.apply_big(rt, a, b),
         }
+    }
+
+    #[inline(always)]
+    fn apply_wide(&self, a: Wide, b: Wide) -> Option<Wide> {
+        let unsigned = a.unsigned().zip(b.unsigned()).and_then(|(a, b)| (self.unsigned)(a, b));
+        unsigned.map(Wide::from).or_else(|| (self.signed)(a.signed()?, b.signed()?).map(Wide::from))
     }
 
     /// Every operation makes one pass over its operands. Those that do more pay for it as they go.
@@ -271,12 +258,13 @@ fn shift(rt: &mut Runtime, n: Value, places: Value) -> Fallible<Value> {
     if let Some(n) = small {
         return Ok(rt.heap.new_integer(n));
     }
-    let wide = wide(&rt.heap, n).filter(|_| distance < 128).and_then(|n| match places {
-        ..=0 => Some(n >> distance),
-        1.. => n.checked_mul(1 << distance),
+    let wide = rt.heap.wide(n).filter(|_| distance < 128).and_then(|n| match places {
+        ..=0 if n.is_negative => n.signed().map(|n| Wide::from(n >> distance)),
+        ..=0 => Some(Wide::from(n.magnitude >> distance)),
+        1.. => n.magnitude.checked_mul(1 << distance).map(|magnitude| Wide { magnitude, ..n }),
     });
     if let Some(n) = wide {
-        return Ok(new_wide(&mut rt.heap, n));
+        return Ok(rt.heap.new_wide(n));
     }
     let size = words(&rt.heap, n) + if places > 0 { distance / 64 } else { 0 };
     afford(rt, size, size)?;

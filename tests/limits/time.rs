@@ -34,7 +34,6 @@ fn a_pause_takes_none_of_the_time() {
 
 #[test]
 #[cfg(unix)]
-#[ignore]
 fn the_time_limit_stops_a_wait_for_input() {
     let mut command = Command::new(env!("CARGO_BIN_EXE_dpvm"));
     command.args(["eval", "--max-time", "500ms", r#"(print "name? ") (read-line)"#]);

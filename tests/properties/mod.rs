@@ -4,6 +4,7 @@
 mod agreement;
 mod dispatch;
 mod implication;
+mod integers;
 mod operations;
 mod primitives;
 mod printing;

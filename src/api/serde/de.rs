@@ -59,6 +59,7 @@ impl<'b> Deserializer<'_, 'b> {
             Integer::Small(n) => return visitor.visit_i64(n),
             Integer::Big(big) => big,
         };
+        let big = &*big;
         match (i64::try_from(big), u64::try_from(big), i128::try_from(big), u128::try_from(big)) {
             (Ok(n), ..) => visitor.visit_i64(n),
             (_, Ok(n), ..) => visitor.visit_u64(n),

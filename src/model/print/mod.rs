@@ -36,7 +36,7 @@ impl Core {
             self.meter.charge(steps)?;
             self.reserve(bytes)?;
             match printer.take_big_integer(&self.heap) {
-                Some(n) => self.write_integer(&mut printer.text, n)?,
+                Some(n) => self.write_integer(&mut printer.text, &n)?,
                 None => drop(printer.advance(self)),
             }
         }

@@ -5,6 +5,7 @@
 //! to follow each of them. Data that is merely shared prints in full wherever it stands. In a long
 //! text it is copied from where it first stood, so data with 2^60 paths soon meets the memory limit.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use num_bigint::BigInt;
@@ -87,7 +88,7 @@ impl Printer {
 
     /// Takes the next item if it is a big integer, whose digits are worked out on the meter.
     #[inline]
-    pub fn take_big_integer<'a>(&mut self, heap: &'a Heap) -> Option<&'a BigInt> {
+    pub fn take_big_integer<'a>(&mut self, heap: &'a Heap) -> Option<Cow<'a, BigInt>> {
         let (Item::Value(value) | Item::Label(value)) = *self.pending.last()? else { return None };
         let Integer::Big(n) = heap.integer(value)? else { return None };
         self.pending.pop().map(|_| n)

@@ -11,7 +11,7 @@ mod usage;
 mod variables;
 
 use super::exp::{Exp, Form};
-use super::{deeper, syntax_failure};
+use super::{Keyword, deeper, syntax_failure};
 use crate::heap::{Kind, Kinds, Value};
 use crate::model::lambda::{Form as Core, NodeId};
 use crate::model::{Fallible, Intrinsic, Span};
@@ -161,9 +161,10 @@ impl Lowering<'_> {
         Ok(if clauses.is_empty() { otherwise } else { self.emit(Core::Cond { clauses, otherwise }) })
     }
 
-    /// The list after a `,@`. It is checked as a variable of that name, so that a failure names no `append`.
+    /// The list after a `,@`. It is checked as a variable named for that, so that no failure blames `append`.
     fn spliced(&mut self, list: Value) -> Fallible<NodeId> {
-        let (name, lists) = (self.rt.heap.intern(",@"), self.rt.kind_pred(Kinds::of(Kind::List)));
+        let (name, lists) =
+            (self.rt.heap.intern(Keyword::UnquoteSplicing.name()), self.rt.kind_pred(Kinds::of(Kind::List)));
         let pred = self.rt.list_pred(&[lists], None);
         self.scoped(|this, steps| {
             let (variable, init, pred) = (this.new_variable(name), this.lower(list)?, this.constant(pred));
