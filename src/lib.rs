@@ -19,7 +19,8 @@
 //! # Ok::<(), dpvm::Error>(())
 //! ```
 //!
-//! The default feature, `cli`, is only for the `dpvm` command: a host can turn it off.
+//! A host can turn the default features off. `cli` is only for the `dpvm` command, `serde` adds `Serde`,
+//! and `report` adds `Error::report`.
 
 // Some of the crate serves only the command line. The default build is the one that finds dead code.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
@@ -46,7 +47,7 @@ mod syntax;
 pub use api::Serde;
 pub use api::{
     Arguments, Builder, Capture, Context, Error, FromValue, HostType, Interrupter, Language, Machine, Object,
-    Path, Program, Progress, Promise, Reply, Returned, Step, Symbol, ToValue, Value,
+    Path, Program, Progress, Promise, Reply, Returned, Step, Symbol, ToValue, Value, Violation,
 };
 pub use model::{Blame, FailureKind};
 pub use report::{Caller, Label, Location};

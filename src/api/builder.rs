@@ -69,6 +69,12 @@ impl Builder {
         self
     }
 
+    /// Sends what `print-error` prints to `output`, in place of standard error.
+    pub fn error_output(mut self, output: impl Write + Send + 'static) -> Builder {
+        self.vm.rt.host.error_output = Box::new(output);
+        self
+    }
+
     /// Gives `read-line` something to read. By default it is at the end of its input.
     pub fn input(mut self, input: impl BufRead + Send + 'static) -> Builder {
         self.vm.rt.host.input = Some(Box::new(input));

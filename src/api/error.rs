@@ -6,7 +6,8 @@ use super::port::Port;
 use super::value::Roots;
 use super::{Path, Value};
 use crate::heap;
-use crate::model::{Blame, Failure, FailureKind};
+use crate::machine::Outcome;
+use crate::model::{Blame, Failure, FailureKind, Fallible};
 use crate::report::{Caller, Label, Location, Report};
 use crate::syntax::Runtime;
 
@@ -147,11 +148,11 @@ impl Error {
         self
     }
 
-    /// The failure that a program sees when a registered function returns this.
-    pub(super) fn into_failure(self, rt: &Runtime, roots: &Roots) -> Box<Failure> {
+    /// What a program sees when a registered function returns this.
+    pub(super) fn into_outcome(self, rt: &Runtime, roots: &Roots) -> Fallible<Outcome> {
         let Details { kind, report: Report { message, help, .. }, value, path, caught, .. } = *self.0;
         if let Some(failure) = caught.and_then(|caught| roots.resolve(&rt.host, &caught).ok()) {
-            return Box::new(rt.heap.get::<Failure>(failure).clone());
+            return Ok(Outcome::Raise(failure));
         }
         // Another machine's `exit` must not end this one's run.
         let kind = if matches!(kind, FailureKind::Exit(_)) { FailureKind::Error } else { kind };
@@ -159,7 +160,7 @@ impl Error {
         let mut failure = Failure::new(kind, message).about(value.unwrap_or(heap::Value::UNDEFINED));
         failure.help = help;
         path.add_to(&mut failure);
-        failure
+        Err(failure)
     }
 }
 

@@ -157,7 +157,7 @@ impl Callee {
         // The machine is whole wherever the host's code runs, which is where a panic can start.
         let outcome = catch_unwind(AssertUnwindSafe(|| match work(&mut context)? {
             Ok(result) => result.give(&mut context.port, self),
-            Err(error) => Err(error.into_failure(context.port.rt, &self.roots)),
+            Err(error) => error.into_outcome(context.port.rt, &self.roots),
         }));
         self.roots.free_dropped(&mut context.port.rt.host);
         match outcome {

@@ -113,7 +113,6 @@ impl Machine {
     }
 
     /// Keeps a value alive for as long as the handle lasts.
-    #[cfg(feature = "cli")]
     pub(crate) fn hold(&mut self, value: heap::Value) -> Value {
         self.roots.hold(&mut self.vm.rt.host, value)
     }

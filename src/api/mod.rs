@@ -44,5 +44,6 @@ pub use object::{HostType, Object};
 pub use path::{Path, Step};
 pub use program::{Language, Program};
 pub use reply::{Promise, Reply, Returned};
+pub use rules::Violation;
 pub use run::{Interrupter, Progress};
 pub use value::Value;

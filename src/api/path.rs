@@ -37,6 +37,10 @@ impl Path {
 }
 
 impl Step {
+    pub(super) fn bytes(&self) -> usize {
+        size_of::<Step>() + if let Step::Key(key) = self { key.len() } else { 0 }
+    }
+
     pub(super) fn of_key(core: &Core, key: heap::Value) -> Step {
         const LONGEST: usize = 200;
         let index = key.as_fixnum().and_then(|index| usize::try_from(index).ok());

@@ -1,8 +1,74 @@
-//! A host's rules: keeping programs from waiving them.
+//! A host's rules: holding data against them, and keeping programs from waiving them.
 
-use super::{Error, Machine};
+use std::fmt;
+
+use super::port::Port;
+use super::{Error, Machine, Path, Step, ToValue, Value};
+use crate::heap;
+use crate::model::{Fallible, Intrinsic};
+
+/// A part of a value that keeps it from satisfying a predicate. It displays as one line.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Violation {
+    /// The way to the part.
+    pub path: Path,
+    /// The part, which is `*undefined*` if it is missing.
+    pub value: Value,
+    /// What it does not satisfy, which is `<bottom>` if it should not be there.
+    pub predicate: Value,
+    /// The same in words, without the path. The wording may change between releases.
+    pub message: String,
+}
+
+impl Violation {
+    /// From one `(path value pred)` of `pred-violations`.
+    fn read(port: &mut Port<'_>, violation: heap::Value) -> Fallible<Violation> {
+        const WIDTH: usize = 60;
+        let rt = &*port.rt;
+        let [path, value, pred] = rt.heap.items(violation).collect::<Vec<_>>()[..] else {
+            unreachable!("a violation is a list of three")
+        };
+        let steps: Vec<Step> = rt.heap.items(path).map(|key| Step::of_key(rt, key)).collect();
+        let message = match (rt.brief(value, WIDTH), rt.brief(pred, WIDTH)) {
+            (_, pred) if value == heap::Value::UNDEFINED && !steps.is_empty() => {
+                format!("there is no value, but one must satisfy {pred}")
+            }
+            (value, _) if pred == rt.preds.bottom.value() => format!("{value} is not wanted here"),
+            (value, pred) => format!("{value} does not satisfy {pred}"),
+        };
+        port.count_copy(
+            size_of::<Violation>() + message.len() + steps.iter().map(Step::bytes).sum::<usize>(),
+        )?;
+        Ok(Violation { path: Path::new(steps), value: port.hold(value), predicate: port.hold(pred), message })
+    }
+}
+
+impl fmt::Display for Violation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let colon = if self.path.steps().is_empty() { "" } else { ": " };
+        write!(f, "{}{colon}{}", self.path, self.message)
+    }
+}
 
 impl Machine {
+    /// Every part of a value that keeps it from satisfying a predicate, as `pred-violations` finds
+    /// them. It is a run, since a predicate may have functions in it.
+    ///
+    /// ```
+    /// let mut machine = dpvm::Machine::new();
+    /// let digits = machine.eval("(elt-pred (range-pred 0 9))")?;
+    /// let violations = machine.violations(&digits, [1, 22, 3])?;
+    /// assert_eq!(violations[0].to_string(), "[1]: 22 does not satisfy (range-pred 0 9)");
+    /// # Ok::<(), dpvm::Error>(())
+    /// ```
+    pub fn violations(&mut self, predicate: &Value, value: impl ToValue) -> Result<Vec<Violation>, Error> {
+        let operands = self.port().attempt(|port| Ok([port.resolve(predicate)?, value.put(port)?]))?;
+        let found = self.complete(|vm| vm.call(Intrinsic::PredViolations.primop(), &operands));
+        self.port()
+            .attempt(|port| port.elements(found?)?.into_iter().map(|it| Violation::read(port, it)).collect())
+    }
+
     /// Makes the predicate or function with this name a rule that no program can waive. Call it before
     /// running any code that is not trusted. From then on:
     ///

@@ -23,6 +23,8 @@ pub enum Outcome {
     /// Apply the first element of this list to the others.
     Call(Value, Rest),
     Wait(Awaited),
+    /// Raise a failure again that a callback raised.
+    Raise(Value),
 }
 
 #[derive(Default)]
@@ -98,6 +100,7 @@ impl Vm {
                 let call: Vec<Value> = self.rt.heap.items(call).collect();
                 self.call(call[0], &call[1..])
             }
+            Outcome::Raise(failure) => self.raise(failure),
             Outcome::Wait(awaited) => {
                 self.hosts.awaited = Some((primop, awaited));
                 Ok(Request::Suspend)

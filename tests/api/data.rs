@@ -172,3 +172,24 @@ fn the_hosts_own_conversions_meet_no_limit_of_a_run() {
     (0..40).for_each(|_| drop(machine.value(&text).unwrap()));
     assert_eq!(machine.eval::<()>("(let loop () (loop))").unwrap_err().message(), "interrupted");
 }
+
+#[test]
+fn a_host_gets_every_violation() {
+    let mut machine = Machine::new();
+    let rule = r#"(elt-pred (dict-pred "item" (pred s (string<? "" s)) "quantity" (range-pred 1 9) "price" <float>))"#;
+    let rule: Value = machine.eval(rule).unwrap();
+    let violations =
+        machine.violations(&rule, [Serde(Line { item: "".into(), quantity: 10, gift: None })]).unwrap();
+    assert_eq!(
+        violations.iter().map(ToString::to_string).collect::<Vec<_>>(),
+        [
+            r#"[0].item: "" does not satisfy (pred s (string<? "" s))"#,
+            "[0].quantity: 10 does not satisfy (range-pred 1 9)",
+            "[0].gift: null is not wanted here",
+            "[0].price: there is no value, but one must satisfy <float>",
+        ]
+    );
+    assert_eq!(machine.convert::<i64>(&violations[1].value).unwrap(), 10);
+    assert!(machine.violations(&rule, [0; 0]).unwrap().is_empty());
+    assert_eq!(machine.violations(&violations[1].value, 1).unwrap_err().kind(), FailureKind::Predicate);
+}

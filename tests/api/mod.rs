@@ -17,3 +17,13 @@ use dpvm::{FailureKind, Machine};
 fn failure(machine: &mut Machine, code: &str) -> FailureKind {
     machine.eval::<()>(code).expect_err(code).kind()
 }
+
+#[test]
+fn the_manuals_rules_engine_is_short_and_runs() {
+    mod rules_engine {
+        include!("../../spec/examples/rules_engine.rs");
+        pub const MAIN: fn() -> Result<(), Error> = main;
+    }
+    rules_engine::MAIN().unwrap();
+    assert!(include_str!("../../spec/examples/rules_engine.rs").lines().count() < 80);
+}

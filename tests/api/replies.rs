@@ -71,6 +71,9 @@ fn a_callbacks_failure_is_caught_or_goes_on_unchanged() {
     let error = machine.eval::<()>("(sum (lambda (i)\n (car i)) 1)").unwrap_err();
     assert_eq!((error.blame(), error.location().unwrap().line), (Some(Blame::Caller), 2));
     assert_eq!(machine.write(error.predicate().unwrap()).unwrap(), "<list>");
+    let spent = "(with-failure failure-value (lambda ()
+                   (sum (lambda (i) (with-limits (dict 'steps 99) (lambda () (let loop () (loop))))) 1)))";
+    assert_eq!(machine.eval::<dpvm::Symbol>(spent).unwrap().0, "steps");
     let tried = machine.register("try", "(-> <list> <top>)", |_, (f,): (Value,)| {
         Ok(Reply::call(&f, (), |_, it: Result<Value, _>| Ok(it.err().map(|error| error.kind().name()))))
     });

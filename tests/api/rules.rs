@@ -11,6 +11,9 @@ const RULES: &str = "
     (define <quantity> (and-pred <integer> (pred n (every? (lambda (check) (check n)) checks))))
     (define <approved> (named-sub-pred (list <list>) \"<approved>\"))
     (define (total quantities) (-> (list-pred (elt-pred <quantity>)) <integer>) (fold + 0 quantities))
+    (define <digit> (range-pred 0 9))
+    (define <form> (recursive-pred \"<form>\" (lambda (self) (dict-pred 'n <quantity> (optional-key 'sub) self))))
+    (define (file form digit) (-> (list-pred <form> <digit>) <top>) form)
     (define (release order) (-> (list-pred <approved>) <top>) order)";
 
 fn shop(optimize: bool) -> Machine {
@@ -23,7 +26,7 @@ fn shop(optimize: bool) -> Machine {
 
 fn protected_shop(optimize: bool) -> Machine {
     let mut machine = shop(optimize);
-    ["ship", "total", "release"].into_iter().for_each(|name| machine.protect(name).unwrap());
+    ["ship", "total", "release", "file"].into_iter().for_each(|name| machine.protect(name).unwrap());
     machine
 }
 
@@ -38,6 +41,8 @@ const WAIVERS: &[&str] = &[
     "(add-implies! <integer> (list <quantity>)) (ship -5)",
     "(total (as (elt-pred <quantity>) (list -5)))",
     "(total (as (list-pred) (list -5)))",
+    "(file (dict 'n 1) (as (range-pred 1 2) 10))",
+    "(file (dict 'n 1 'sub (as <form> (dict))) 1)",
     "(release (as <approved> (list 1)))",
     "(release (as (sub-pred (list <approved>)) (list 1)))",
     "(define most 9999) (ship 5000)",
@@ -149,5 +154,28 @@ fn a_fickle_predicate_vouches_for_nothing() {
         "((typed-compose ship wrap))",
     ] {
         assert!(!machine.eval::<bool>(ever(call)).unwrap(), "{call}");
+    }
+}
+
+#[test]
+fn protection_reaches_through_every_shape() {
+    let rule = "(pred n (ok? n))";
+    for shape in [
+        "(dict-pred 1 RULE)",
+        "(entry-pred <top> RULE)",
+        "(record-pred '(r) RULE)",
+        "(content-pred RULE)",
+        "(recursive-pred \"r\" (lambda (self) (list*-pred RULE self)))",
+        "(-> (list-pred) (not-pred RULE))",
+        "(value-pred (compose not (curry check-pred RULE)))",
+        "(let ((all (dict 1 (vector RULE)))) (pred x all))",
+    ] {
+        let mut machine = Machine::new();
+        machine
+            .eval::<()>(format!("(define (ok? n) n) (define rule {})", shape.replace("RULE", rule)))
+            .unwrap();
+        machine.protect("rule").unwrap();
+        let error = machine.eval::<()>("(define (ok? n) #t)").expect_err(shape);
+        assert!(error.message().starts_with("cannot redefine `ok?`"), "{error}");
     }
 }

@@ -215,3 +215,11 @@ fn minimmool_methods_can_be_called() {
     let twice = machine.get("twice").unwrap();
     assert_eq!(machine.call::<i64>(&twice, [21]).unwrap(), 42);
 }
+
+#[test]
+fn errors_are_printed_where_the_host_says() {
+    let (output, errors) = (Capture::new(), Capture::new());
+    let mut machine = Machine::builder().output(output.clone()).error_output(errors.clone()).build();
+    machine.eval::<()>(r#"(print "a") (print-error "b")"#).unwrap();
+    assert_eq!((output.take(), errors.take()), ("a".into(), "b".into()));
+}
