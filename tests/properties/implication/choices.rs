@@ -98,9 +98,6 @@ impl Choices<'_> {
             12..14 => self.tuple(depth),
             _ => self.open_list(depth),
         };
-        if self.recursion != [true; 2] && self.recursion[1] {
-            return formula;
-        }
         self.earlier.push((depth, formula.clone()));
         formula
     }
@@ -237,7 +234,11 @@ impl Choices<'_> {
     fn earlier(&mut self, depth: usize) -> Formula {
         let place = self.below(self.earlier.len().max(1));
         let found = self.earlier.iter().skip(place).find(|(its_depth, _)| *its_depth <= depth).cloned();
-        found.map_or_else(|| self.atom(), |(_, formula)| formula)
+        let is_recursive =
+            |formula: &Formula| formula.all().iter().any(|f| matches!(f, Formula::Recursion(_)));
+        found
+            .filter(|(_, formula)| self.recursion[0] || !is_recursive(formula))
+            .map_or_else(|| self.atom(), |(_, formula)| formula)
     }
 
     fn several(&mut self, counts: &[usize], depth: usize) -> Vec<Formula> {

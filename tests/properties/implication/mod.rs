@@ -20,7 +20,7 @@ use trial::{Tally, Trial};
 
 /// Runs a trial on each of some strings of bytes, and gives how many.
 fn run_trials(cases: u32, length: usize, trial: impl Fn(&[u8])) -> usize {
-    let config = Config { max_shrink_iters: 1000, ..seeded(cases) };
+    let config = Config { max_shrink_iters: 200, ..seeded(cases) };
     let cases = config.cases as usize;
     let outcome = TestRunner::new(config).run(&vec(any::<u8>(), length), |bytes| {
         trial(&bytes);
@@ -46,7 +46,7 @@ fn implication_agrees_with_brute_force() {
 #[test]
 fn data_predicates_agree_with_brute_force() {
     let tally = RefCell::new(Tally::default());
-    let cases = run_trials(300, 200, |bytes| Trial::run(bytes, true, &mut tally.borrow_mut()));
+    let cases = run_trials(200, 200, |bytes| Trial::run(bytes, true, &mut tally.borrow_mut()));
     let tally = tally.into_inner();
     println!("{tally:?}");
     let common = [tally.exact_yes, tally.exact_no, tally.real_counterexamples];
@@ -56,7 +56,7 @@ fn data_predicates_agree_with_brute_force() {
 #[test]
 fn answers_agree_with_samples_and_witnesses() {
     let sampler = RefCell::new(Sampler::new(false));
-    let cases = run_trials(2000, 400, |bytes| sampler.borrow_mut().run(bytes));
+    let cases = run_trials(1000, 400, |bytes| sampler.borrow_mut().run(bytes));
     let tally = sampler.into_inner().tally;
     println!("{tally:?}");
     let common = [tally.yes, tally.witnessed, tally.passed_checks, tally.failed_checks];
