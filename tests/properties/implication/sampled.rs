@@ -11,8 +11,9 @@ use super::choices::Choices;
 use super::formula::{Atom, CONSTANTS, Formula, KEYS, Kind, MARKS};
 use super::thing::{Declaration, Thing};
 
-/// How many values are made for each trial.
-const SAMPLES: usize = 8;
+/// How many values are given to the machine in each trial, and how many more the model tries for a yes.
+const SAMPLES: usize = 6;
+const SAMPLES_OF_A_YES: usize = 12;
 /// The last mark is new in each trial that declares anything of it, and no sample bears it.
 const FRESH_MARK: usize = MARKS.len() - 1;
 /// One trial in so many also dispatches, and one in so many also compiles its checks.
@@ -83,7 +84,7 @@ impl Sampler {
         let expected: Vec<Vec<bool>> = (case.formulas.iter())
             .map(|formula| things.iter().map(|thing| thing.satisfies(formula, &case.bodies)).collect())
             .collect();
-        let answers = self.check_implications(&case, &expected);
+        let answers = self.check_implications(&case, &expected, &mut maker);
         self.check_samples(&self.check.clone(), &expected, "a check, or its violations, went wrong");
         self.tally.passed_checks += expected.iter().flatten().filter(|&&holds| holds).count();
         self.tally.failed_checks += expected.iter().flatten().filter(|&&holds| !holds).count();
@@ -114,13 +115,18 @@ impl Sampler {
     }
 
     /// Gives whether each formula implies the other.
-    fn check_implications(&mut self, case: &Case, expected: &[Vec<bool>]) -> [bool; 2] {
+    fn check_implications(&mut self, case: &Case, expected: &[Vec<bool>], maker: &mut Maker) -> [bool; 2] {
         let outcomes: Vec<String> = self.ask(&self.relate.clone());
         for (index, outcome) in outcomes.iter().enumerate() {
             match outcome.as_str() {
                 "yes" => {
                     let is_kept = expected[index].iter().zip(&expected[1 - index]).all(|(p, q)| !p || *q);
-                    self.require(is_kept, "a false implication was proved");
+                    let [p, q] = [index, 1 - index].map(|index| &case.formulas[index]);
+                    let refutes =
+                        |thing: Thing| thing.satisfies(p, &case.bodies) && !thing.satisfies(q, &case.bodies);
+                    let is_refuted =
+                        (0..SAMPLES_OF_A_YES).map(|turn| maker.sample([p, q][turn % 2])).any(refutes);
+                    self.require(is_kept && !is_refuted, "a false implication was proved");
                     self.tally.yes += 1;
                 }
                 "witnessed" => self.tally.witnessed += 1,
@@ -241,6 +247,17 @@ impl Maker<'_> {
                 let allowed =
                     [(); 2].map(|()| Rc::new(Thing::constant(self.choices.below(CONSTANTS.len()), 0)));
                 Thing::of(self.choices.pick(&[Kind::Cell, Kind::Vector]), allowed.into())
+            }
+            // Only the model sees these: a function that refuses one argument, or makes one call.
+            Formula::Fun(parts) => {
+                let [given, got] = parts.each_ref().map(|part| Rc::new(self.like(part)));
+                match self.choices.below(4) {
+                    0 => Thing::of(Kind::Callable, vec![given]),
+                    choice => Thing {
+                        pairs: vec![((choice > 1).then_some(given), got)],
+                        ..Thing::of(Kind::Callable, Vec::new())
+                    },
+                }
             }
             _ => self.any(),
         };
