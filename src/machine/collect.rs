@@ -88,7 +88,7 @@ impl Vm {
         self.code.forget_dead(&self.rt.heap);
         let limit = self.rt.meter.memory_limit();
         self.rt.heap.sweep(stack.bytes(), limit, self.options.collect_always);
-        self.rt.heap.live_bytes() + stack.bytes()
+        self.rt.heap.live_bytes() + stack.bytes() + self.rt.table_bytes()
     }
 
     /// Clears what waiting frames will never read again, so that it keeps nothing alive.

@@ -4,7 +4,7 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-/// Every collection visits each entry, and the memory limit does not see them, so they must be few.
+/// Every collection visits each entry, so they must be few.
 const MOST_ENTRIES: usize = 1 << 15;
 
 pub struct Cache<K, V>(FxHashMap<K, V>);
@@ -19,6 +19,10 @@ impl<K: Eq + Hash, V> Cache<K, V> {
     #[inline]
     pub fn get(&self, key: &K) -> Option<&V> {
         self.0.get(key)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.0.capacity() * size_of::<(K, V)>()
     }
 
     pub fn insert(&mut self, key: K, value: V) {

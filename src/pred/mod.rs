@@ -67,6 +67,16 @@ impl Engine {
     pub fn forget_dead(&mut self) {
         self.core.forget_dead();
         self.preds.forget_dead(&mut self.core.heap);
+        // They only save work, so they must not be what takes a program over its limit.
+        if self.table_bytes() > self.meter.memory_limit() / 8 {
+            self.preds.implication.shed();
+            self.preds.application.shed();
+        }
+    }
+
+    /// What the remembered answers take, for the memory limit.
+    pub fn table_bytes(&self) -> usize {
+        self.preds.implication.bytes() + self.preds.application.bytes()
     }
 }
 

@@ -68,7 +68,7 @@ impl Walk {
     }
 
     fn open_node(&mut self, rt: &mut Engine, shape: Pred, node: DictNode) -> Move {
-        let ticket = self.ticket(rt, Fact::Entries(shape));
+        let ticket = self.tickets.take(rt, Fact::Entries(shape));
         if let Some(answer) = ticket.recall(rt, node.block()) {
             return Move::Answer(answer);
         }

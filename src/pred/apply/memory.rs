@@ -19,6 +19,7 @@ use crate::pred::purity::inert_size;
 
 /// A check of fewer steps than this is quicker to make again than to start remembering.
 const WORTH_REMEMBERING: usize = 4;
+const MOST_DEBT: u64 = 1 << 14;
 
 /// What a stamp says of the block that bears it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -75,6 +76,13 @@ impl Memory {
         self.fragile.retain(|(fact, _)| heap.is_live(fact.pred()));
     }
 
+    pub fn bytes(&self) -> usize {
+        let dependencies = self.records.values().flat_map(|record| &record.dependencies);
+        dependencies.map(|dependencies| dependencies.bytes()).sum::<usize>()
+            + self.records.capacity() * size_of::<(Fact, Record)>()
+            + self.stamps.bytes()
+    }
+
     pub fn forget(&mut self) {
         self.records = FxHashMap::default();
         self.fragile.clear();
@@ -122,16 +130,13 @@ impl Ticket {
     #[inline]
     pub fn recall(&self, rt: &mut Engine, block: Value) -> Option<bool> {
         let memory = &mut rt.preds.application.memory;
-        (self.is_valid(memory) && block.remembers_checks())
-            .then(|| memory.recall(self.stamps, block, &mut rt.core.heap))?
+        self.is_valid(memory).then(|| memory.recall(self.stamps, block, &mut rt.core.heap))?
     }
 
     /// Has `block` remember the answer, if that is safe.
     #[inline]
     pub fn remember(&self, rt: &mut Engine, block: Value, answer: bool) {
-        if block.remembers_checks()
-            && let Some(stamp) = self.stamp(rt, answer)
-        {
+        if let Some(stamp) = self.stamp(rt, answer) {
             rt.preds.application.memory.stamps.put_on(block, stamp, &mut rt.core.heap);
         }
     }
@@ -159,6 +164,37 @@ impl Ticket {
     }
 }
 
+/// Hands out the tickets of one check.
+#[derive(Clone, Default)]
+pub(super) struct Tickets {
+    /// Whether any has been open.
+    pub must_vet: bool,
+    /// The steps that first tickets have spent on surveys, less one for each ticket. Without a limit
+    /// to it, a deep predicate would be surveyed again from each of its levels.
+    debt: u64,
+}
+
+impl Tickets {
+    #[inline]
+    pub fn take(&mut self, rt: &mut Engine, fact: Fact) -> Ticket {
+        self.debt = self.debt.saturating_sub(1);
+        let ticket = rt.later_ticket(fact).unwrap_or_else(|| self.take_first(rt, fact));
+        self.must_vet |= ticket.is_open;
+        ticket
+    }
+
+    #[cold]
+    fn take_first(&mut self, rt: &mut Engine, fact: Fact) -> Ticket {
+        if self.debt > MOST_DEBT {
+            return Ticket::void(fact);
+        }
+        let before = rt.meter.steps.get();
+        let ticket = rt.ticket(fact);
+        self.debt += rt.meter.steps.get().saturating_sub(before);
+        ticket
+    }
+}
+
 /// A pass over the elements of `list`.
 #[derive(Clone, Copy)]
 pub(super) struct Scan {
@@ -169,12 +205,16 @@ pub(super) struct Scan {
 
 impl Scan {
     #[inline]
-    pub fn begin(rt: &mut Engine, element: Pred, list: Value) -> Scan {
+    pub fn begin(rt: &mut Engine, tickets: &mut Tickets, element: Pred, list: Value) -> Scan {
         let fact = Fact::Elements(element);
         let is_worthwhile = rt.preds.application.memory.records.contains_key(&fact)
             || rt.heap.items(list).nth(WORTH_REMEMBERING - 1).is_some()
             || element.node(&rt.heap).is_recursive;
-        Scan { ticket: if is_worthwhile { rt.ticket(fact) } else { Ticket::void(fact) }, list, rest: list }
+        Scan {
+            ticket: if is_worthwhile { tickets.take(rt, fact) } else { Ticket::void(fact) },
+            list,
+            rest: list,
+        }
     }
 
     /// The next element, or the answer for all that remain.
@@ -213,27 +253,26 @@ impl Engine {
         memory.recall(memory.records.get(&fact)?.stamps, block, &mut self.core.heap)
     }
 
-    /// Take it before the check begins.
-    #[inline]
+    /// Take it before the check begins. The first for a fact costs a survey of its predicate.
     pub fn ticket(&mut self, fact: Fact) -> Ticket {
-        let memory = &self.preds.application.memory;
-        match memory.records.get(&fact) {
-            Some(&Record { dependencies: Some(ref dependencies), stamps }) => {
-                let is_open = dependencies.are_open();
-                let era = 1 + if is_open { memory.inert_era } else { memory.era };
-                Ticket { fact, stamps, era, is_open, steps: self.meter.steps.get() as u32 }
-            }
-            Some(_) => Ticket::void(fact),
-            None => self.first_ticket(fact),
-        }
+        self.later_ticket(fact).unwrap_or_else(|| {
+            let dependencies = self.dependencies(fact.pred()).map(Arc::new);
+            self.heap
+                .note_growth(size_of::<Record>() + dependencies.as_deref().map_or(0, Dependencies::bytes));
+            self.preds.application.memory.records.insert(fact, Record { dependencies, stamps: [None; 2] });
+            self.ticket(fact)
+        })
     }
 
-    #[cold]
-    fn first_ticket(&mut self, fact: Fact) -> Ticket {
-        let dependencies = self.dependencies(fact.pred()).map(Arc::new);
-        self.heap.note_growth(size_of::<Record>() + dependencies.as_deref().map_or(0, Dependencies::bytes));
-        self.preds.application.memory.records.insert(fact, Record { dependencies, stamps: [None; 2] });
-        self.ticket(fact)
+    #[inline]
+    fn later_ticket(&self, fact: Fact) -> Option<Ticket> {
+        let memory = &self.preds.application.memory;
+        let &Record { ref dependencies, stamps } = memory.records.get(&fact)?;
+        let Some(is_open) = dependencies.as_deref().map(Dependencies::are_open) else {
+            return Some(Ticket::void(fact));
+        };
+        let era = 1 + if is_open { memory.inert_era } else { memory.era };
+        Some(Ticket { fact, stamps, era, is_open, steps: self.meter.steps.get() as u32 })
     }
 
     /// Call it before a function is given `value` under an open ticket.

@@ -56,6 +56,16 @@ impl Tables {
         self.routes.forget_dead(heap);
     }
 
+    pub fn bytes(&self) -> usize {
+        self.verdicts.bytes() + self.intervals.bytes() + self.memory.bytes()
+    }
+
+    /// Drops what is large, and that no compiled code rests on.
+    pub fn shed(&mut self) {
+        self.verdicts = verdict::Verdicts::default();
+        self.memory.forget();
+    }
+
     /// Called when a declaration is added, or a variable that a pure function reads changes.
     pub fn forget_answers(&mut self) {
         self.answers.clear();

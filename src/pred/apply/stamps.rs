@@ -54,6 +54,11 @@ impl Stamps {
         }
     }
 
+    pub fn bytes(&self) -> usize {
+        self.links.capacity() * size_of::<Link>()
+            + self.additions.capacity() * size_of::<((Set, Stamp), Set)>()
+    }
+
     pub fn are_crowded(&self) -> bool {
         self.additions.len() > CROWDED
     }

@@ -112,6 +112,10 @@ pub(super) struct Verdicts {
 }
 
 impl Verdicts {
+    pub fn bytes(&self) -> usize {
+        self.by_profile.bytes() + self.by_fun_pred.bytes()
+    }
+
     pub fn forget_dead(&mut self, heap: &Heap) {
         self.by_profile.retain(|&(pred, profile)| heap.is_live(pred) && profile.is_live(heap));
         self.by_fun_pred
@@ -148,6 +152,7 @@ impl Engine {
     #[cold]
     fn reach_verdict(&mut self, pred: Pred, sample: Value, levels: u32) -> Fallible<Verdict> {
         self.meter.charge(1)?;
+        self.heap.note_growth(size_of::<((Pred, Profile), Verdict)>());
         let verdict = match self.verdict_by_profile(pred, sample)? {
             Some(verdict) => verdict,
             None => self.verdict_by_parts(pred, sample, levels)?,

@@ -8,7 +8,7 @@ use std::ops::ControlFlow;
 use smallvec::SmallVec;
 
 use super::Verdict;
-use super::memory::{Fact, Scan, Ticket};
+use super::memory::{Fact, Scan, Ticket, Tickets};
 use super::verdict::is_within;
 use crate::heap::{Tracer, Value};
 use crate::model::{DictNode, Fallible, Pred, Term, Vectors, words};
@@ -19,8 +19,7 @@ pub struct Walk {
     /// What it starts from, until it has started.
     start: Option<(Pred, Value)>,
     pub(super) frames: SmallVec<[Frame; 2]>,
-    /// Whether it has taken an open ticket.
-    must_vet: bool,
+    pub(super) tickets: Tickets,
 }
 
 /// A check that waits for the answer to one of its parts.
@@ -115,7 +114,7 @@ impl Walk {
                 if let Some(answer) = rt.test_without_call(function, value) {
                     return Ok(Move::Answer(answer));
                 }
-                if self.must_vet {
+                if self.tickets.must_vet {
                     rt.vet(value)?;
                 }
                 Ok(Move::Ask(Need::Test { function, value }))
@@ -164,15 +163,9 @@ impl Walk {
         }
     }
 
-    pub(super) fn ticket(&mut self, rt: &mut Engine, fact: Fact) -> Ticket {
-        let ticket = rt.ticket(fact);
-        self.must_vet |= ticket.is_open;
-        ticket
-    }
-
     /// The answer that `value` remembers. If it has none, it is to remember the one that comes next.
     fn recall_or_remember(&mut self, rt: &mut Engine, pred: Pred, value: Value) -> Option<bool> {
-        let ticket = value.remembers_checks().then(|| self.ticket(rt, Fact::Passes(pred)))?;
+        let ticket = value.remembers_checks().then(|| self.tickets.take(rt, Fact::Passes(pred)))?;
         let answer = ticket.recall(rt, value);
         self.frames.extend(answer.is_none().then_some(Frame::Remember(ticket, value)));
         answer
@@ -283,8 +276,7 @@ impl Walk {
     }
 
     fn first_element(&mut self, rt: &mut Engine, element: Pred, list: Value) -> Fallible<Move> {
-        let scan = Scan::begin(rt, element, list);
-        self.must_vet |= scan.ticket.is_open;
+        let scan = Scan::begin(rt, &mut self.tickets, element, list);
         self.next_element(rt, scan)
     }
 

@@ -28,7 +28,7 @@ pub enum Choice {
 
 impl Rulings {
     /// Whether all that was asked so far holds until the next declaration.
-    pub fn are_lasting(&self) -> bool {
+    pub fn are_settled(&self) -> bool {
         self.given.is_empty()
     }
 

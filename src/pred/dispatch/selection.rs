@@ -53,7 +53,7 @@ impl Contest {
         let choice = rulings.choose(rt, self.certain.iter().copied().chain(others).collect(), after, args)?;
         let mut winners = self.winners();
         if let Some(Choice::Method(method)) = choice
-            && rulings.are_lasting()
+            && rulings.are_settled()
             && winners.len() < MOST_WINNERS.max(self.doubtful.len() + 1)
         {
             winners.push((passed.clone(), method));

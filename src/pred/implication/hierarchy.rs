@@ -21,6 +21,10 @@ impl AncestorSets {
     const MOST_SETS: usize = 1 << 13;
     const MOST_MEMBERS: usize = 1 << 20;
 
+    pub fn bytes(&self) -> usize {
+        2 * self.size * size_of::<Pred>() + self.sets.capacity() * size_of::<(Pred, FxHashSet<Pred>)>()
+    }
+
     pub fn forget_dead(&mut self, heap: &Heap) {
         self.sets.retain(|&pred, _| heap.is_live(pred));
         self.size = self.sets.values().map(FxHashSet::len).sum();
@@ -112,6 +116,7 @@ impl Engine {
             pending.extend(self.parents(next).filter(|&parent| ancestors.insert(parent)));
         }
         self.count_work(ancestors.len());
+        self.heap.note_growth(ancestors.capacity() * size_of::<Pred>());
         let is_among = ancestors.contains(&ancestor);
         self.preds.implication.ancestor_sets.insert(pred, ancestors);
         is_among

@@ -13,6 +13,8 @@ const MOST_KEPT: u64 = 1 << 13;
 pub struct Memo {
     decisions: FxHashMap<Goal, (Decision, u64)>,
     count: u64,
+    /// What the goals of many claims took, at the last collection.
+    spilled_bytes: usize,
 }
 
 impl Memo {
@@ -27,10 +29,16 @@ impl Memo {
         self.decisions.insert(goal, (decision, self.count));
     }
 
+    pub fn bytes(&self) -> usize {
+        self.decisions.capacity() * size_of::<(Goal, (Decision, u64))>() + self.spilled_bytes
+    }
+
     pub fn forget_dead(&mut self, heap: &Heap) {
         self.decisions.retain(|goal, &mut (_, number)| {
             self.count - number < MOST_KEPT && goal.claims.iter().all(|claim| heap.is_live(claim.pred))
         });
-        self.decisions.shrink_to(4 * MOST_KEPT as usize);
+        self.decisions.shrink_to(4 * self.decisions.len() + 256);
+        let spilled = self.decisions.keys().filter(|goal| goal.claims.spilled());
+        self.spilled_bytes = spilled.map(|goal| size_of_val(&goal.claims[..])).sum();
     }
 }

@@ -76,6 +76,14 @@ impl Tables {
     fn begin_era(&mut self, declared_kinds: Kinds) {
         self.era += 1;
         self.declared_kinds = declared_kinds;
+        self.shed();
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.memo.bytes() + self.ancestor_sets.bytes()
+    }
+
+    pub fn shed(&mut self) {
         self.memo = memo::Memo::default();
         self.ancestor_sets = hierarchy::AncestorSets::default();
     }

@@ -74,6 +74,8 @@ impl Builder<'_> {
             let (mut key, mut variant) = (earlier[place]?, 0);
             while self.rt.dict_ref(dict, key).ok()?.is_some() {
                 variant += 1;
+                // Only a key without parts has variants.
+                self.witnesses[place].shaped_as.is_none().then_some(())?;
                 key = self
                     .build(&self.witnesses[place], earlier, variant)
                     .filter(|_| variant <= places.len())?;
