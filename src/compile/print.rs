@@ -26,7 +26,7 @@ pub fn show_code(
     stage: Stage,
     format: Format,
     compiler: Compiler,
-    machine_code: fn(&Layout) -> Vec<String>,
+    machine_code: impl Fn(&Layout) -> Vec<String>,
 ) -> String {
     let mut printer = GraphPrinter::new(format);
     let mut unshown: Vec<Function> =

@@ -18,7 +18,7 @@ pub struct Primitive {
     pub body: Body,
 }
 
-type PlainBody = fn(&mut Runtime, &[Value]) -> Fallible<Value>;
+pub(super) type PlainBody = fn(&mut Runtime, &[Value]) -> Fallible<Value>;
 type ShortcutBody = fn(&mut Runtime, &[Value]) -> Option<Value>;
 type ControlBody = fn(&mut Vm, &[Value]) -> Fallible<Request>;
 

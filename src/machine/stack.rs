@@ -7,7 +7,7 @@ use crate::code::{Context, Pc};
 use crate::heap::{Heap, Kind, Tag, Tracer, Value};
 use crate::model::{Function, Pred};
 
-/// Native code knows the layout of the first two.
+/// Native code knows the layout of the first three.
 #[derive(Clone, Copy, Debug)]
 #[repr(u16)]
 pub enum Frame {
@@ -21,6 +21,10 @@ pub enum Frame {
         function: Function,
         pred: Pred,
     },
+    /// The call at `site` is running code of the machine's own, or checking its arguments.
+    Place {
+        site: Pc,
+    },
     /// The rest of a primitive that was called at `site`.
     Task {
         site: Pc,
@@ -31,10 +35,7 @@ pub enum Frame {
         site: Pc,
         callee: Value,
     },
-    /// The call at `site` is running code of the machine's own, or checking its arguments.
-    Place {
-        site: Pc,
-    },
+
     /// A value-pred's function is running: a `predicate` failure stops here.
     Test,
     /// A `with-failure`, with its handler.

@@ -26,19 +26,13 @@ impl Registers<'_, '_> {
                 primitives.call_plain(rt, primop, args)
             }
         }))? {
-            Ok(value) if !self.needs_driver() => self.give(base, Some(value)),
+            Ok(value) if !self.cpu.needs_driver() => self.give(base, Some(value)),
             outcome => {
                 self.note_call_site();
                 self.descend(base);
                 self.stop(Stop::Request(outcome.map(Request::Return)))
             }
         }
-    }
-
-    #[inline(always)]
-    fn needs_driver(&self) -> bool {
-        let rt = &*self.cpu.rt;
-        rt.heap.collection_is_due() || rt.meter.steps.get() > rt.meter.max_steps
     }
 
     #[inline(always)]
@@ -56,7 +50,7 @@ impl Registers<'_, '_> {
     pub unsafe fn apply(&mut self, mut count: usize) -> Flow {
         self.note_call_site();
         for _ in 0..MOST_REDIRECTIONS {
-            if !self.has_room() || count >= LEAST_FRAME - 1 || self.needs_driver() {
+            if !self.has_room() || count >= LEAST_FRAME - 1 || self.cpu.needs_driver() {
                 break;
             }
             let (callee, args, primitives) =
@@ -74,7 +68,7 @@ impl Registers<'_, '_> {
                 },
                 Kind::Primop if callee == Intrinsic::Apply.primop() => self.spread(count),
                 Kind::Primop => match self.with_runtime(|rt| primitives.call_plain(rt, callee, args)) {
-                    Some(Ok(value)) if !self.needs_driver() => return self.give_back(value),
+                    Some(Ok(value)) if !self.cpu.needs_driver() => return self.give_back(value),
                     Some(outcome) => return self.stop(Stop::Request(outcome.map(Request::Return))),
                     None => None,
                 },

@@ -169,6 +169,11 @@ impl Cpu<'_> {
     }
 
     #[inline(always)]
+    fn needs_driver(&self) -> bool {
+        self.rt.heap.collection_is_due() || self.rt.meter.steps.get() > self.rt.meter.max_steps
+    }
+
+    #[inline(always)]
     fn reload(&mut self) {
         let arena = &mut self.rt.heap.arena;
         (self.arena, self.watched) = (arena.words.as_mut_ptr(), arena.watched.as_ptr());

@@ -2,7 +2,7 @@
 
 use crate::code::Layout;
 use crate::heap::Value;
-use crate::machine::Vm;
+use crate::machine::{Primitives, Vm};
 
 pub const IS_AVAILABLE: bool = false;
 
@@ -10,7 +10,7 @@ pub(super) fn way_out() -> *const u8 {
     std::ptr::null()
 }
 
-pub fn describe(_: &Layout) -> Vec<String> {
+pub fn describe(_: &Layout, _: &Primitives) -> Vec<String> {
     vec!["this build has no native code".into()]
 }
 

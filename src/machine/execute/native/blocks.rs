@@ -5,6 +5,7 @@ use std::mem::offset_of;
 use dynasmrt::{DynasmApi, DynasmLabelApi};
 
 use super::cache::{Register, Type};
+use super::helpers;
 use super::translate::{RCX, Translator, field, place};
 use crate::code::{Op, Slot};
 use crate::heap::arena::{Arena, header};
@@ -141,25 +142,35 @@ impl Translator<'_> {
         );
     }
 
-    /// Writes the word whose place is in rcx. The interpreter tells the collector, if it must be told.
+    /// Writes the word whose place is in rcx. It tells the collector, if that must be told.
     fn store(&mut self, slot: Slot, value: Register) {
         if !self.cache.knows(slot, Type::Fixnum) && !self.cache.knows(slot, Type::Flonum) {
-            let slow = self.slow();
+            let unwatched = self.code.new_dynamic_label();
+            let watched = self.aside(move |this| {
+                this.call_helper(helpers::log_write);
+                emit!(this; jmp =>unwatched);
+            });
             emit!(self
-                ; test Rb(value), 1; je >unwatched
+                ; test Rb(value), 1; je =>unwatched
                 ; mov rax, rcx; shr rax, 6; mov rdx, [cpu + offset_of!(Cpu, watched) as i32]
-                ; mov rax, [rdx + rax * 8]; bt rax, rcx; jc =>slow
-                ; unwatched:
+                ; mov rax, [rdx + rax * 8]; bt rax, rcx; jc =>watched
+                ; =>unwatched
             );
         }
         emit!(self; mov [words + rcx * 8], Rq(value));
     }
 
     fn make(&mut self, to: Slot, tag: Tag, extra: u32, fields: impl ExactSizeIterator<Item = Slot>) {
-        let (slow, count) = (self.slow(), fields.len());
+        let (slow, count, again) = (self.slow(), fields.len(), self.code.new_dynamic_label());
+        let full = self.aside(move |this| {
+            emit!(this; mov ecx, 1 + count as i32);
+            this.call_helper(helpers::find_gap);
+            emit!(this; jne =>again; jmp =>slow);
+        });
         emit!(self
+            ; =>again
             ; mov rax, [arena + offset_of!(Arena, cursor) as i32]; lea rcx, [rax + 1 + count as i32]
-            ; cmp rcx, [arena + offset_of!(Arena, end) as i32]; ja =>slow
+            ; cmp rcx, [arena + offset_of!(Arena, end) as i32]; ja =>full
             ; mov [arena + offset_of!(Arena, cursor) as i32], rcx
         );
         self.set(RCX, header(0, extra).bits() as i64);

@@ -5,17 +5,20 @@ use std::mem::offset_of;
 use dynasmrt::{DynasmApi, DynasmLabelApi};
 
 use super::cache::{Register, Type};
+use super::helpers;
 use super::translate::{Translator, field, place};
-use crate::code::{Op, Slot};
+use crate::code::{Context, Op, Slot};
 use crate::heap::Tag;
-use crate::machine::execute::Cpu;
+use crate::machine::Body;
+use crate::machine::execute::{Cpu, Routine};
 use crate::machine::lookups::Key;
 use crate::machine::stack::Frame;
 use crate::model::{Function, Pred};
 
 const FRAME: i32 = size_of::<Frame>() as i32;
-/// The discriminant of `Frame::Check`. That of `Frame::Return` is 0.
+/// The discriminants of `Frame::Check` and `Frame::Place`. That of `Frame::Return` is 0.
 const CHECK: i16 = 1;
+const PLACE: i16 = 2;
 const RDI: Register = 7;
 
 impl Translator<'_> {
@@ -77,6 +80,29 @@ impl Translator<'_> {
                 emit!(self; mov [fp + 8], r8);
                 self.go();
             }
+            Op::CallPrimop { base, primop, count, is_checked: true } => {
+                let Some(Body::Plain(body)) = self.source.primitives.body(primop) else { return false };
+                let hand_over = self.by_routine(Routine::of::<helpers::HandOver>());
+                emit!(self
+                    ; mov rdi, cpu; lea rsi, [fp + place(base)]; mov edx, count.into(); mov rcx, QWORD body as usize as i64
+                    ; mov rax, QWORD helpers::call_plain as *const u8 as i64; call rax
+                    ; mov words, [cpu + offset_of!(Cpu, arena) as i32]; test al, al; je =>hand_over
+                );
+                self.cache.forget_registers();
+                self.cache.forget(base);
+            }
+            Op::Push { context: Context::Place } => {
+                let slow = self.slow();
+                emit!(self
+                    ; cmp kp, [cpu + offset_of!(Cpu, last_kp) as i32]; jae =>slow
+                    ; mov eax, [cpu + offset_of!(Cpu, call_site) as i32]; add kp, FRAME; mov WORD [kp], PLACE; mov [kp + 4], eax
+                );
+            }
+            Op::PopPlace {} => emit!(self
+                ; cmp WORD [kp], PLACE; jne >other
+                ; mov eax, [kp + 4]; mov [cpu + offset_of!(Cpu, call_site) as i32], eax; sub kp, FRAME
+                ; other:
+            ),
             Op::Return { a } => self.give_back(a),
             Op::Wait { function, pred } => self.wait(function, pred),
             _ => return false,

@@ -29,6 +29,7 @@ mod blocks;
 mod cache;
 mod calls;
 mod checks;
+mod helpers;
 mod numbers;
 mod translate;
 
@@ -43,7 +44,7 @@ use crate::code::{Layout, Op, Pc};
 use crate::compile::{NativeCode, Unit};
 use crate::heap::Value;
 use crate::machine::stack::Frame;
-use crate::machine::{Tier, Vm};
+use crate::machine::{Primitives, Tier, Vm};
 use translate::{Source, Translator};
 
 pub const IS_AVAILABLE: bool = true;
@@ -107,6 +108,7 @@ impl Vm {
             start: unit.start,
             ops: &ops,
             fallbacks: &fallbacks,
+            primitives: self.primitives,
             labels: unit.labels.offsets().collect(),
         };
         // Pieces that all began a page would crowd the same lines of the processor's caches.
@@ -138,10 +140,11 @@ fn executable(bytes: &[u8]) -> std::io::Result<ExecutableBuffer> {
 }
 
 /// The machine code of each word of a layout, in hexadecimal.
-pub fn describe(layout: &Layout) -> Vec<String> {
+pub fn describe(layout: &Layout, primitives: &Primitives) -> Vec<String> {
     let source = Source {
         start: Pc::NONE,
         ops: layout.words(),
+        primitives,
         fallbacks: &vec![None; layout.words().len()],
         labels: layout.labels().offsets().collect(),
     };

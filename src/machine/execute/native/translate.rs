@@ -6,8 +6,10 @@ use dynasmrt::x64::X64Relocation;
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi, VecAssembler};
 
 use super::cache::{Cache, Register, Type};
+use super::helpers::{Helper, keeping_registers};
 use crate::code::{Op, Pc, Slot};
 use crate::heap::{FLONUM_BIAS, Tag, Value};
+use crate::machine::Primitives;
 use crate::machine::execute::{Cpu, Routine};
 use crate::machine::lookups::{CLASSES, MULTIPLIER};
 
@@ -22,6 +24,7 @@ pub struct Source<'a> {
     pub start: Pc,
     pub ops: &'a [Op],
     pub fallbacks: &'a [Option<Pc>],
+    pub primitives: &'a Primitives,
     /// The offsets of the words that are reached from elsewhere.
     pub labels: Vec<usize>,
 }
@@ -73,7 +76,7 @@ type Aside<'a> = Box<dyn FnOnce(&mut Translator<'a>) + 'a>;
 pub struct Translator<'a> {
     pub code: VecAssembler<X64Relocation>,
     pub cache: Cache,
-    source: &'a Source<'a>,
+    pub source: &'a Source<'a>,
     /// The offset of the word that is being translated.
     offset: usize,
     labels: Vec<DynamicLabel>,
@@ -256,9 +259,19 @@ impl<'a> Translator<'a> {
 
     /// Where to go to have the interpreter do this PRIM from its start.
     pub fn slow(&mut self) -> DynamicLabel {
-        let (pc, run) = (self.pc(), Routine::alone(self.source.ops[self.offset]).run);
-        let slow = self.slow.unwrap_or_else(|| self.aside(move |this| emit!(this; mov esi, pc.0 as i32; mov rax, QWORD run as usize as i64; jmp ->interpret)));
+        let slow = self.slow.unwrap_or_else(|| self.by_routine(Routine::alone(self.source.ops[self.offset])));
         *self.slow.insert(slow)
+    }
+
+    /// Where to go to run `routine` on this word, and go on wherever that leads.
+    pub fn by_routine(&mut self, routine: Routine) -> DynamicLabel {
+        let (pc, run) = (self.pc(), routine.run as usize as i64);
+        self.aside(move |this| emit!(this; mov esi, pc.0 as i32; mov rax, QWORD run; jmp ->interpret))
+    }
+
+    /// Calls `helper` on rcx, and sets `Equal` if that has not done its job. It uses rax and rdx.
+    pub fn call_helper(&mut self, helper: Helper) {
+        emit!(self; mov rax, QWORD helper as usize as i64; mov rdx, QWORD keeping_registers as *const u8 as i64; call rdx; test al, al);
     }
 
     /// Where to go when the interpreter would miss as well.
