@@ -199,6 +199,9 @@ operations! {
 
     RecordRef { to: Slot, a: Slot, b: Slot },
     RecordField { to: Slot, a: Slot, name: Slot },
+    /// These two branch, and do nothing, if the object has no such field.
+    ObjectRef { to: Slot, a: Slot, name: Slot, target: Pc },
+    ObjectSet { object: Slot, name: Slot, a: Slot, target: Pc },
     /// Makes a block of the `count` slots after `base`.
     Make { to: Slot, tag: Tag, extra: u32, base: Slot, count: u16 },
     /// Closes over the first `count` of four slots.

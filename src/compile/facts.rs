@@ -32,7 +32,7 @@ pub enum Origin {
     Closure(Function),
     /// By `curry` or `rcurry`, of this callee and so many arguments.
     Combination(Combination, Value, u8),
-    /// A cell with this predicate.
+    /// A cell or a vector with this predicate.
     Cell(Pred),
 }
 

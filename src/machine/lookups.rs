@@ -4,7 +4,7 @@
 //! |---|---|---|
 //! | a predicate | a profile | whether it holds; or for `check-pred`, perhaps its checker |
 //! | a generic | two profiles | the method |
-//! | a field's name | a shape | the field's index |
+//! | a field's name | a shape | the field's index, or `#f` if an object lacks it |
 //!
 //! It keeps nothing alive, so it is emptied by each collection, and whenever an answer may change.
 

@@ -45,7 +45,7 @@ pub use host::Host;
 pub use integers::{afford, big, clamped, words};
 pub use list_builder::ListBuilder;
 pub use meter::Meter;
-pub use objects::{OBJECT_CLASS, object_fields};
+pub use objects::{OBJECT_CLASS, OBJECT_SHAPE, OBJECT_SLOTS, object_fields, slot_in};
 pub use primops::{Catalog, Description, Effect, Intrinsic, LONGEST_NAME, Primops};
 pub use print::Style;
 pub use source::{Source, Span};

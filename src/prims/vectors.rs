@@ -33,7 +33,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (elt-pred <top>) <vector>)",
         doc: "A vector of the arguments, with the predicate `<top>`.",
         effect: Effect::Confined,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::Vector),
         body: Body::Plain(|rt, args| Ok(rt.new_top_vector(args))),
     },
     Primitive {

@@ -115,6 +115,9 @@ impl Specializer<'_> {
                     Fact::of_kind(Kind::Boolean),
                 );
             }
+            (Intrinsic::ObjectRef | Intrinsic::ObjectHas, [_, _])
+            | (Intrinsic::ObjectRef | Intrinsic::ObjectSet, [_, _, _]) => self.access_field(name, call, path),
+            (Intrinsic::Vector, _) if is_small => self.new_vector(call, path),
             (Intrinsic::Assert, &[ok, ..]) => {
                 let split = self.split_on_identity(path, ok, Value::TRUE);
                 let passed = self.insist(split);

@@ -17,6 +17,7 @@ mod list_tests;
 mod lists;
 mod moves;
 mod numbers;
+mod objects;
 mod predicates;
 mod stores;
 

@@ -6,9 +6,10 @@ use crate::code::{Op, Pc};
 use crate::compile::facts::{Fact, Origin};
 use crate::compile::unit::Place;
 use crate::heap::{
-    CELL_CONTENT, CELL_PRED, Kind, Kinds, STRING_SCALARS, Tag, VECTOR_LENGTH, VECTOR_PRED, Value,
+    CELL_CONTENT, CELL_PRED, Kind, Kinds, STRING_SCALARS, Tag, VECTOR_ITEMS, VECTOR_LENGTH, VECTOR_PRED,
+    Value,
 };
-use crate::model::{Assumption, Intrinsic, Pred};
+use crate::model::{Assumption, Intrinsic, OBJECT_CLASS, Pred};
 
 impl Specializer<'_> {
     /// The predicate of a top-scope binding, if the code may rely on it.
@@ -55,6 +56,7 @@ impl Specializer<'_> {
             (Intrinsic::StringLength, [_]) => {
                 (field(slot(0), Tag::STRING, STRING_SCALARS), Some(Kind::Integer))
             }
+            (Intrinsic::ObjectClass, [_]) => (field(slot(0), Tag::OBJECT, OBJECT_CLASS), None),
             (Intrinsic::RecordShape, [_]) => (field(slot(0), Tag::RECORD, 0), Some(Kind::List)),
             (Intrinsic::RecordRef, &[_, Place::Constant(index)]) => {
                 (field(slot(0), Tag::RECORD, usize::from(u8::try_from(index.as_fixnum()?).ok()?) + 1), None)
@@ -108,6 +110,22 @@ impl Specializer<'_> {
             Fact { origin, ..Fact::of_kind(Kind::Cell) },
         );
         self.pass(call.id, call.next, path, cell);
+    }
+
+    pub(super) fn new_vector(&mut self, call: Call, mut path: Path) {
+        let (base, count, top) = (call.base, call.args.len(), self.rt.preds.top);
+        self.lay_out(&mut path, base, None, call.args);
+        let array = Op::Make { to: base, tag: Tag::ARRAY, extra: count as u32, base, count: count as u16 };
+        let mut fields = [Place::Constant(top.value()); 3];
+        fields[VECTOR_LENGTH] = Place::Constant(Value::count(count));
+        fields[VECTOR_ITEMS] = self.produce(&mut path, array, base, Fact::ANY);
+        self.make(
+            call.with(&[]),
+            path,
+            (Tag::VECTOR, u32::MAX),
+            &fields,
+            Fact { origin: Origin::Cell(top), ..Fact::of_kind(Kind::Vector) },
+        );
     }
 
     /// Makes a block of `fields`, with this tag and these extra bits, and passes it on.

@@ -10,7 +10,7 @@ use crate::heap::{CELL_CONTENT, Kind, Kinds, MarkSet, Tag, VECTOR_ITEMS, VECTOR_
 use crate::machine::lookups::Key;
 use crate::machine::stack::Frame;
 use crate::machine::waiting::{bring_forward, is_due_for_sweep};
-use crate::model::{Function, Pred};
+use crate::model::{Function, OBJECT_SHAPE, OBJECT_SLOTS, Pred, slot_in};
 
 /// A record with more fields than this is searched by the primop, which counts the work.
 const LONGEST_SHAPE: usize = 64;
@@ -114,6 +114,14 @@ prims! { r;
         let index = r.cpu.lookups.get(Key::of(r.get(name), r.field(record, 0).bits())).ok_or(Turn::Slower)?;
         let index = common(index.as_fixnum())? as usize;
         r.give(to, (index < record.field_count()).then(|| r.field(record, index)))
+    },
+    ObjectRef { to, a, name, target } => match r.object_place(a, name)? {
+        Some(place) => r.give(to, Some(*r.word(place))),
+        None => r.branch(target, Some(true)),
+    },
+    ObjectSet { object, name, a, target } => match r.object_place(object, name)? {
+        Some(place) => r.store(place, r.get(a)),
+        None => r.branch(target, Some(true)),
     },
     Make { to, tag, extra, base, count } => r.make(to, tag, extra, r.after(base, count), count.into()),
     Close { to, function, count, a, b, c, d } => {
@@ -243,6 +251,13 @@ prims! { r;
         r.cpu.lookups.insert(Key::of(name, shape.bits()), Value::count(index));
         r.give(to, Some(r.field(record, index)))
     },
+    SearchedObjectRef = ObjectRef { to, a, name, target } => r.learn_slot(a, name).and_then(|()| ObjectRef::run(r)),
+    SearchedObjectSet = ObjectSet { object, name, a, target } => {
+        match r.learn_slot(object, name).and_then(|()| r.object_place(object, name))? {
+            Some(place) => r.store_watched(place, r.get(a)),
+            None => r.branch(target, Some(true)),
+        }
+    },
     IfAnyHolds = IfHolds { a, pred, when, target } => {
         let holds = r.holds(pred, r.get(a));
         r.branch(target, holds.map(|holds| holds == when))
@@ -283,6 +298,31 @@ impl Registers<'_, '_> {
     #[inline(always)]
     unsafe fn content(&self, cell: Value) -> Option<Value> {
         cell.has_tag(Tag::CELL).then(|| self.field(cell, CELL_CONTENT)).filter(|content| !content.is_absent())
+    }
+
+    /// The place of an object's field, or `None` if the look-up cache says that it has none.
+    #[inline(always)]
+    unsafe fn object_place(&self, object: Slot, name: Slot) -> Flow<Option<usize>> {
+        let object = self.get(object);
+        require(object.has_tag(Tag::OBJECT))?;
+        let key = Key::of(self.get(name), self.field(object, OBJECT_SHAPE).bits());
+        let slot = self
+            .cpu
+            .lookups
+            .get(key)
+            .filter(|_| self.get(name).kind() == Kind::Symbol)
+            .ok_or(Turn::Slower)?
+            .as_fixnum();
+        Ok(slot.map(|slot| self.field(object, OBJECT_SLOTS).place() + 1 + slot as usize))
+    }
+
+    #[inline(always)]
+    unsafe fn learn_slot(&mut self, object: Slot, name: Slot) -> Flow {
+        let (shape, name) = (self.field(self.get(object), OBJECT_SHAPE), self.get(name));
+        require(name.kind() == Kind::Symbol)?;
+        let slot = slot_in(&self.cpu.rt.heap, shape, name).map_or(Value::FALSE, Value::count);
+        self.cpu.lookups.insert(Key::of(name, shape.bits()), slot);
+        Ok(())
     }
 
     /// The place of one of a vector's elements.

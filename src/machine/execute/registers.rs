@@ -210,10 +210,15 @@ impl Registers<'_, '_> {
         *self.word(block.place() + 1 + index)
     }
 
+    #[inline(always)]
+    unsafe fn is_watched(&self, place: usize) -> bool {
+        *self.cpu.watched.add(place / 64) >> (place % 64) & 1 != 0
+    }
+
     /// Ends a PRIM that writes a word of a block, unless the collector must be told of that.
     #[inline(always)]
     pub unsafe fn store(&mut self, place: usize, value: Value) -> Flow {
-        if !value.is_fixnum() && *self.cpu.watched.add(place / 64) >> (place % 64) & 1 != 0 {
+        if !value.is_fixnum() && self.is_watched(place) {
             return Err(Turn::Slower);
         }
         *self.word(place) = value;
@@ -223,7 +228,10 @@ impl Registers<'_, '_> {
     /// Tells the collector of a store, and makes it.
     #[inline(always)]
     pub unsafe fn store_watched(&mut self, place: usize, value: Value) -> Flow {
-        self.with_runtime(|rt| rt.heap.arena.log_write(place));
+        if self.is_watched(place) {
+            self.cpu.rt.heap.arena.log_write(place);
+            self.cpu.reload();
+        }
         self.store(place, value)
     }
 

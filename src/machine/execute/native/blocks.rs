@@ -6,11 +6,12 @@ use dynasmrt::{DynasmApi, DynasmLabelApi};
 
 use super::cache::{Register, Type};
 use super::helpers;
-use super::translate::{RCX, Translator, field, place};
-use crate::code::{Op, Slot};
+use super::translate::{Flags, RCX, Translator, field, place};
+use crate::code::{Op, Pc, Slot};
 use crate::heap::arena::{Arena, header};
-use crate::heap::{CELL_CONTENT, Tag, VECTOR_ITEMS, VECTOR_LENGTH, Value};
+use crate::heap::{CELL_CONTENT, Kind, Tag, VECTOR_ITEMS, VECTOR_LENGTH, Value};
 use crate::machine::execute::Cpu;
+use crate::model::{OBJECT_SHAPE, OBJECT_SLOTS};
 
 /// A larger block is made by the interpreter.
 const MOST_FIELDS: u16 = 64;
@@ -79,6 +80,16 @@ impl Translator<'_> {
                 emit!(self; shr rax, 1);
                 self.read_at(to, record, miss);
             }
+            Op::ObjectRef { to, a, name, target } => {
+                self.locate_field(a, name, target);
+                emit!(self; mov rax, [words + rcx * 8]);
+                self.define(to, None);
+            }
+            Op::ObjectSet { object, name, a, target } => {
+                let value = self.load(a);
+                self.locate_field(object, name, target);
+                self.store(a, value);
+            }
             Op::Cons { to, a, b } => {
                 self.load_as(b, Type::List);
                 self.make(to, Tag::PAIR, 0, [a, b].into_iter());
@@ -140,6 +151,21 @@ impl Translator<'_> {
             ; mov ecx, [words + rcx * 8 + field(VECTOR_ITEMS) + 4]
             ; mov rax, Rq(index); shr rax, 1; lea rcx, [rcx + rax + 1]
         );
+    }
+
+    /// Puts the place of an object's field in rcx, or goes to `absent`.
+    fn locate_field(&mut self, object: Slot, name: Slot, absent: Pc) {
+        let (object, name) = (
+            self.load_as(object, Type::Tagged(Tag::OBJECT)),
+            self.load_as(name, Type::Tagged(Tag::of(Kind::Symbol))),
+        );
+        self.locate(object);
+        emit!(self; mov rax, [words + rcx * 8 + field(OBJECT_SHAPE)]; mov rdx, Rq(name));
+        self.look_up(None, 0);
+        emit!(self; shr rax, 1);
+        self.branch(Flags::Below, absent);
+        self.locate(object);
+        emit!(self; mov ecx, [words + rcx * 8 + field(OBJECT_SLOTS) + 4]; lea rcx, [rcx + rax + 1]);
     }
 
     /// Writes the word whose place is in rcx. It tells the collector, if that must be told.
