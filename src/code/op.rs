@@ -227,6 +227,8 @@ operations! {
     IfKind { a: Slot, kinds: Kinds, target: Pc },
     /// Whether `a` is a list of just `count` elements, or if `or_more`, of at least that many.
     IfLength { a: Slot, count: u8, or_more: bool, when: bool, target: Pc },
+    /// Whether `a` is a record of just `count` fields.
+    IfRecord { a: Slot, count: u8, when: bool, target: Pc },
     /// Applies a predicate that only kinds, marks and fun-preds decide.
     IfHolds { a: Slot, pred: Pred, when: bool, target: Pc },
     /// Whether more than its kind is known of `a`: it has marks, or a fun-pred.
@@ -362,6 +364,7 @@ impl Op {
     pub fn inverse(mut self) -> Option<Op> {
         if let Op::IfBelowFloat { when, .. }
         | Op::IfLength { when, .. }
+        | Op::IfRecord { when, .. }
         | Op::IfHolds { when, .. }
         | Op::IfMarked { when, .. }
         | Op::IfAccepts { when, .. }

@@ -29,6 +29,7 @@ fn entails_within(rt: &mut Engine, passed: Pred, wanted: Pred, effort: &mut usiz
     match (passed.term(&rt.heap).clone(), wanted.term(&rt.heap).clone()) {
         // Only a mark or a callable's own fun-pred can pass these, and rule 3 applies to that again.
         (Term::Opaque { function: None, .. } | Term::Fun { .. }, _) => rt.surely_implies(passed, wanted),
+        (Term::Recursive { body: Some(body), .. }, _) => entails_within(rt, body, wanted, effort),
         (_, Term::And(parts)) => parts.iter().all(|&part| entails_within(rt, passed, part, effort)),
         (Term::Or(parts), _) => parts.iter().all(|&part| entails_within(rt, part, wanted, effort)),
         (Term::And(parts), _) if parts.iter().any(|&part| entails_within(rt, part, wanted, effort)) => true,
@@ -40,6 +41,7 @@ fn entails_within(rt: &mut Engine, passed: Pred, wanted: Pred, effort: &mut usiz
                     .all(|&earlier| !runs_functions(rt, earlier) || are_disjoint(rt, passed, earlier))
             })
         }
+        (Term::Range { .. }, Term::Range { .. }) => rt.surely_implies(passed, wanted),
         (Term::Elt(passed), Term::Elt(wanted)) => entails_within(rt, passed, wanted, effort),
         (Term::List { items, rest: None }, _) => {
             let wanted = wanted.positions(&rt.heap, items.len()).map(Vec::from_iter);
@@ -53,13 +55,15 @@ fn entails_within(rt: &mut Engine, passed: Pred, wanted: Pred, effort: &mut usiz
 
 /// Whether `pred` or any of its parts is `sought`, or there are too many to tell.
 pub fn may_have_part(heap: &Heap, pred: Pred, sought: impl Fn(&Term) -> bool) -> bool {
-    let mut pending = vec![pred];
-    for _ in 0..EFFORT {
-        let Some(term) = pending.pop().map(|pred| pred.term(heap)) else { return false };
-        if sought(term) {
+    let mut found = vec![pred];
+    for next in 0..EFFORT {
+        let Some(term) = found.get(next).map(|pred| pred.term(heap)) else { return false };
+        if sought(term) || term.is_untied() || term.parts().nth(EFFORT).is_some() || found.len() > EFFORT {
             return true;
         }
-        pending.extend(term.parts().take(EFFORT));
+        for part in term.parts() {
+            found.extend((!found.contains(&part)).then_some(part));
+        }
     }
     true
 }
@@ -72,6 +76,7 @@ pub fn runs_functions(rt: &Engine, pred: Pred) -> bool {
 pub fn constants(heap: &Heap, pred: Pred) -> Option<Vec<Value>> {
     let named = |pred: &Pred| match *pred.term(heap) {
         Term::Eq(value) if !value.is_boxed_number() => Some(value),
+        Term::Equal(value) if value.kind() == Kind::Symbol => Some(value),
         _ => None,
     };
     match pred.term(heap) {
@@ -104,6 +109,7 @@ pub fn are_disjoint(rt: &mut Engine, p: Pred, q: Pred) -> bool {
 /// The list shapes of which a list that passes `pred` passes at least one.
 pub fn alternatives(rt: &mut Engine, pred: Pred) -> Option<Vec<Pred>> {
     let is_shape = |rt: &Engine, pred: Pred| pred.list_parts(&rt.heap).is_some();
+    let pred = unfolded(&rt.heap, pred);
     match pred.term(&rt.heap) {
         Term::And(parts) => {
             parts.iter().take(EFFORT).find(|&&part| is_shape(rt, part)).map(|&part| vec![part])
@@ -121,9 +127,12 @@ pub fn alternatives(rt: &mut Engine, pred: Pred) -> Option<Vec<Pred>> {
 pub fn written_kinds(heap: &Heap, pred: Pred) -> Kinds {
     fn within(heap: &Heap, pred: Pred, levels: usize) -> Kinds {
         let of = |&part: &Pred| within(heap, part, levels - 1);
-        match pred.term(heap) {
+        match unfolded(heap, pred).term(heap) {
             &Term::Kind(kinds) => kinds,
-            Term::Eq(value) => Kinds::of(value.kind()),
+            &Term::Range { kind, .. } => Kinds::of(kind),
+            Term::Record { .. } => Kinds::of(Kind::Record),
+            Term::Dict { .. } => Kinds::of(Kind::Dict),
+            Term::Eq(value) | Term::Equal(value) => Kinds::of(value.kind()),
             Term::List { .. } | Term::Elt(_) => Kinds::of(Kind::List),
             Term::Fun { .. } => Kinds::CALLABLE,
             Term::And(parts) if levels > 0 => {
@@ -136,4 +145,9 @@ pub fn written_kinds(heap: &Heap, pred: Pred) -> Kinds {
         }
     }
     within(heap, pred, 2)
+}
+
+/// The body of a recursive predicate, or any other as it is.
+pub fn unfolded(heap: &Heap, pred: Pred) -> Pred {
+    if let Term::Recursive { body: Some(body), .. } = *pred.term(heap) { body } else { pred }
 }

@@ -56,8 +56,18 @@ fn check_with(options: &[&str], cases: impl Iterator<Item = Case>) {
 }
 
 #[test]
-fn optimised() {
+fn as_shipped() {
     check_with(&[], all_cases());
+}
+
+#[test]
+fn interpreted() {
+    check_with(&["--no-native"], all_cases());
+}
+
+#[test]
+fn native_at_once() {
+    check_with(&["--native-at-once"], all_cases());
 }
 
 #[test]
@@ -65,8 +75,16 @@ fn unoptimised() {
     check_with(&["--no-optimize"], all_cases());
 }
 
+fn light_cases() -> impl Iterator<Item = Case> {
+    all_cases().filter(|case| !case.options.iter().any(|option| option == HEAVY))
+}
+
 #[test]
 fn collecting_at_every_safe_point() {
-    let light = all_cases().filter(|case| !case.options.iter().any(|option| option == HEAVY));
-    check_with(&["--collect-always"], light);
+    check_with(&["--collect-always"], light_cases());
+}
+
+#[test]
+fn native_and_collecting_at_every_safe_point() {
+    check_with(&["--native-at-once", "--collect-always"], light_cases());
 }

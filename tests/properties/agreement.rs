@@ -33,10 +33,12 @@ pub fn compare_in(program: &str, all_modes: bool) -> Result<Result<Outcome, Decl
     let machine = || Machine::builder().max_steps(MAX_STEPS);
     let modes = [
         ("unoptimised", machine().optimize(false)),
-        ("optimised", machine()),
+        ("native", machine().native_at_once(true)),
+        ("interpreted", machine().native(false)),
+        ("native, collecting always", machine().native_at_once(true).collect_always(true)),
         ("collecting always", machine().collect_always(true)),
     ];
-    for (mode, builder) in modes.into_iter().take(if all_modes { 3 } else { 2 }) {
+    for (mode, builder) in modes.into_iter().take(if all_modes { 5 } else { 3 }) {
         let outcome = run(program, builder);
         if outcome != expected {
             let [wanted, got] = [&expected, &outcome].map(sort_of_ending);

@@ -3,7 +3,7 @@
 use super::{Path, Specializer, Split};
 use crate::code::{Op, Pc, Slot};
 use crate::compile::facts::{Fact, Origin, Shape};
-use crate::compile::shapes::{alternatives, may_have_part, tags, written_kinds};
+use crate::compile::shapes::{alternatives, may_have_part, tags, unfolded, written_kinds};
 use crate::compile::unit::Place;
 use crate::heap::{Kind, Kinds, Value};
 use crate::model::{Pred, Term};
@@ -75,6 +75,11 @@ impl Specializer<'_> {
                 Term::Top
                     | Term::Kind(_)
                     | Term::Eq(_)
+                    | Term::Equal(_)
+                    | Term::Range { .. }
+                    | Term::Record { .. }
+                    | Term::Dict { .. }
+                    | Term::Recursive { .. }
                     | Term::Opaque { function: None, .. }
                     | Term::And(_)
                     | Term::Or(_)
@@ -159,6 +164,15 @@ impl Specializer<'_> {
                 Fact { own: fact.own.meet(shape, self.rt), ..fact }
             }
         }
+    }
+
+    /// The shape of a record and the predicates of its fields, if it is known to have passed a record shape.
+    pub(super) fn record_parts(&self, record: Fact) -> Option<(Value, Vec<Pred>)> {
+        let heap = &self.rt.heap;
+        let Term::Record { shape, fields } = *unfolded(heap, record.own.pred?).term(heap) else {
+            return None;
+        };
+        Some((shape, fields.list_parts(heap)?.0.into()))
     }
 
     /// The fewest elements that a list has, and whether it has just so many.

@@ -1,7 +1,7 @@
 //! The tests of list shapes: by length and position, by tag, and by a loop over the elements.
 
 use super::knowledge::either;
-use super::predicates::Subject;
+use super::predicates::{INTERPRETERS_BITS, Subject};
 use super::{Path, Specializer, Split};
 use crate::code::{Op, Pc};
 use crate::compile::facts::Fact;
@@ -11,8 +11,6 @@ use crate::model::Pred;
 
 /// So many elements take constant time, whatever is remembered of them.
 const FEW: u8 = 8;
-/// The bits of a header that hold the interpreter's own memory of checks.
-const INTERPRETERS_BITS: u32 = 0xffff;
 
 impl Specializer<'_> {
     /// A list-pred, or a list*-pred. The length comes first, as it does in the interpreter.

@@ -7,6 +7,7 @@
 
 mod calls;
 mod checks;
+mod data_tests;
 mod dispatch;
 mod flow;
 mod functions;

@@ -259,6 +259,25 @@ impl Specializer<'_> {
             |this: &mut Self, path| this.split_on_kinds(path, subject.value, admitted, subject.spare);
         match pred.term(&self.rt.heap).clone() {
             Term::Eq(value) if !value.is_boxed_number() => self.split_on_identity(path, subject.value, value),
+            Term::Equal(value)
+                if matches!(value.kind(), Kind::Symbol | Kind::Boolean) || value.is_fixnum() =>
+            {
+                self.split_on_identity(path, subject.value, value)
+            }
+            Term::Equal(text) if text.kind() == Kind::String => {
+                let first = of_its_kinds(self, path);
+                self.and_then(first, |this, path| this.test_text(path, subject, text))
+            }
+            Term::Range { low, high, .. } => {
+                let first = of_its_kinds(self, path);
+                self.and_then(first, |this, path| this.test_range(path, subject, pred, [low, high]))
+            }
+            Term::Record { shape, fields } => match fields.list_parts(&self.rt.heap) {
+                Some((fields, None)) => self.test_record(path, subject, shape, &Vec::from(fields)),
+                _ => self.interpret(path, subject, pred),
+            },
+            Term::Content(content) => self.test_content(path, subject, pred, content),
+            Term::Recursive { body: Some(body), .. } => self.test_recursive(path, subject, pred, body),
             Term::Or(parts) => self.test_union(path, subject, &parts),
             Term::And(parts) => {
                 let first = of_its_kinds(self, path);
@@ -385,14 +404,18 @@ impl Specializer<'_> {
         }
         let weight = match pred.term(&self.rt.heap) {
             &Term::Opaque { function: Some(function), .. } => Some(self.weight_of_function(function)),
-            Term::Fun { .. } => Some(1),
+            Term::Fun { .. } | Term::Content(_) => Some(1),
+            Term::Dict { .. } => Some(WORTH_REMEMBERING),
+            // Without a bit, only the interpreter can keep its checks amortised.
+            Term::Recursive { .. } => self.rt.memo_bit(pred).map(|_| HEAVIEST_INLINED + 1),
             term if depth == DEEPEST || term.parts().nth(WIDEST_UNION).is_some() => None,
             term => {
                 let own = if matches!(term, Term::Elt(_)) { 8 } else { 1 };
                 let each = usize::from(matches!(term, Term::List { .. }));
-                Vec::from_iter(term.parts())
-                    .into_iter()
-                    .try_fold(own, |sum, part| Some(sum + each + self.weight(part, depth + 1)?))
+                Vec::from_iter(term.parts()).into_iter().try_fold(own, |sum, part| {
+                    let is_call = matches!(part.term(&self.rt.heap), Term::Recursive { .. });
+                    Some(sum + each + if is_call { WORTH_REMEMBERING } else { self.weight(part, depth + 1)? })
+                })
             }
         };
         *self.checking.weights.entry(pred).or_insert(weight.filter(|&weight| weight <= HEAVIEST))
@@ -422,5 +445,8 @@ impl Specializer<'_> {
 }
 
 /// The kinds whose values have bits for remembered checks.
-const REMEMBERING: Kinds =
+pub(super) const REMEMBERING: Kinds =
     Kinds(Kinds::of(Kind::List).0 | Kinds::of(Kind::Record).0 | Kinds::of(Kind::Dict).0);
+
+/// The bits of a header that hold the interpreter's own memory of checks.
+pub(super) const INTERPRETERS_BITS: u32 = 0xffff;

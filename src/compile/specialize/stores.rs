@@ -41,6 +41,15 @@ impl Specializer<'_> {
         {
             return Some(Place::Constant(value));
         }
+        if let Some((index, pred)) = self.known_field(name, call, path) {
+            let (a, fact) = (self.slot_of(path, holder, call.base), self.having_passed(Fact::ANY, pred));
+            return Some(self.produce(
+                path,
+                Op::Field { to, a, tag: Tag::RECORD, index: 1 + u16::from(index) },
+                to,
+                fact,
+            ));
+        }
         let mut slot = |index: usize| self.slot_of(path, call.args[index], call.base.plus(index + 1));
         let field = |a, tag: Tag, index: usize| (Op::Field { to, a, tag, index: index as u16 }, tag.kind());
         let ((op, kind), made) = match (name, call.args) {
@@ -77,6 +86,20 @@ impl Specializer<'_> {
         };
         self.assume_kinds(path, holder, Kinds::of(kind));
         Some(self.produce(path, op, to, fact))
+    }
+
+    /// The position and the predicate of the field that is read, if the record has passed a record shape.
+    fn known_field(&self, name: Intrinsic, call: Call, path: &Path) -> Option<(u8, Pred)> {
+        let &[record, Place::Constant(key)] = call.args else { return None };
+        let (shape, preds) = self.record_parts(self.fact(path, record))?;
+        let index = match name {
+            Intrinsic::RecordRef => usize::try_from(key.as_fixnum()?).ok()?,
+            Intrinsic::RecordField if key.kind() == Kind::Symbol => {
+                self.rt.heap.items(shape).skip(1).take(preds.len()).position(|label| label == key)?
+            }
+            _ => return None,
+        };
+        Some((index.try_into().ok()?, *preds.get(index)?))
     }
 
     /// The value of a variable that is never assigned, if the code may take it for a constant.

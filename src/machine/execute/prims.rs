@@ -148,6 +148,9 @@ prims! { r;
     IfNotEmpty { a, target } => r.branch(target, Some(!r.get(a).is_empty_list())),
     IfKind { a, kinds, target } => r.branch(target, Some(r.get(a).is_in(kinds))),
     IfLength { a, count, or_more, when, target } => r.branch(target, Some(r.has_length(r.get(a), count, or_more) == when)),
+    IfRecord { a, count, when, target } => {
+        r.branch(target, Some((r.get(a).has_tag(Tag::RECORD) && r.get(a).field_count() == 1 + usize::from(count)) == when))
+    },
     IfHolds { a, pred, when, target } => {
         let holds = r.cpu.lookups.get(Key::of(pred.value(), r.profile(r.get(a)))).ok_or(Turn::Slower)?;
         r.branch(target, Some(holds.is_true() == when))

@@ -33,6 +33,11 @@ impl Translator<'_> {
             Op::IfLength { a, count, or_more, when, target } => {
                 self.branch_on_length(a, count, or_more, when, target)
             }
+            Op::IfRecord { a, count, when, target } => {
+                let value = self.load(a);
+                emit!(self; cmp Rd(value), Value::block(Tag::RECORD, 0, 1 + usize::from(count)).bits() as i32);
+                self.branch_showing(when, target, a, Type::Tagged(Tag::RECORD));
+            }
             Op::IfHolds { a, pred, when, target } => {
                 let value = self.load(a);
                 self.profile(value);
