@@ -11,7 +11,7 @@ use crate::code::Slot;
 use crate::heap::Value;
 use crate::model::Span;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Var(pub u32);
 
 impl Var {

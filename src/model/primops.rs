@@ -89,7 +89,7 @@ macro_rules! intrinsics {
 
 intrinsics! {
     CallComposed Interpret Push Protect ReverseOnto RightCurry Abs Min Max FloatSqrt ToInteger ListRef
-    IsEqual Member Assert StringLength MakeRecord RecordShape Vector VectorPush WithFailure CallEc
+    IsEqual Member Assert StringLength MakeRecord RecordShape RangePred TablePut TableSet Vector VectorPush WithFailure CallEc
     Add Subtract Multiply Quotient Modulo Remainder BitAnd BitOr BitXor BitShift FloatAdd FloatSubtract
     FloatMultiply FloatDivide ToFloat Less AtMost Equal Greater AtLeast IsEq IsNull IsList VectorSet
     SetCell Load Not Car Cdr Cadr Cddr Caddr Cons List Append Reverse Apply Curry TypedCompose NewCell

@@ -32,6 +32,9 @@ struct Found {
 }
 
 impl Table {
+    /// The fields of the predicates of its keys and of its values.
+    pub const PREDS: [usize; 2] = [KEY_PRED, VALUE_PRED];
+
     pub fn new(heap: &mut Heap, keys: Pred, values: Pred) -> Table {
         let [chains, entries] = storage(heap, LEAST_CAPACITY);
         Table(heap.new_block(

@@ -6,7 +6,7 @@ use super::predicates::as_pred;
 use super::{Body, Effect, Primitive};
 use crate::heap::{Kind, Kinds, Tag, Value};
 use crate::machine::{Request, Vm};
-use crate::model::{Dict, Failure, FailureKind, Fallible, Field, Pred, Subject};
+use crate::model::{Dict, Failure, FailureKind, Fallible, Field, Intrinsic, Pred, Subject};
 use crate::syntax::Runtime;
 
 /// That of a constructor whose operands are values, which are never applied.
@@ -18,7 +18,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred (or-pred <integer> (eq-pred #f)) (or-pred <integer> (eq-pred #f))) <data-pred>)",
         doc: "The predicate of the integers from `low` to `high`, both included. `#f` is no bound.",
         effect: OF_VALUES,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::RangePred),
         body: Body::Plain(|rt, args| range(rt, Kind::Integer, args)),
     },
     Primitive {

@@ -3,7 +3,7 @@
 use super::{Body, Effect, Primitive};
 use crate::heap::Value;
 use crate::machine::{Request, Vm};
-use crate::model::{Failure, FailureKind, Fallible, ListBuilder, Pred, Subject, Table};
+use crate::model::{Failure, FailureKind, Fallible, Intrinsic, ListBuilder, Pred, Subject, Table};
 use crate::syntax::Runtime;
 
 pub const PRIMITIVES: &[Primitive] = &[
@@ -37,8 +37,16 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <table> <top> <top>) <top>)",
         doc: "Checks `key` and `value`, stores them, and gives `value`. A key that was there keeps its place.",
         effect: Effect::Confined,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::TableSet),
         body: Body::Shortcut(set_at_once, check_and_set),
+    },
+    Primitive {
+        usage: "(%table-put! table key value)",
+        signature: "(-> (list-pred <table> <top> <top>) <top>)",
+        doc: "The same, once both have passed.",
+        effect: Effect::Confined,
+        intrinsic: Some(Intrinsic::TablePut),
+        body: Body::Plain(|rt, args| Table::known(args[0]).set(rt, args[1], args[2]).map(|()| args[2])),
     },
     Primitive {
         usage: "(table-has? table key)",

@@ -59,16 +59,10 @@ impl Specializer<'_> {
                 self.pass(id, next, path, place);
             }
             Term::Captured { index, next } => {
-                let place = match (&self.activations[id].captures, self.place(id, Atom::Var(Var::ITSELF))) {
-                    (Some(captures), _) => captures[usize::from(index)],
-                    (None, Place::Constant(closure)) => {
-                        Place::Constant(self.rt.heap.field(closure, index.into()))
-                    }
-                    (None, Place::Slot(a)) => {
-                        let to = self.result_slot(id, next, free);
-                        self.produce(&mut path, Op::Field { to, a, tag: Tag::CLOSURE, index }, to, Fact::ANY)
-                    }
-                };
+                let place = self.capture(id, index).unwrap_or_else(|a| {
+                    let to = self.result_slot(id, next, free);
+                    self.produce(&mut path, Op::Field { to, a, tag: Tag::CLOSURE, index }, to, Fact::ANY)
+                });
                 self.pass(id, next, path, place);
             }
             Term::Call { operator: Atom::Var(Var::FIRST), ref operands, .. }
@@ -99,6 +93,17 @@ impl Specializer<'_> {
                     path.into_iter().for_each(|path| self.arrive(id, cont, path, &[]));
                 }
             }
+        }
+    }
+
+    /// The place of a captured value, or else the slot of the closure that it must be read from.
+    pub(super) fn capture(&self, id: ActivationId, index: u16) -> Result<Place, Slot> {
+        match (&self.activations[id].captures, self.place(id, Atom::Var(Var::ITSELF))) {
+            (Some(captures), _) => Ok(captures[usize::from(index)]),
+            (None, Place::Constant(closure)) => {
+                Ok(Place::Constant(self.rt.heap.field(closure, index.into())))
+            }
+            (None, Place::Slot(closure)) => Err(closure),
         }
     }
 

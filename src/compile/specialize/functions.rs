@@ -51,31 +51,41 @@ impl Specializer<'_> {
             return None;
         }
         let to = self.result_slot(call.id, call.next, call.base);
+        // The closure of a `pred` form is never seen, and the language lets the predicate be made once.
+        let closure = if captures.is_empty() && self.is_for_value_pred(call) {
+            Place::Constant(function.close(&mut self.rt.heap, &[]))
+        } else {
+            self.new_closure(&mut path, function, captures, call.base.plus(2), to)
+        };
+        self.pass(call.id, call.next, path, closure);
+        None
+    }
+
+    /// A new closure in `to`. It uses the slots after `base`.
+    pub(super) fn new_closure(
+        &mut self,
+        path: &mut Path,
+        function: Function,
+        captures: &[Place],
+        base: Slot,
+        to: Slot,
+    ) -> Place {
         let op = match captures.len() {
-            // The closure of a `pred` form is never seen, and the language lets the predicate be made once.
-            0 if self.is_for_value_pred(call) => {
-                let closure = function.close(&mut self.rt.heap, &[]);
-                self.pass(call.id, call.next, path, Place::Constant(closure));
-                return None;
-            }
             count @ 0..=4 => {
                 let slot = |index: usize| {
                     captures
                         .get(index)
-                        .map_or(Slot(0), |&value| self.slot_of(&mut path, value, call.base.plus(index + 3)))
+                        .map_or(Slot(0), |&value| self.slot_of(path, value, base.plus(index + 1)))
                 };
                 let [a, b, c, d] = std::array::from_fn(slot);
                 Op::Close { to, function, count: count as u8, a, b, c, d }
             }
             count => {
-                let base = call.base.plus(2);
-                self.lay_out(&mut path, base, None, captures);
+                self.lay_out(path, base, None, captures);
                 Op::CloseMany { to, function, base, count: count as u16 }
             }
         };
-        let closure = self.produce(&mut path, op, to, Fact::closure(&self.rt.heap, function));
-        self.pass(call.id, call.next, path, closure);
-        None
+        self.produce(path, op, to, Fact::closure(&self.rt.heap, function))
     }
 
     fn is_for_value_pred(&self, call: Call) -> bool {

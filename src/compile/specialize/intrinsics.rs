@@ -67,6 +67,10 @@ impl Specializer<'_> {
         }
         match (name, call.args) {
             (Intrinsic::Close, [_, _, ..]) => return self.close(call, path),
+            (Intrinsic::ValuePred | Intrinsic::RangePred, _) => {
+                return self.check_by_recipe(name, call, path);
+            }
+            (Intrinsic::TableSet, [_, _, _]) => self.store_in_table(call, path),
             (Intrinsic::Apply, _) => return self.apply(call, path),
             (Intrinsic::Member, &[wanted, Place::Constant(list)]) => {
                 return self.member(call, path, wanted, list);

@@ -20,6 +20,7 @@ mod moves;
 mod numbers;
 mod objects;
 mod predicates;
+mod recipes;
 mod stores;
 
 use std::collections::BTreeMap;

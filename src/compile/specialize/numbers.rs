@@ -155,7 +155,14 @@ impl Specializer<'_> {
         }))
     }
 
-    fn compare(&mut self, relation: Intrinsic, a: Place, b: Place, call: Call, mut path: Path) -> Split {
+    pub(super) fn compare(
+        &mut self,
+        relation: Intrinsic,
+        a: Place,
+        b: Place,
+        call: Call,
+        mut path: Path,
+    ) -> Split {
         let (target, kinds) = (Pc::NONE, self.kinds(&path, a) & self.kinds(&path, b));
         let with_constant = self
             .against_float(relation, a, b, &path)

@@ -9,7 +9,7 @@ use crate::heap::{
     CELL_CONTENT, CELL_PRED, Kind, Kinds, STRING_SCALARS, Tag, VECTOR_ITEMS, VECTOR_LENGTH, VECTOR_PRED,
     Value,
 };
-use crate::model::{Assumption, Intrinsic, OBJECT_CLASS, Pred};
+use crate::model::{Assumption, Intrinsic, OBJECT_CLASS, Pred, Table};
 
 impl Specializer<'_> {
     /// The predicate of a top-scope binding, if the code may rely on it.
@@ -192,7 +192,13 @@ impl Specializer<'_> {
         };
         path = match pred {
             Some(pred) => self.guard(path, value, pred, call.spare()),
-            None => self.guard_by_holder(call, path, holder, value, tag),
+            None => self.guard_by_holder(
+                call,
+                path,
+                (holder, tag),
+                if tag == Tag::CELL { CELL_PRED } else { VECTOR_PRED },
+                value,
+            ),
         }?;
         if name == Intrinsic::VectorPush {
             path = self.guard_kinds(path, holder, Kinds::of(Kind::Vector), call.spare())?;
@@ -209,25 +215,38 @@ impl Specializer<'_> {
         None
     }
 
-    /// Guards a value by the predicate that a cell or a vector turns out to have.
+    pub(super) fn store_in_table(&mut self, call: Call, path: Path) {
+        let holder = (call.args[0], Tag::of(Kind::Table));
+        let passed = Table::PREDS
+            .into_iter()
+            .zip(&call.args[1..])
+            .try_fold(path, |path, (index, &value)| self.guard_by_holder(call, path, holder, index, value));
+        passed.into_iter().for_each(|path| self.call_plain(call, path, Intrinsic::TablePut.primop(), true));
+    }
+
+    /// Guards a value by the predicate that turns out to be in a field of a block with this tag.
     fn guard_by_holder(
         &mut self,
         call: Call,
         mut path: Path,
-        holder: Place,
+        (holder, tag): (Place, Tag),
+        index: usize,
         value: Place,
-        tag: Tag,
     ) -> Option<Path> {
-        let (base, index) =
-            (call.spare().plus(2), if tag == Tag::CELL { CELL_PRED } else { VECTOR_PRED } as u16);
+        let base = call.spare().plus(2);
         let (holder, a) = (
             self.slot_of(&mut path, holder, call.spare()),
             self.slot_of(&mut path, value, call.spare().plus(1)),
         );
-        let by_kind = self.split(path, Op::IfAccepts { holder, tag, a, when: true, target: Pc::NONE });
+        let by_kind = if tag.kind() == Kind::Table {
+            (None, Some(path))
+        } else {
+            self.split(path, Op::IfAccepts { holder, tag, a, when: true, target: Pc::NONE })
+        };
         let split = self.or_else(by_kind, |this, mut path| {
             let to = base.plus(1);
-            let pred = this.produce(&mut path, Op::Field { to, a: holder, tag, index }, to, Fact::ANY);
+            let pred =
+                this.produce(&mut path, Op::Field { to, a: holder, tag, index: index as u16 }, to, Fact::ANY);
             this.ask(path, &[pred, Place::Slot(a)], base, |this, call, path| {
                 this.call_in_place(call, path, Op::CallChecker { base }, Fact::ANY)
             })
