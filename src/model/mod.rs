@@ -1,7 +1,7 @@
 //! Plain data that every later layer shares, and [`Core`], the innermost of the three contexts.
 //!
 //! The contexts nest, and each dereferences to the one inside it: `Core` here, `pred::Engine`
-//! around that, and `syntax::Core` around both. A function takes the smallest that it needs.
+//! around that, and `syntax::Runtime` around both. A function takes the smallest that it needs.
 
 mod assumptions;
 mod bounds;

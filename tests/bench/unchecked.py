@@ -4,16 +4,17 @@ import re
 
 Datum = str | list["Datum"]
 
-TOKEN = re.compile(r""";.*|"(?:\\.|[^"\\])*"|'?\(|\)|[^\s()";]+""")
+PREFIXES = {"'": "quote", "`": "quasiquote", ",": "unquote", ",@": "unquote-splicing"}
+TOKEN = re.compile(r""";.*|"(?:\\.|[^"\\])*"|(?:['`]|,@?)?\(|\)|[^\s()";]+""")
 
 
 def read(source: str) -> list[Datum]:
-    """Atoms stay as their text, and a quoted list becomes a `quote` form."""
+    """Atoms stay as their text, and a quoted list becomes the form that its prefix stands for."""
     open_lists: list[list[Datum]] = [[]]
     for token in TOKEN.findall(source):
         if token.endswith("(") and not token.startswith((";", '"')):
             inner: list[Datum] = []
-            open_lists[-1].append(inner if token == "(" else ["quote", inner])
+            open_lists[-1].append(inner if token == "(" else [PREFIXES[token[:-1]], inner])
             open_lists.append(inner)
         elif token == ")":
             open_lists.pop()
@@ -31,10 +32,16 @@ def strip(datum: Datum) -> Datum:
             return ["let", name, bindings, ["begin", first, *rest]]
         case ["let", str(), _, _]:
             return form
+        case ["define-local", name, _, value]:
+            return ["define-local", name, "<top>", value]
+        case ["define" | "lambda" | "let" | "let*", _, ["define-local", *_], *_]:
+            return form
         case ["define" | "lambda" | "let" | "let*" as keyword, variables, _, first, *rest]:
             return [keyword, variables, ["begin", first, *rest]]
         case ["new-cell" | "new-vector" as maker, _, *rest]:
             return [maker, "<top>", *rest]
+        case ["new-table", _, _]:
+            return ["new-table"]
     return form
 
 
