@@ -204,6 +204,8 @@ operations! {
     ObjectSet { object: Slot, name: Slot, a: Slot, target: Pc },
     /// Makes a block of the `count` slots after `base`.
     Make { to: Slot, tag: Tag, extra: u32, base: Slot, count: u16 },
+    /// Makes a vector of the `count` slots after `base`. `top` is that predicate.
+    NewVector { to: Slot, base: Slot, count: u16, top: Pred },
     /// Closes over the first `count` of four slots.
     Close { to: Slot, function: Function, count: u8, a: Slot, b: Slot, c: Slot, d: Slot },
     /// Closes over the `count` slots after `base`.
@@ -398,6 +400,7 @@ impl Op {
         let mut highest = match self {
             Op::Call { base, count, .. }
             | Op::Make { base, count, .. }
+            | Op::NewVector { base, count, .. }
             | Op::CallPrimop { base, count, .. }
             | Op::CheckValues { base, count }
             | Op::CloseMany { base, count, .. } => base.index() + usize::from(count),

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::{Layout, Op, Pc};
-use crate::heap::{Heap, STRING_SCALARS, Tag, Value};
+use crate::heap::{Heap, Kind, STRING_SCALARS, Tag, Value};
 
 /// Every frame has this much room, so that the loop can spread a few arguments without a test.
 pub const LEAST_FRAME: usize = 64;
@@ -181,9 +181,16 @@ fn verify(words: &[Op]) -> usize {
         let is_sound = match op {
             Op::Global { binding, .. } => binding.has_tag(Tag::CELL),
             Op::Field { tag: Tag::STRING, index, .. } => usize::from(index) == STRING_SCALARS,
-            Op::Field { tag, .. } => {
-                [Tag::CLOSURE, Tag::COMBINATION, Tag::RECORD, Tag::CELL, Tag::VECTOR].contains(&tag)
-            }
+            Op::Field { tag, .. } => [
+                Tag::CLOSURE,
+                Tag::COMBINATION,
+                Tag::RECORD,
+                Tag::CELL,
+                Tag::VECTOR,
+                Tag::OBJECT,
+                Tag::of(Kind::Table),
+            ]
+            .contains(&tag),
             Op::IfAccepts { tag, .. } => [Tag::CELL, Tag::VECTOR].contains(&tag),
             Op::Make { tag, count, .. } => [Tag::COMBINATION, Tag::RECORD].contains(&tag) && count > 0,
             Op::CallGeneric { count, first, second, .. } => first < count && second < count,

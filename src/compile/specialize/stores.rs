@@ -6,8 +6,7 @@ use crate::code::{Op, Pc};
 use crate::compile::facts::{Fact, Origin};
 use crate::compile::unit::Place;
 use crate::heap::{
-    CELL_CONTENT, CELL_PRED, Kind, Kinds, STRING_SCALARS, Tag, VECTOR_ITEMS, VECTOR_LENGTH, VECTOR_PRED,
-    Value,
+    CELL_CONTENT, CELL_PRED, Kind, Kinds, STRING_SCALARS, Tag, VECTOR_LENGTH, VECTOR_PRED, Value,
 };
 use crate::model::{Assumption, Intrinsic, OBJECT_CLASS, Pred, Table};
 
@@ -136,19 +135,16 @@ impl Specializer<'_> {
     }
 
     pub(super) fn new_vector(&mut self, call: Call, mut path: Path) {
-        let (base, count, top) = (call.base, call.args.len(), self.rt.preds.top);
-        self.lay_out(&mut path, base, None, call.args);
-        let array = Op::Make { to: base, tag: Tag::ARRAY, extra: count as u32, base, count: count as u16 };
-        let mut fields = [Place::Constant(top.value()); 3];
-        fields[VECTOR_LENGTH] = Place::Constant(Value::count(count));
-        fields[VECTOR_ITEMS] = self.produce(&mut path, array, base, Fact::ANY);
-        self.make(
-            call.with(&[]),
-            path,
-            (Tag::VECTOR, u32::MAX),
-            &fields,
+        let (to, top) = (self.result_slot(call.id, call.next, call.base), self.rt.preds.top);
+        self.lay_out(&mut path, call.base, None, call.args);
+        let op = Op::NewVector { to, base: call.base, count: call.args.len() as u16, top };
+        let vector = self.produce(
+            &mut path,
+            op,
+            to,
             Fact { origin: Origin::Cell(top), ..Fact::of_kind(Kind::Vector) },
         );
+        self.pass(call.id, call.next, path, vector);
     }
 
     /// Makes a block of `fields`, with this tag and these extra bits, and passes it on.

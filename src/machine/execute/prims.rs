@@ -124,6 +124,10 @@ prims! { r;
         None => r.branch(target, Some(true)),
     },
     Make { to, tag, extra, base, count } => r.make(to, tag, extra, r.after(base, count), count.into()),
+    NewVector { to, base, count, top } => {
+        let items = r.allocate(Tag::ARRAY, count.into(), r.after(base, count), count.into())?;
+        r.make(to, Tag::VECTOR, u32::MAX, &[Value::count(count.into()), items, top.value()], 3)
+    },
     Close { to, function, count, a, b, c, d } => {
         r.make(to, Tag::CLOSURE, function.place(), &[r.get(a), r.get(b), r.get(c), r.get(d)], usize::from(count).min(4))
     },

@@ -9,7 +9,7 @@ use super::helpers;
 use super::translate::{Flags, RCX, Translator, field, place};
 use crate::code::{Op, Pc, Slot};
 use crate::heap::arena::{Arena, header};
-use crate::heap::{CELL_CONTENT, Kind, Tag, VECTOR_ITEMS, VECTOR_LENGTH, Value};
+use crate::heap::{CELL_CONTENT, Kind, Tag, VECTOR_ITEMS, VECTOR_LENGTH, VECTOR_PRED, Value};
 use crate::machine::execute::Cpu;
 use crate::model::{OBJECT_SHAPE, OBJECT_SLOTS};
 
@@ -106,6 +106,9 @@ impl Translator<'_> {
                 function.place(),
                 (0..count).map(|index| base.plus(1 + usize::from(index))),
             ),
+            Op::NewVector { to, base, count: count @ ..=MOST_FIELDS, top } => {
+                self.new_vector(to, base, count.into(), top.value())
+            }
             Op::Make { to, tag, extra, base, count: count @ ..=MOST_FIELDS } => {
                 self.make(to, tag, extra, (0..count).map(|index| base.plus(1 + usize::from(index))))
             }
@@ -186,29 +189,64 @@ impl Translator<'_> {
         emit!(self; mov [words + rcx * 8], Rq(value));
     }
 
-    fn make(&mut self, to: Slot, tag: Tag, extra: u32, fields: impl ExactSizeIterator<Item = Slot>) {
-        let (slow, count, again) = (self.slow(), fields.len(), self.code.new_dynamic_label());
+    /// Puts the place of so many new words in rax.
+    fn allocate(&mut self, size: usize) {
+        let (slow, again) = (self.slow(), self.code.new_dynamic_label());
         let full = self.aside(move |this| {
-            emit!(this; mov ecx, 1 + count as i32);
+            emit!(this; mov ecx, size as i32);
             this.call_helper(helpers::find_gap);
             emit!(this; jne =>again; jmp =>slow);
         });
         emit!(self
             ; =>again
-            ; mov rax, [arena + offset_of!(Arena, cursor) as i32]; lea rcx, [rax + 1 + count as i32]
+            ; mov rax, [arena + offset_of!(Arena, cursor) as i32]; lea rcx, [rax + size as i32]
             ; cmp rcx, [arena + offset_of!(Arena, end) as i32]; ja =>full
             ; mov [arena + offset_of!(Arena, cursor) as i32], rcx
         );
-        self.set(RCX, header(0, extra).bits() as i64);
-        emit!(self; mov [words + rax * 8], rcx);
-        for (index, slot) in fields.enumerate() {
+    }
+
+    /// Writes a constant, so many words after the place in rax.
+    fn write_constant(&mut self, offset: usize, value: Value) {
+        self.set(RCX, value.bits() as i64);
+        emit!(self; mov [words + rax * 8 + 8 * offset as i32], rcx);
+    }
+
+    fn write_slots(&mut self, offset: usize, slots: impl Iterator<Item = Slot>) {
+        for (slot, offset) in slots.zip(offset..) {
             let register = self.cache.general.find(slot).unwrap_or_else(|| {
                 emit!(self; mov rcx, [fp + place(slot)]);
                 RCX
             });
-            emit!(self; mov [words + rax * 8 + field(index)], Rq(register));
+            emit!(self; mov [words + rax * 8 + 8 * offset as i32], Rq(register));
         }
+    }
+
+    fn define_block(&mut self, to: Slot, tag: Tag, count: usize) {
         emit!(self; shl rax, 32; or rax, Value::block(tag, 0, count).bits() as i32);
         self.define(to, Some(Type::Tagged(tag)));
+    }
+
+    fn make(&mut self, to: Slot, tag: Tag, extra: u32, fields: impl ExactSizeIterator<Item = Slot>) {
+        let count = fields.len();
+        self.allocate(1 + count);
+        self.write_constant(0, header(0, extra));
+        self.write_slots(1, fields);
+        self.define_block(to, tag, count);
+    }
+
+    /// The vector's own block, and then its array.
+    fn new_vector(&mut self, to: Slot, base: Slot, count: usize, top: Value) {
+        const FIELDS: usize = 3;
+        self.allocate(1 + FIELDS + 1 + count);
+        self.write_constant(0, header(0, u32::MAX));
+        self.write_constant(1 + VECTOR_LENGTH, Value::count(count));
+        self.write_constant(1 + VECTOR_PRED, top);
+        emit!(self
+            ; lea rcx, [rax + 1 + FIELDS as i32]; shl rcx, 32; or rcx, Value::block(Tag::ARRAY, 0, 0).bits() as i32
+            ; mov [words + rax * 8 + field(VECTOR_ITEMS)], rcx
+        );
+        self.write_constant(1 + FIELDS, header(0, count as u32));
+        self.write_slots(2 + FIELDS, (1..=count).map(|index| base.plus(index)));
+        self.define_block(to, Tag::VECTOR, FIELDS);
     }
 }
