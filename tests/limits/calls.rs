@@ -16,6 +16,8 @@ const MOST_OPERANDS: usize = 4;
 const TRIES: usize = 6;
 
 const JUDGE: &str = "
+(define (exports text)
+  (append-map (lambda (form) (if (eq? (car form) 'export) (map symbol->string (cdr form)) (list))) (read-string text)))
 (define (accepts? f . operands) (check-pred (callable-args-pred f) operands))
 (define (may-stand? f count position operand)
   (let ((kinds (map (lambda (p) (if (= p position) (car (value-preds operand)) <top>)) (range 0 count))))
@@ -55,11 +57,14 @@ impl Call {
         let operator = format!("{}{}", if self.is_spread { "apply " } else { "" }, self.primitive);
         // Several in a row, so that the steps of the loop do not hide those that the call lacks.
         let calls = format!("(keep ({operator}{}))", String::from_iter(reads)).repeat(4);
+        let import =
+            self.primitive.split_once(':').map(|(module, _)| format!("(import '{module} '{module})"));
         [
-            format!(
-                "(define operands (vector {})) (define kept (new-cell <top> (list))) (define keep {keep})",
-                self.operands.join(" ")
-            ),
+            import.unwrap_or_default()
+                + &format!(
+                    "(define operands (vector {})) (define kept (new-cell <top> (list))) (define keep {keep})",
+                    self.operands.join(" ")
+                ),
             format!("(let turn () (begin (with-failure keep (lambda () (begin {calls}))) (turn)))"),
         ]
     }
@@ -73,7 +78,25 @@ pub fn machine(builder: Builder, n: usize) -> Machine {
     machine
 }
 
-/// The primops that `dpvm doc` lists; of those, the ones in `PRIMITIVES`, if that is set.
+/// The functions that the standard modules export, each as `module:name`.
+fn standard_functions(machine: &mut Machine) -> Vec<String> {
+    let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/src/machine/standard")).unwrap();
+    let mut files: Vec<_> = folder.map(|entry| entry.unwrap().path()).collect();
+    files.retain(|file| file.extension().is_some_and(|extension| extension == "dpvml"));
+    files.sort();
+    let (exports, mut names) = (machine.get("exports").unwrap(), Vec::new());
+    for file in files {
+        let (module, text) = (file.file_stem().unwrap().display(), std::fs::read_to_string(&file).unwrap());
+        machine.eval::<()>(format!("(import '{module} '{module})")).unwrap();
+        let exported: Vec<String> = machine.call(&exports, (text,)).unwrap();
+        names.extend(exported.iter().map(|name| format!("{module}:{name}")));
+    }
+    names.retain(|name| machine.eval(format!("(check-pred <callable> {name})")).unwrap_or(false));
+    assert!(names.iter().any(|name| name == "json:json->value"), "{names:?}");
+    names
+}
+
+/// The primops that `dpvm doc` lists, and the standard functions; of those, the ones in `PRIMITIVES`, if that is set.
 fn primitives(machine: &mut Machine) -> Vec<String> {
     let index = Command::new(env!("CARGO_BIN_EXE_dpvm")).arg("doc").output().unwrap().stdout;
     let index = String::from_utf8(index).unwrap();
@@ -81,6 +104,7 @@ fn primitives(machine: &mut Machine) -> Vec<String> {
     let is_primop = |word: &&str| machine.eval(format!("(check-pred <primop> {word})")).unwrap_or(false);
     let mut names: Vec<String> = words.filter(is_primop).map(String::from).collect();
     assert!(names.len() > 150 && names.iter().any(|name| name == "cons"), "{names:?}");
+    names.extend(standard_functions(machine));
     if let Ok(wanted) = std::env::var("PRIMITIVES") {
         names.retain(|name| wanted.split_whitespace().any(|word| word == name));
     }

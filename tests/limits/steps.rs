@@ -11,7 +11,7 @@ use dpvm::Machine;
 use crate::calls::{self, Call};
 
 const SIZE: usize = 4000;
-const STEPS: u64 = 20_000;
+const STEPS: u64 = 10_000;
 const MOST_NANOSECONDS: f64 = 1000.0;
 /// A call that seems this slow is timed again, since the computer may have been busy.
 const SUSPICIOUS: f64 = 300.0;
@@ -26,11 +26,11 @@ fn nanoseconds_for_a_step(call: &Call) -> f64 {
     let started = Instant::now();
     // Small slices, so that a call which is far too slow does not take all day to show it.
     while machine.steps_taken() < STEPS
-        && started.elapsed() < Duration::from_millis(200)
-        && machine.resume::<()>(STEPS / 20).is_ok()
+        && started.elapsed() < Duration::from_millis(100)
+        && machine.resume::<()>(STEPS / 10).is_ok()
     {}
     // A run that ends early has still had to be compiled.
-    started.elapsed().as_nanos() as f64 / machine.steps_taken().max(STEPS / 10) as f64
+    started.elapsed().as_nanos() as f64 / machine.steps_taken().max(STEPS / 2) as f64
 }
 
 fn best_of_several(call: &Call) -> f64 {

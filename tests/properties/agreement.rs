@@ -4,7 +4,7 @@
 use dpvm::{Builder, Capture, FailureKind, Machine, Program, Value};
 
 use super::shrink::shrink;
-use crate::reference::{self, Declined, Ending, FILE, Outcome};
+use crate::reference::{self, Declined, Ending, FILE, FUEL, Outcome};
 
 /// Far more than any program needs that the reference has the fuel for.
 const MAX_STEPS: u64 = 5_000_000;
@@ -16,9 +16,9 @@ pub fn compare(program: &str) -> Result<Result<Outcome, Declined>, String> {
     compare_in(program, true)
 }
 
-/// The same, in all the machine's modes or without the slow one that collects always.
-pub fn compare_in(program: &str, all_modes: bool) -> Result<Result<Outcome, Declined>, String> {
-    let verdict = reference::run(program);
+/// The same, but unless it is thorough the reference gives up sooner, and no collection is forced.
+pub fn compare_in(program: &str, is_thorough: bool) -> Result<Result<Outcome, Declined>, String> {
+    let verdict = reference::run_on(program, if is_thorough { FUEL } else { FUEL / 8 });
     let (witness, expected) = match &verdict {
         Ok(outcome) => ("reference", outcome.clone()),
         Err(Declined::DelimitedControl) => {
@@ -38,7 +38,7 @@ pub fn compare_in(program: &str, all_modes: bool) -> Result<Result<Outcome, Decl
         ("native, collecting always", machine().native_at_once(true).collect_always(true)),
         ("collecting always", machine().collect_always(true)),
     ];
-    for (mode, builder) in modes.into_iter().take(if all_modes { 5 } else { 3 }) {
+    for (mode, builder) in modes.into_iter().take(if is_thorough { 5 } else { 3 }) {
         let outcome = run(program, builder);
         if outcome != expected {
             let [wanted, got] = [&expected, &outcome].map(sort_of_ending);

@@ -33,7 +33,7 @@ use value::{Data, Failure, Value};
 /// The file name in locations.
 pub const FILE: &str = "program";
 
-const FUEL: usize = 400_000;
+pub const FUEL: usize = 400_000;
 const MAX_DEPTH: usize = 600;
 
 /// All that can be seen of a run.
@@ -64,8 +64,12 @@ pub enum Declined {
 }
 
 pub fn run(program: &str) -> Result<Outcome, Declined> {
+    run_on(program, FUEL)
+}
+
+pub fn run_on(program: &str, fuel: usize) -> Result<Outcome, Declined> {
     let mut evaluator = Evaluator::default();
-    evaluator.fuel = FUEL;
+    evaluator.fuel = fuel;
     let ending = match evaluator.run(program) {
         Ok(written) => Ending::Value(written),
         Err(Stop::Fail(failure) | Stop::Deliver(_, failure)) => {

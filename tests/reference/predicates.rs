@@ -106,6 +106,32 @@ impl Pred {
         (length >= first.len()).then(|| (0..length).map(at).collect())?
     }
 
+    /// Whether it is made without value-preds and fun-preds. `entered` are the recursions around it.
+    fn is_structural(&self, entered: &[&Rc<Shape>]) -> bool {
+        let is_so = |part: &Pred| part.is_structural(entered);
+        match self {
+            Pred::Top | Pred::Bottom | Pred::Kinds(..) | Pred::Eq(_) => true,
+            Pred::Opaque(_) | Pred::Fun(_) => false,
+            Pred::And(parts) | Pred::Or(parts) => parts.iter().all(is_so),
+            Pred::Not(part) => is_so(part),
+            Pred::List(first, rest) => first.iter().chain(rest.as_deref()).all(is_so),
+            Pred::Data(shape) => match &**shape {
+                Shape::Range(..) | Shape::Equal(_) => true,
+                Shape::Content(_) => false,
+                Shape::Record(_, fields) => is_so(fields),
+                Shape::Dict(fields, keys, values) => {
+                    fields.iter().map(|field| &field.pred).chain([keys, values]).all(is_so)
+                }
+                Shape::Recursive(..) => {
+                    entered.iter().any(|outer| Rc::ptr_eq(outer, shape))
+                        || shape
+                            .meaning()
+                            .is_some_and(|body| body.is_structural(&[entered, &[shape]].concat()))
+                }
+            },
+        }
+    }
+
     /// What `set!` checks for one of `count` variables that were bound under this predicate.
     pub fn guard(&self, index: usize, count: usize) -> Pred {
         self.positions(count).map_or(Pred::Top, |preds| preds[index].clone())
@@ -121,6 +147,12 @@ impl Evaluator {
                 // No mark or declaration can give a value another kind.
                 Pred::Kinds(_, kinds) => return Ok(kinds.contains(&value.kind())),
                 _ => {}
+            }
+            // Without a mark, a declaration or a function to bring in, the first rules add nothing.
+            let is_bare = this.value_preds(value).len() == 1
+                && !this.declarations.iter().any(|(subject, _)| matches!(subject, Pred::Kinds(..)));
+            if is_bare && pred.is_structural(&[]) {
+                return this.holds_by_its_shape(pred, value);
             }
             if !this.could_hold(value.kind(), pred)? {
                 return Ok(false);
@@ -148,6 +180,7 @@ impl Evaluator {
             Pred::Not(part) => Ok(!self.holds(part, value)?),
             Pred::And(parts) => self.all(parts.iter(), |this, part| this.holds(part, value)),
             Pred::Or(parts) => self.any(parts.iter(), |this, part| this.holds(part, value)),
+            Pred::List(..) if value.kind() != Kind::List => Ok(false),
             Pred::List(..) => {
                 let elements = value.elements();
                 let Some(preds) = pred.positions(elements.len()) else { return Ok(false) };
