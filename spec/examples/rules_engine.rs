@@ -1,4 +1,4 @@
-// A rules engine: the shop owns the rules, and a tenant's script prices the orders.
+//! A rules engine: the shop owns the rules, and a tenant's script prices the orders.
 use dpvm::{Error, HostType, Machine, Object, Progress, Reply, Serde, Value};
 use std::{collections::BTreeMap, sync::mpsc::channel};
 

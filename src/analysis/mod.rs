@@ -4,31 +4,20 @@
 
 mod check;
 mod doc;
+pub mod editor;
+mod pieces;
+mod profile;
+mod sandbox;
 mod survey;
 pub mod test;
 mod unfinished;
 
 pub use check::check;
 pub use doc::{describe, index, visible_names};
+pub use profile::{Cost, Profile, finish_profile, keep_code, show_kept_code, start_profile};
 pub use survey::Survey;
 pub use unfinished::{GrowingText, is_unfinished};
 
 pub use crate::explain::closest;
 pub use crate::machine::{Format, Stage};
-pub use crate::report::Report;
-
-use std::io;
-
-use crate::api::{Builder, Machine};
-
-/// A machine that may read files, but that prints nothing and changes nothing on disk.
-fn machine_without_effects(builder: Builder) -> Machine {
-    let mut machine = builder.output(io::sink()).allow_files(true).build();
-    machine.vm.rt.host.discards_writes = true;
-    machine
-}
-
-/// The step limit that a machine was given, or else `usual`.
-fn step_limit(machine: &Machine, usual: u64) -> u64 {
-    Some(machine.vm.rt.meter.max_steps).filter(|&steps| steps != u64::MAX).unwrap_or(usual)
-}
+pub use crate::report::{Label, Report};

@@ -22,7 +22,11 @@ pub struct Check {
 
 impl Check {
     pub fn run(self, options: &Options) -> Outcome {
-        let mut survey = ManuallyDrop::new(Survey::of(&options.read_program(&self.file)?, options.builder()));
+        let mut survey = ManuallyDrop::new(Survey::of(
+            &options.read_program(&self.file)?,
+            options.front_end(),
+            options.builder(),
+        ));
         analysis::check(&mut survey);
         report_all(&survey.take_reports())
     }

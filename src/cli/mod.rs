@@ -9,7 +9,10 @@ mod completions;
 mod doc;
 mod graph;
 mod implies;
+mod lsp;
 mod options;
+mod profile;
+mod progress;
 mod repl;
 mod report;
 mod run;
@@ -54,6 +57,7 @@ enum Command {
     Repl(repl::Repl),
     Test(test::Test),
     Check(check::Check),
+    Lsp(lsp::Lsp),
     Implies(implies::Implies),
     Graph(graph::Graph),
     Doc(doc::Doc),
@@ -69,12 +73,13 @@ impl Cli {
             Some(Command::Repl(command)) => command.run(options),
             Some(Command::Test(command)) => command.run(options),
             Some(Command::Check(command)) => command.run(options),
+            Some(Command::Lsp(command)) => command.run(options),
             Some(Command::Implies(command)) => command.run(options),
             Some(Command::Graph(command)) => command.run(options),
             Some(Command::Doc(command)) => command.run(options),
             Some(Command::Completions(command)) => command.run(),
             None if self.words.is_empty() => repl::Repl {}.run(options),
-            None => run::Run { words: self.words }.run_implied(options),
+            None => run::Run { words: self.words, profile: false }.run_implied(options),
         }
     }
 }

@@ -7,8 +7,8 @@ use std::path::Path;
 
 use clap::{Args, CommandFactory, ValueHint};
 
-use super::{Cli, Options, Outcome, Session, Stop};
-use crate::analysis::closest;
+use super::{Cli, Options, Outcome, Session, Stop, complain, profile};
+use crate::analysis::{closest, finish_profile, start_profile};
 use crate::api::Program;
 use hosted::HostedSession;
 
@@ -16,17 +16,20 @@ use hosted::HostedSession;
 #[derive(Args)]
 #[command(override_usage = "dpvm run [OPTIONS] <FILE> [ARG]...")]
 #[command(
-    after_help = "Examples:\n  dpvm run queens.dpvml 8\n  dpvm run --max-steps 1000000 --lang mmmool -"
+    after_help = "Examples:\n  dpvm run queens.dpvml 8\n  dpvm run --profile queens.dpvml 10\n  dpvm run --max-steps 1000000 --lang mmmool -"
 )]
 pub struct Run {
     /// The program (`-` for standard input), and then the arguments that `command-line` gives
     #[arg(value_name = "FILE", required = true, trailing_var_arg = true, value_hint = ValueHint::FilePath)]
     pub words: Vec<OsString>,
+    /// When it ends, list on standard error where the time went, and the checks that took any
+    #[arg(long)]
+    pub profile: bool,
 }
 
 impl Run {
     pub fn run(self, options: &Options) -> Outcome {
-        run_file(&self.words, options, false)
+        run_file(&self.words, options, if self.profile { Extra::Profile } else { Extra::Nothing })
     }
 
     /// For `dpvm FILE`, where a file that is not there may be a misspelt command.
@@ -63,27 +66,57 @@ impl Eval {
             Some(code) if code.as_encoded_bytes().starts_with(b"--") => {
                 Err(Stop::Usage(format!("unknown option {}; try `dpvm eval --help`", code.display())))
             }
-            Some(code) => {
-                run(&Program::new(code.into_encoded_bytes()).language(options.language()), &[], options, true)
-            }
-            None => run_file(&self.file, options, true),
+            Some(code) => run(
+                &Program::new(code.into_encoded_bytes()).language(options.language()),
+                &[],
+                options,
+                Extra::Value,
+            ),
+            None => run_file(&self.file, options, Extra::Value),
         }
     }
 }
 
-/// Runs the file that is the first word, with the other words as its arguments.
-fn run_file(words: &[OsString], options: &Options, shows_value: bool) -> Outcome {
-    let (file, arguments) = words.split_first().ok_or_else(|| Stop::Usage("a FILE is needed".into()))?;
-    run(&options.read_program(Path::new(file))?, arguments, options, shows_value)
+/// What a command writes once its program has run.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Extra {
+    Nothing,
+    Value,
+    Profile,
 }
 
-fn run(program: &Program, arguments: &[OsString], options: &Options, shows_value: bool) -> Outcome {
+/// Runs the file that is the first word, with the other words as its arguments.
+fn run_file(words: &[OsString], options: &Options, extra: Extra) -> Outcome {
+    let (file, arguments) = words.split_first().ok_or_else(|| Stop::Usage("a FILE is needed".into()))?;
+    run(&options.read_program(Path::new(file))?, arguments, options, extra)
+}
+
+fn run(program: &Program, arguments: &[OsString], options: &Options, extra: Extra) -> Outcome {
     let mut session = Session::new(options, arguments);
-    if let Some(module) = options.front_end() {
-        let mut session = HostedSession::new(session, module)?;
-        return session
-            .run_to_end(program)
-            .and_then(|value| if shows_value { session.show(value) } else { Ok(()) });
+    if extra == Extra::Profile {
+        start_profile(&mut session.machine);
     }
-    session.run(program).and_then(|value| if shows_value { session.show(value) } else { Ok(()) })
+    let (mut session, outcome) = run_in(session, program, options, extra == Extra::Value)?;
+    if extra == Extra::Profile {
+        complain(&profile::render(&finish_profile(&mut session.machine)));
+    }
+    outcome
+}
+
+/// Runs a program in whichever language, and gives the session back even if it fails.
+pub fn run_in(
+    mut session: Session,
+    program: &Program,
+    options: &Options,
+    shows_value: bool,
+) -> Outcome<(Session, Outcome)> {
+    let Some(module) = options.front_end() else {
+        let outcome =
+            session.run(program).and_then(|value| if shows_value { session.show(value) } else { Ok(()) });
+        return Ok((session, outcome));
+    };
+    let mut hosted = HostedSession::new(session, module)?;
+    let outcome =
+        hosted.run_to_end(program).and_then(|value| if shows_value { hosted.show(value) } else { Ok(()) });
+    Ok((hosted.session, outcome))
 }

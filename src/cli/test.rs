@@ -1,12 +1,14 @@
 //! `dpvm test`.
 
 use std::hash::{BuildHasher, RandomState};
+use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint, value_parser};
 
+use super::progress::ProgressLine;
 use super::{Options, Outcome, Stop, complain, report::render, say};
-use crate::analysis::test::{Finding, Suite};
+use crate::analysis::test::{Finding, Progress, Suite};
 
 /// Test functions against their own fun-preds
 #[derive(Args)]
@@ -35,14 +37,30 @@ pub struct Test {
 impl Test {
     pub fn run(self, options: &Options) -> Outcome {
         let program = options.read_program(&self.file)?;
-        let mut suite = Suite::load(&program, options.builder()).map_err(|report| {
-            complain(&render(&report));
-            Stop::Failed
-        })?;
+        let mut suite = ManuallyDrop::new(Suite::load(&program, options.front_end(), options.builder()));
+        suite.load_failures.iter().for_each(|report| complain(&format!("{}\n", render(report))));
+        let (load_failures, mut line) = (suite.load_failures.len(), ProgressLine::new());
         let seed = self.seed.unwrap_or_else(|| RandomState::new().hash_one(()) % 1_000_000_000);
         let (mut passed, mut failed, mut untested) = (0, 0, 0);
-        for property in suite.properties(&self.names).map_err(Stop::Usage)? {
-            let (finding, title) = (suite.test(&property, self.cases, seed), &property.title);
+        // A name may be missing because its definition failed.
+        let properties = suite.properties(&self.names).map_err(|complaint| match load_failures {
+            0 => Stop::Usage(complaint),
+            _ => Stop::Failed,
+        })?;
+        for (index, property) in properties.iter().enumerate() {
+            let title = &property.title;
+            let finding = suite.test(property, self.cases, seed, &mut |progress| {
+                line.update(|| match progress {
+                    Progress::Passed(count) => format!(
+                        "[{}/{}] {count} of {} cases: {title}",
+                        index + 1,
+                        properties.len(),
+                        self.cases
+                    ),
+                    Progress::Shrinking => format!("[{}/{}] shrinking: {title}", index + 1, properties.len()),
+                })
+            });
+            line.clear();
             match finding {
                 Finding::Passed { count, caveats } => {
                     passed += 1;
@@ -65,7 +83,12 @@ impl Test {
         let counts: Vec<_> =
             counts.iter().filter(|it| it.0 > 0).map(|(n, what)| format!("{n} {what}")).collect();
         let summary = if counts.is_empty() { "no functions to test".into() } else { counts.join(", ") };
+        let summary = match load_failures {
+            0 => summary,
+            1 => format!("{summary}; 1 top-level form failed"),
+            count => format!("{summary}; {count} top-level forms failed"),
+        };
         say(format_args!("{summary}; seed {seed}\n"))?;
-        if failed > 0 { Err(Stop::Failed) } else { Ok(()) }
+        if failed + load_failures > 0 { Err(Stop::Failed) } else { Ok(()) }
     }
 }

@@ -17,7 +17,7 @@ mod unit;
 mod written;
 
 pub use cps::Term;
-pub use print::{Stage, show_code};
+pub use print::{Stage, show_code, title};
 pub use template::{function_for, function_given, parameter_pred, template, unconstrained_function};
 
 pub use specialize::{Compiled, Compiler, PlainCalls, compile_function, compile_rest, compile_result_check};

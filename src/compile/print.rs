@@ -8,7 +8,7 @@ use crate::compile::template::{cps_of, likeliest_function};
 use crate::explain::explain;
 use crate::heap::Value;
 use crate::model::Function;
-use crate::model::lambda::Form;
+use crate::model::lambda::{Form, Lambda};
 use crate::syntax::Runtime;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,7 +32,8 @@ pub fn show_code(
     let mut unshown: Vec<Function> =
         closures.iter().rev().filter_map(|&closure| Function::of(&rt.heap, closure)).collect();
     while let Some(function) = unshown.pop() {
-        let (title, lambda) = (title(rt, function), function.lambda(&rt.heap));
+        let lambda = function.lambda(&rt.heap);
+        let title = title(rt, lambda);
         let shown = match stage {
             Stage::Cps => cps_of(rt, lambda).map(|cps| {
                 printer.graph(&title, (0..cps.conts.len()).map(|id| cps_line(rt, &cps, ContId(id as u32))))
@@ -59,10 +60,10 @@ pub fn show_code(
     printer.finish()
 }
 
-fn title(rt: &mut Runtime, function: Function) -> String {
-    let lambda = function.lambda(&rt.heap);
+/// A lambda's name and place.
+pub fn title(rt: &mut Runtime, lambda: Value) -> String {
     let unnamed = if template(rt, lambda).runs_once { "top-level form" } else { "lambda" };
-    let lambda = function.source(&rt.heap);
+    let lambda: &Lambda = rt.heap.get(lambda);
     let place = lambda.span.map(|span| format!(" at {}", span.location(&rt.heap))).unwrap_or_default();
     format!("{}{place}", rt.heap.symbol_name(lambda.name).unwrap_or(unnamed))
 }

@@ -245,6 +245,16 @@ impl Unit {
             })
     }
 
+    /// The function of an activation with the place of `cont`, and then each that it was inlined into.
+    pub fn places_around(
+        &self,
+        id: ActivationId,
+        cont: Option<ContId>,
+    ) -> impl Iterator<Item = (Function, Option<Span>)> {
+        let calls = calls_around(&self.activations, id, cont.unwrap_or(ContId::ENTRY)).enumerate();
+        calls.map(move |(depth, (it, at))| (it.function, it.span(at).filter(|_| depth > 0 || cont.is_some())))
+    }
+
     /// The slots that may be read from one of the function's entries on, in order.
     pub fn live_at_entry(&self, heap: &Heap, entry: Pc) -> Vec<Slot> {
         // A direct call leaves whatever was there in slot 0, unless the callee reads its closure.

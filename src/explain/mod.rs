@@ -3,7 +3,7 @@
 //! There are two depths. A program that reads `failure-message` pays for one line. A person gets a
 //! diagnosis too: the path to the bad part of a value, or the name that was probably meant.
 
-use crate::model::{Failure, Message, Meter, Span};
+use crate::model::{BEGIN_HELP, Failure, Message, Meter, Source, Span};
 use crate::syntax::Runtime;
 
 mod binders;
@@ -14,6 +14,7 @@ mod names;
 mod path;
 mod unbound;
 
+pub use binders::{Binder, Tree};
 pub use check::{function_phrase, subject_phrase};
 pub use unbound::closest;
 
@@ -26,6 +27,9 @@ use unbound::diagnose_unbound;
 const WIDTH: usize = 60;
 /// The steps that putting one failure into words may take.
 const BUDGET: u64 = 20_000_000;
+
+const DEFINE_HELP: &str = "the `define` at the head of this body is taken for its predicate, and binds in the \
+    top scope; for a local name, use `define-local` inside a `begin`, or after the predicate";
 
 /// A failure in words.
 #[derive(Clone, Debug, Default)]
@@ -73,6 +77,12 @@ pub fn diagnose(rt: &mut Runtime, failure: &Failure) -> Explanation {
         Message::Unbound(name) => diagnose_unbound(rt, name, failure.span, &mut explanation),
         _ => {}
     });
+    if let Some(span) = failure.span.filter(|_| failure.help.as_deref() == Some(BEGIN_HELP))
+        && Tree::around(&rt.heap.get::<Source>(span.source).text, span.start)
+            .takes_define_for_predicate(span.start)
+    {
+        explanation.help = Some(DEFINE_HELP.into());
+    }
     explanation
 }
 

@@ -65,6 +65,8 @@ impl Vm {
         let terms: usize = unit.activations.iter().map(|activation| activation.cps.conts.len()).sum();
         self.rt.meter.count((terms + layout.sites.len()) / if is_again { 1 } else { 16 });
         let owner = self.rt.heap.manage(Tag::INTERNAL, unit);
+        self.note_unit(owner);
+        self.note_compiling();
         let unit: &mut Unit = self.rt.heap.get_mut(owner);
         let fallback = |offset: usize| {
             Some(unit.labels.offset(unit.sites[unit.word_sites[offset].0 as usize].fallback?))
@@ -285,6 +287,7 @@ impl Vm {
 
     /// The closure of a top-level form's `core::Lambda`.
     pub fn close(&mut self, lambda: Value) -> Value {
+        self.note_compiling();
         template(&mut self.rt, lambda).runs_once = true;
         unconstrained_function(&mut self.rt, lambda).close(&mut self.rt.heap, &[])
     }

@@ -58,6 +58,7 @@ impl Vm {
                     return Ok(Ran::Paused);
                 }
                 Ok(request) if self.budget.is_some() => self.serve_within_budget(request, pause_at),
+                Ok(request) if self.profiler.is_some() => self.serve_profiled(request, pause_at),
                 Ok(request) => self.serve(request, pause_at),
                 Err(mut failure) if matches!(failure.kind, FailureKind::Limit | FailureKind::Exit(_)) => {
                     self.locate(&mut failure, true);
@@ -155,7 +156,7 @@ impl Vm {
         let meter = &self.rt.meter;
         let slice = if seeks_safe_point || self.options.collect_always { 1 } else { SLICE };
         let fuel = pause_at.min(meter.max_steps).saturating_sub(meter.steps.get()).clamp(1, slice) as i64;
-        let (stop, pc, steps) = self.execute(pc, fuel, is_traced || seeks_safe_point);
+        let (stop, pc, steps) = self.execute(pc, fuel, is_traced || seeks_safe_point || self.is_sampling());
         if let Err(limit) = self.rt.meter.charge(steps) {
             let place = if let Stop::Poll(from) = stop { from } else { pc };
             self.call_site = if matches!(self.code.op(place), Op::Stale {}) { self.call_site } else { place };

@@ -78,6 +78,10 @@ impl Task for Enforcement {
         }
     }
 
+    fn checking(&self) -> Option<Pred> {
+        self.duties.get(self.done).map(|duty| duty.pred)
+    }
+
     fn owned_bytes(&self) -> usize {
         size_of_val(&*self.values) + size_of_val(&*self.duties)
     }
@@ -137,6 +141,7 @@ impl Enforcement {
         self.refused = self.refused.or(vm.refused.take());
         while let Some(&Duty { value, pred, .. }) = self.duties.get(self.done) {
             let value = self.values[value];
+            vm.note_check(pred);
             let known = self.refused.take_if(|refused| *refused == (pred, value)).map(|_| false);
             match known.or_else(|| vm.rt.quick_check(pred, value)) {
                 Some(true) => self.advance(),

@@ -22,6 +22,7 @@ impl Vm {
     }
 
     fn expand_code(&mut self, code: Code, position: Value, may_splice: bool) -> Fallible<Request> {
+        self.note_compiling();
         Box::new(Expanding(Expander::new(code, position, may_splice))).run(self)
     }
 

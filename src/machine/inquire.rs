@@ -66,6 +66,7 @@ impl Vm {
 
     /// Gives `#t` or `#f`, as `check-pred` does.
     pub fn check(&mut self, pred: Pred, value: Value) -> Fallible<Request> {
+        self.note_check(pred);
         if self.options.optimize && (self.rt.known_checker(pred).is_some() || self.rt.warm_up(pred)) {
             let checker = checker(&mut self.rt, pred);
             return self.call_checked(checker, &[value]);

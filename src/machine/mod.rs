@@ -18,10 +18,12 @@ mod host;
 mod import;
 mod inquire;
 mod library;
+mod listing;
 mod load;
 mod lookups;
 mod place;
 mod primitive;
+mod profile;
 mod protect;
 mod resolver;
 mod stack;
@@ -41,6 +43,7 @@ pub use front_end::FrontEnd;
 pub use host::{Outcome, Rest};
 pub use library::Library;
 pub use primitive::{Body, Primitive, Primitives};
+pub use profile::Activity;
 pub use resolver::{Resolver, module_name};
 pub use standard::{STANDARD_MODULES, StandardModule};
 pub use task::{Request, Sequel, Task};
@@ -80,6 +83,9 @@ pub struct Vm {
     refused: Option<(Pred, Value)>,
     /// Kept for its room, so that calling a primop allocates nothing.
     spare_arguments: Vec<Value>,
+    profiler: Option<Box<profile::Profiler>>,
+    /// All the code that has been compiled, if it is to be shown after the run.
+    kept_units: Option<Vec<Value>>,
 }
 
 /// When code is compiled natively.
@@ -123,6 +129,8 @@ impl Vm {
             has_repairers: false,
             refused: None,
             spare_arguments: Vec::new(),
+            profiler: None,
+            kept_units: None,
         }
     }
 

@@ -15,7 +15,7 @@ const SLOTS_LOGGED: usize = 12;
 const FRAMES_LOGGED: usize = 6;
 
 impl Vm {
-    fn is_users(&self, span: Span) -> bool {
+    pub(super) fn is_users(&self, span: Span) -> bool {
         let source: &Source = self.rt.heap.get(span.source);
         if self.runs_guest { source.is_guest } else { !source.is_built_in }
     }

@@ -9,7 +9,7 @@ use super::call::Arguments;
 use super::stack::{Frame, Stack};
 use crate::code::Pc;
 use crate::heap::{Managed, Tag, Tracer, Value};
-use crate::model::{Fallible, Span};
+use crate::model::{Fallible, Pred, Span};
 
 /// What the machine should do next. Return it at once: it may refer to the parameter stack.
 #[must_use]
@@ -74,6 +74,11 @@ pub trait Task: Send + CloneTask + 'static {
 
     /// The place in the source that it waits at, if that is not the place of its primitive's call.
     fn span(&self) -> Option<Span> {
+        None
+    }
+
+    /// The predicate that it is in the middle of checking, for the profiler.
+    fn checking(&self) -> Option<Pred> {
         None
     }
 

@@ -1,5 +1,7 @@
 //! What the host grants a machine. By default that is nothing but standard output and standard error.
 
+mod shadow;
+
 use std::fs::File;
 use std::io::{self, BufRead, Read, Write};
 use std::path::Path;
@@ -9,6 +11,7 @@ use slotmap::{DefaultKey, SlotMap};
 use super::input::LineState;
 use super::{Core, Failure, FailureKind, Fallible};
 use crate::heap::Value;
+use shadow::ShadowFiles;
 
 /// What the system takes to find and open a file.
 const STEPS_PER_ACCESS: usize = 50;
@@ -21,8 +24,8 @@ pub struct Host {
     pub input: Option<Box<dyn BufRead + Send>>,
     pub lines: LineState,
     pub may_use_files: bool,
-    /// `write-file` succeeds but writes nothing, for a command that must have no effect.
-    pub discards_writes: bool,
+    /// With these, nothing is written to disk.
+    pub shadow_files: Option<ShadowFiles>,
     pub may_exit: bool,
     /// What `command-line` gives.
     pub arguments: Vec<String>,
@@ -38,7 +41,7 @@ impl Default for Host {
             input: None,
             lines: LineState::default(),
             may_use_files: false,
-            discards_writes: false,
+            shadow_files: None,
             may_exit: false,
             arguments: Vec::new(),
             held: SlotMap::new(),
@@ -85,8 +88,25 @@ impl Core {
     /// The bytes of a file; or, if they could not fit in memory, enough of them to show that.
     pub fn read_bytes(&self, path: &Path) -> Fallible<Vec<u8>> {
         let (mut bytes, most) = (Vec::new(), self.most_bytes_to_read());
-        self.with_file("read", path, |path| File::open(path)?.take(most).read_to_end(&mut bytes))?;
+        self.with_file("read", path, |path| {
+            match self.host.shadow_files.as_ref().map_or(Ok(None), |files| files.read(path))? {
+                Some(content) => content.take(most).read_to_end(&mut bytes),
+                None => File::open(path)?.take(most).read_to_end(&mut bytes),
+            }
+        })?;
         Ok(bytes)
+    }
+
+    /// Makes the string `text` the whole of the file at the string `path`.
+    pub fn write_file(&mut self, path: Value, text: Value) -> Fallible<()> {
+        let (mut shadow_files, content) = (self.host.shadow_files.take(), self.heap.text(text).as_bytes());
+        let outcome =
+            self.with_file("write", Path::new(self.heap.text(path)), |path| match &mut shadow_files {
+                Some(files) => files.write(path, content, self.meter.memory_limit()),
+                None => std::fs::write(path, content),
+            });
+        self.host.shadow_files = shadow_files;
+        outcome
     }
 
     /// One byte more than could fit in memory, so that reading an endless source stops.

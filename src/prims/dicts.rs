@@ -2,7 +2,7 @@
 
 use super::{Body, Effect, Primitive};
 use crate::heap::Value;
-use crate::model::{Dict, Failure, FailureKind, Fallible};
+use crate::model::{Dict, Failure, FailureKind, Fallible, Intrinsic};
 use crate::syntax::Runtime;
 
 pub const PRIMITIVES: &[Primitive] = &[
@@ -19,7 +19,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (or-pred (list-pred <dict> <top>) (list-pred <dict> <top> <top>)) <top>)",
         doc: "The value for `key`, or else `default`. With neither, a `range` failure.",
         effect: Effect::Pure,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::DictRef),
         body: Body::Plain(|rt, args| {
             rt.dict_ref(args[0], args[1])?.or(args.get(2).copied()).ok_or_else(|| {
                 let text = format!("the dict has no key {}", rt.brief(args[1], 60));
@@ -32,7 +32,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <dict> <top>) <boolean>)",
         doc: "Whether there is a value for `key`.",
         effect: Effect::Pure,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::DictHas),
         body: Body::Plain(|rt, args| Ok(Value::boolean(rt.dict_ref(args[0], args[1])?.is_some()))),
     },
     Primitive {

@@ -74,7 +74,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <callable> <callable>) <top>)",
         doc: "Calls `thunk`. Where a check fails, `(repairer failure)` gives a value to try instead.",
         effect: Effect::Impure,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::WithRepair),
         body: Body::Control(|vm, args| vm.with_repair(args[0], args[1])),
     },
     Primitive {

@@ -22,7 +22,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <generic> <callable>) <generic>)",
         doc: "Adds a method, in place of any whose arity and args-pred are equivalent. Gives the generic.",
         effect: Effect::Impure,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::AddMethod),
         body: Body::Control(|vm, args| vm.add_method(args[0], args[1])),
     },
     Primitive {
@@ -30,7 +30,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <generic> <callable>) <generic>)",
         doc: "Removes that very method, if the generic has it. Gives the generic.",
         effect: Effect::Impure,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::RemoveMethod),
         body: Body::Control(|vm, args| {
             vm.remove_method(args[0], args[1])?;
             Ok(Request::Return(args[0]))

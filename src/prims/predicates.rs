@@ -213,7 +213,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <value-pred> <pred-list>) <value-pred>)",
         doc: "Declares that `pred` implies each of `preds`, and gives `pred`.",
         effect: Effect::Impure,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::AddImplies),
         body: Body::Control(add_implies),
     },
 ];

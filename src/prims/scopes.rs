@@ -57,7 +57,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <env> (or-pred <string> <symbol>) <pred> <top>) <top>)",
         doc: "Checks `value` against `pred`, binds `name` to it in `env` itself, and gives it.",
         effect: Effect::Impure,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::BindInScope),
         body: Body::Control(bind_in_scope),
     },
     Primitive {

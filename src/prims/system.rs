@@ -5,7 +5,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use super::{Body, Effect, Primitive};
 use crate::heap::Value;
-use crate::model::{BYTES_PER_STEP, Encoding, Failure, FailureKind, Fallible, clamped};
+use crate::model::{BYTES_PER_STEP, Encoding, Failure, FailureKind, Fallible, Intrinsic, clamped};
 use crate::syntax::Runtime;
 
 pub const PRIMITIVES: &[Primitive] = &[
@@ -38,7 +38,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "The next line of input without its LF, CRLF or CR, or `#f` at the end. The input is UTF-8, \
               unless a byte-order mark says that it is UTF-16.",
         effect: Effect::Impure,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::ReadLine),
         body: Body::Plain(|rt, _| read_line(rt)),
     },
     Primitive {
@@ -47,7 +47,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "The text of a file, in the encoding that its byte-order mark shows, or else `encoding`: `utf-8`, \
               the default, `latin-1` or `windows-1252`. A relative path starts at the working directory.",
         effect: Effect::Impure,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::ReadFile),
         body: Body::Plain(|rt, args| read_file(rt, args[0], args.get(1).copied())),
     },
     Primitive {
@@ -63,7 +63,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred) (elt-pred <string>))",
         doc: "The arguments that follow the program's file on the command line.",
         effect: Effect::Impure,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::CommandLine),
         body: Body::Plain(|rt, _| {
             let words: Vec<Value> =
                 rt.host.arguments.clone().into_iter().map(|word| rt.heap.new_string(word)).collect();
@@ -83,7 +83,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred) <integer>)",
         doc: "The milliseconds since 1970 began, in UTC.",
         effect: Effect::Impure,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::CurrentMilliseconds),
         body: Body::Plain(|rt, _| {
             let elapsed = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
             Ok(rt.heap.new_big_integer(elapsed.as_millis().into()))
@@ -118,13 +118,8 @@ fn read_file(rt: &mut Runtime, path: Value, encoding: Option<Value>) -> Fallible
 }
 
 fn write_file(rt: &mut Runtime, path: Value, text: Value) -> Fallible<Value> {
-    let text = rt.heap.text(text);
-    rt.meter.charge(text.len() / BYTES_PER_STEP)?;
-    let file = Path::new(rt.heap.text(path));
-    rt.with_file("write", file, |file| {
-        if rt.host.discards_writes { Ok(()) } else { std::fs::write(file, text.as_bytes()) }
-    })
-    .map_err(|failure| failure.about(path))?;
+    rt.meter.charge(rt.heap.text(text).len() / BYTES_PER_STEP)?;
+    rt.write_file(path, text).map_err(|failure| failure.about(path))?;
     Ok(Value::UNDEFINED)
 }
 

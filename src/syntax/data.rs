@@ -65,7 +65,7 @@ impl Runtime {
     }
 
     /// The top-level datum after the one that ends at `offset`.
-    pub(super) fn read_next(&mut self, source: Value, offset: u32) -> Fallible<Option<(Value, Span)>> {
+    pub fn read_next(&mut self, source: Value, offset: u32) -> Fallible<Option<(Value, Span)>> {
         let mut data = Vec::with_capacity(USUAL_PENDING);
         self.read(source, offset, false, |rt, piece| rt.build(piece, source, &mut data)).map(|()| data.pop())
     }
@@ -127,7 +127,7 @@ impl Runtime {
         Ok(())
     }
 
-    fn read_failure(&self, error: ReadError, source: Value) -> Box<Failure> {
+    pub fn read_failure(&self, error: ReadError, source: Value) -> Box<Failure> {
         let kind = if error.cause == Cause::Limit { FailureKind::Limit } else { FailureKind::Syntax };
         let message = match error.related {
             None => Message::Text(error.message),

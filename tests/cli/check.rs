@@ -209,3 +209,181 @@ fn deep_and_wide_code_is_walked() {
 fn an_unreadable_file_is_wrong_usage() {
     assert_holds(&dpvm(&["check", "absent"]).errors(2), &["cannot read"]);
 }
+
+#[test]
+fn a_template_is_held_to_its_values() {
+    let wrong = [
+        "(print \"~a ~a\" 1)",
+        "(define (f x) (format \"~a\" x x))",
+        "(define (f ok) (assert ok \"~q\"))",
+        "(error 1 2)",
+    ];
+    assert_found("p.dpvml", "", &wrong.map(|program| ("error", program)));
+    let right = [
+        "(print \"~a~~~%\" 1)",
+        "(print 1)",
+        "(define (f t) (print t 1))",
+        "(assert #t \"~a\")",
+        "(apply print \"~a\" '(1))",
+    ];
+    assert_clean("p.dpvml", "", &right);
+}
+
+/// A function of `x` that must give an integer.
+fn function_of(pred: &str, body: &str) -> String {
+    format!("(define (f x) (-> (list-pred {pred}) <integer>) {body})")
+}
+
+const DATA: &str = "(import 'forms)
+(define <natural> (and-pred <integer> (pred n (>= n 0))))
+(define <even> (pred n (= (mod n 2) 0)))
+(define <odd> (pred n (= (mod n 2) 1)))
+(define <colour> (equal-pred 'red 'green 'blue))
+(define <expr> (recursive-pred 'expr (lambda (e)
+  (or-pred <natural> (list-pred (eq-pred 'neg) e) (list-pred (eq-pred 'add) e e)))))
+(define-record circle (radius <integer>))
+(define-record square (side <integer>))
+(define (small? n) (< n 5))\n";
+
+/// Asserts that each function has just one finding, which says this.
+fn assert_each_says(functions: &[(&str, &str, &str)]) {
+    for (pred, body, words) in functions {
+        let errors = check("p", &format!("{DATA}{}", function_of(pred, body))).errors(1);
+        assert_holds(&errors, &["error[predicate]", words, "\n1 problem found"]);
+    }
+}
+
+fn assert_all_clean(functions: &[(&str, &str)]) {
+    let programs: Vec<String> = functions.iter().map(|(pred, body)| function_of(pred, body)).collect();
+    assert_clean("p.dpvml", DATA, &programs.iter().map(String::as_str).collect::<Vec<_>>());
+}
+
+#[test]
+fn a_missing_branch_is_found_if_it_can_be_reached() {
+    assert_each_says(&[
+        ("<integer>", "(if (> x 0) 1)", "counterexample: `x` is"),
+        ("<natural>", "(when (> x 0) 1)", "`x` is 0"),
+        ("<integer>", "(cond ((< x 0) -1) ((> x 0) 1))", "`x` is 0"),
+        ("<colour>", "(case x ((red) 1) ((green) 2))", "blue"),
+        ("<top>", "(if (> x 0) 1)", "may give #f"),
+        ("<integer>", "(unless (small? x) 1)", "may give #f"),
+    ]);
+    assert_all_clean(&[
+        ("<natural>", "(if (>= x 0) 1)"),
+        ("(range-pred 1 9)", "(if (> x 0) 1)"),
+        ("<number>", "(if (< x 0) -1 (if (>= x 0) 1))"),
+        ("<integer>", "(cond ((small? x) 0) ((>= x 5) 1))"),
+        ("<integer>", "(assert (> x 0)) (if (> x 0) 1)"),
+        ("<list>", "(if (list? x) 1)"),
+        ("<colour>", "(case x ((red green) 1) ((blue) 2))"),
+    ]);
+}
+
+#[test]
+fn a_match_must_cover_its_parameter() {
+    assert_each_says(&[
+        ("<colour>", "(match x ('red 1) ('blue 2))", "green"),
+        ("<list>", "(match x ((list) 0) ((list a b . more) 2))", "does not cover"),
+        ("(or-pred <circle> <square>)", "(match x ((circle r) r))", "<square>"),
+        ("<natural>", "(match x (0 0) (1 1))", "`x` is 2"),
+        ("<expr>", "(match x ((? <integer>) x) ((list 'add a b) 2))", "(list 'neg 0)"),
+        ("(dict-pred 'on <boolean>)", "(match x ((dict 'on #t) 1))", "#f"),
+    ]);
+    assert_all_clean(&[
+        ("<colour>", "(match x ('red 1) ('green 2) ('blue 3))"),
+        ("<list>", "(match x ((list) 0) ((list a . more) 1))"),
+        ("<integer>", "(match x ((? <even>) 0) ((? <odd>) 1))"),
+        ("(and-pred <integer> (pred n (<= 0 n 1)))", "(match x (0 0) (1 1))"),
+        ("<expr>", "(match x ((? <integer>) x) ((list 'neg a) 1) ((list 'add a b) 2))"),
+        ("(or-pred <circle> <square>)", "(match x ((circle 0) 0) ((circle r) r) ((square s) s))"),
+        ("<list>", "(if (null? x) 0 (match x ((list a . more) 1)))"),
+        ("<integer>", "(if (small? x) 0 (match x ((? (range-pred 5 #f)) 1)))"),
+        ("<list>", "(when (null? x) (error \"no\")) (match x ((list a . more) 1))"),
+        ("<top>", "(match x (1 1))"),
+        ("<list>", "(match (length x) (1 1))"),
+    ]);
+}
+
+#[test]
+fn a_clause_that_can_never_fit_is_found() {
+    assert_each_says(&[
+        ("<integer>", "(match x (\"one\" 1) (_ 0))", "the value satisfies <integer>"),
+        ("<top>", "(match x ((list a . more) 1) ((list 1 2) 2) (_ 0))", "the clauses before it"),
+        ("<top>", "(match x (y 1) (0 2))", "p:11:58"),
+        ("<top>", "(match x ((? <string> (list)) 1) (_ 0))", "no value fits"),
+    ]);
+    assert_all_clean(&[
+        ("<boolean>", "(match x (#t 1) (#f 0) (_ (error \"impossible\")))"),
+        ("<top>", "(match 5 (\"five\" 1) (5 2))"),
+        ("<top>", "(let ((y 5)) (match y ((? <string>) (string-length y)) (_ 0)))"),
+    ]);
+}
+
+#[test]
+fn the_predicates_for_data_are_checked() {
+    let prelude = "(define (f d) (-> (list-pred (dict-pred 'age (range-pred 0 150))) (range-pred 0 9)) 1)
+                   (define (g n) (-> (list-pred (range-pred 10 #f)) <top>) n)";
+    let wrong = [
+        "(f (dict 'age 151))",
+        "(f (dict))",
+        "(g 9)",
+        "(define (h d) (g (f d)))",
+        "(define c (equal-pred \"a\") \"b\")",
+    ];
+    assert_found("p.dpvml", prelude, &wrong.map(|program| ("predicate", program)));
+    assert_clean("p.dpvml", prelude, &["(f (dict 'age 150)) (g 10)"]);
+}
+
+#[test]
+fn the_standard_modules_are_known() {
+    let wrong = [
+        ("io", "(import 'jason) (json->value \"1\")"),
+        ("arity", "(import 'json 'j) (j:json->value)"),
+        ("unbound", "(import 'json) (json->valeu \"1\")"),
+        ("predicate", "(import 'forms) (define-record point (x <integer>)) (point \"1\")"),
+    ];
+    assert_found("p.dpvml", "", &wrong);
+}
+
+#[test]
+fn parameters_must_fit_their_args_pred() {
+    let wrong = [
+        "(define (f a b) (-> (list-pred <integer>) <top>) a)",
+        "(lambda (a b . c) (-> (list-pred <top>) <top>) a)",
+    ];
+    assert_found("p.dpvml", "", &wrong.map(|program| ("arity", program)));
+    let right = [
+        "(lambda (a . b) (-> (list-pred <top> <top>) <top>) a)",
+        "(lambda (a) (-> (or-pred (list-pred) (list-pred <top>)) <top>) a)",
+    ];
+    assert_clean("p.dpvml", "", &right);
+}
+
+#[test]
+fn a_define_at_the_head_of_a_body_is_told_of_define_local() {
+    let programs = [
+        "(define (f) (define x 1) x)",
+        "(define (f n) (define (g) n) (g))",
+        "(let loop ((a 1)) (define b (car '(2))) b)",
+        "(lambda () (define line (read-line)) line)",
+    ];
+    for program in programs {
+        assert_holds(&check("p", program).errors(1), &["`define-local`", "1 problem"]);
+        assert_holds(&dpvm(&["eval", program]).errors(1), &["`define-local`"]);
+    }
+}
+
+#[test]
+fn checking_goes_on_past_what_cannot_be_read() {
+    let program = "(define (open x)\n  (list x\n(open 1 2)\n(car))\n(list #\\a)\n(nowhere)";
+    assert_eq!(
+        findings(check("p", program)),
+        ["syntax p:2:3", "arity p:4:1", "syntax p:4:6", "syntax p:5:7", "unbound p:6:2"]
+    );
+}
+
+#[test]
+fn thousands_of_findings_are_all_reported() {
+    let program: String = (0..3_000).map(|index| format!("(define (f{index}) (nowhere{index}))\n")).collect();
+    assert_eq!(findings(check("p", &program)).len(), 3_000);
+}

@@ -48,3 +48,11 @@ fn every_command_has_help_with_examples() {
         assert_holds(&dpvm(&[command, "--help"]).output(), &["Example", &format!("dpvm {command}")]);
     }
 }
+
+#[test]
+fn doc_knows_the_standard_modules() {
+    assert_holds(&dpvm(&["doc"]).output(), &["(import 'json)", "value->json"]);
+    assert_holds(&dpvm(&["doc", "csv"]).output(), &["(import 'csv)", "(csv->rows "]);
+    assert_holds(&dpvm(&["doc", "match"]).output(), &["(match x (pattern body ...) ...)", "(import 'forms)"]);
+    assert_holds(&dpvm(&["doc", "json->valeu"]).errors(2), &["did you mean `json->value`"]);
+}

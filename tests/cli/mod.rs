@@ -4,6 +4,7 @@ mod check;
 mod doc;
 mod graph;
 mod implies;
+mod lsp;
 mod repl;
 mod reports;
 mod run;

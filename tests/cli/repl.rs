@@ -78,3 +78,21 @@ fn a_wrong_command_is_named_and_the_repl_goes_on() {
         &["`,frob`", "needs a NAME", "nothing-here", "cannot read absent", "error[syntax]"],
     );
 }
+
+#[test]
+fn doc_knows_minimmool() {
+    let output =
+        replies(&["repl", "--lang", "mmmool"], ",doc defclass\n,doc let\n1\n,doc make\ndpvml\n,doc let\n");
+    assert_holds(
+        &output,
+        &["(defclass name (super", "(let name class value body)", "A new instance", "(let loop (("],
+    );
+}
+
+#[test]
+fn a_form_of_very_many_lines_is_read() {
+    assert_eq!(
+        replies(&[], &format!("(length '(\n{}))\n2\n", "(\")\" a) ; )\n".repeat(30_000))),
+        "30000\n2\n"
+    );
+}

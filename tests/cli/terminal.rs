@@ -158,3 +158,26 @@ fn a_report_is_coloured_unless_no_color_is_set() {
     assert!(before_error("").starts_with("\x1b["));
     assert_eq!(before_error("1"), "");
 }
+
+#[test]
+fn lines_that_are_typed_ahead_all_run() {
+    let folder = Folder::new();
+    let mut repl = Terminal::repl(&folder);
+    repl.enter("(define a 1001)\r(* a 2)\r(* a 3)").expect("2002");
+    repl.expect("3003");
+}
+
+#[test]
+fn alt_enter_adds_a_line_to_a_recalled_entry() {
+    let folder = Folder::new();
+    let mut repl = Terminal::repl(&folder);
+    repl.enter("(* 1001 2)").expect("2002");
+    repl.enter(&format!("{UP}\x1b[D ; a note\x1b\r3")).expect("6006");
+}
+
+#[test]
+fn a_long_test_shows_its_progress() {
+    let folder = Folder::new().with("p.dpvml", "(define (f n) (-> (list-pred <integer>) <integer>) n)");
+    Terminal::open(&folder, &["test", "p.dpvml", "--cases", "4000000000"], "")
+        .expect(" of 4000000000 cases: f");
+}

@@ -99,11 +99,14 @@ fn sound_functions_pass_quietly_in_the_order_of_the_source() {
 fn a_function_with_no_arguments_to_be_found_is_untested() {
     let program = "(define <token> (sub-pred (list <list>)))
         (define (spend n t) (-> (list-pred <integer> <token>) <top>) n)
-        (define (rare n) (-> (list-pred (pred n (= n 123456789))) <top>) n)
+        (define (rare n) (-> (list-pred (pred n (= (* n n) 15241578750190521))) <top>) n)
         (define (stuck n) (-> (list-pred (pred n (let loop () (loop)))) <top>) n)
         (define (bare n) (+ n 1))";
     let output = passing_output(program, &["--max-steps", "100000"]);
-    assert_holds(&output, &["spend: found no value for <token>", "(= n 123456789)", "bare: it declares no"]);
+    assert_holds(
+        &output,
+        &["spend: found no value for <token>", "(= (* n n) 15241578750190521)", "bare: it declares no"],
+    );
     assert!(output.ends_with("\n4 untested; seed 1\n"), "{output}");
     assert_eq!(test(program, &["bare"]).0, Some(1));
 }
@@ -171,4 +174,109 @@ fn mistakes_in_the_command_or_the_program_are_reported() {
     assert_holds(&folder.run(&["test", "p.dpvml", "--cases", "0"]).errors(2), &["--cases"]);
     assert_holds(&folder.run(&["test", "absent.dpvml"]).errors(2), &["cannot read"]);
     assert_holds(&folder.run(&["test", "broken.dpvml"]).errors(1), &["error[predicate]"]);
+}
+
+/// A function of one argument that fails unless `claim` holds.
+fn claiming(pred: &str, claim: &str) -> String {
+    format!("(define (f x) (-> (list-pred {pred}) <top>) (assert {claim} \"no\"))")
+}
+
+#[test]
+fn ranges_are_drawn_across_and_at_their_ends_whatever_the_seed() {
+    // Each bound is hidden from the function's own hints.
+    let cases = [
+        ("(and-pred <float> (pred x (<= 0.0 x 100.0)))", "(< (fl* x x) 2500.0)", "(f 50.0)"),
+        ("(and-pred <integer> (pred n (<= 0 n 100)))", "(< (* x x) 10000)", "(f 100)"),
+        ("(range-pred 5000 9000000)", "(< (* x 2) 18000000)", "(f 9000000)"),
+        ("(flrange-pred 0.0 0.001)", "(< (fl* x 1000.0) 1)", "(f 0.001)"),
+        (
+            "(let ((least 70000)) (pred n (and (<integer> n) (<= least n 70009))))",
+            "(> (* 2 x) 140000)",
+            "(f 70000)",
+        ),
+    ];
+    for (pred, claim, call) in cases {
+        let folder = Folder::new().with("p.dpvml", claiming(pred, claim));
+        for seed in ["1", "2", "3", "4"] {
+            assert_holds(&folder.run(&["test", "p.dpvml", "--seed", seed]).stdout, &[call]);
+        }
+    }
+}
+
+#[test]
+fn the_constants_in_code_are_hints() {
+    let cases = [
+        ("(pred n (eq? n 123456789))", "#f", "(f 123456789)"),
+        ("(pred s (member s '(north south)))", "(eq? x 'north)", "(f 'south)"),
+        ("(and-pred <string> (pred s (string-prefix? s \"id-\")))", "#f", "(f \"id-\")"),
+        (
+            "(and-pred <string> (pred s (= (string-length s) 40)))",
+            "#f",
+            &format!("(f \"{}\")", "a".repeat(40)),
+        ),
+    ];
+    for (pred, claim, call) in cases {
+        assert_eq!(failing_call(&claiming(pred, claim)), call);
+    }
+}
+
+#[test]
+fn the_predicates_for_data_are_drawn() {
+    let prelude = "(import 'forms) (define shape '(pair a b)) (define-record point (x (range-pred 3 9)))
+        (define <tree> (recursive-pred 'tree (lambda (t) (or-pred <integer> (list-pred t t t)))))\n";
+    let cases = [
+        ("(equal-pred \"a\" '(1 \"b\"))", "(not (list? x))", "(f (list 1 \"b\"))"),
+        (
+            "(dict-pred 'a <integer> (optional-key \"b\") <string>)",
+            "(= (dict-size x) 1)",
+            "(f (dict 'a 0 \"b\" \"\"))",
+        ),
+        ("(entry-pred <integer> <boolean>)", "(= (dict-size x) 0)", "(f (dict 0 #f))"),
+        (
+            "(record-pred shape <integer> <string>)",
+            "(< (record-ref x 0) 2)",
+            "(f (make-record shape (list 2 \"\")))",
+        ),
+        ("(and-pred <cell> (content-pred <integer>))", "(< (deref-cell x) 2)", "(f (new-cell <integer> 2))"),
+        ("<tree>", "(not (and (list? x) (list? (car x))))", "(f (list (list 0 0 0) 0 0))"),
+        ("<point>", "(< (point-x x) 5)", "(f (point 5))"),
+    ];
+    for (pred, claim, call) in cases {
+        assert_eq!(failing_call(&format!("{prelude}{}", claiming(pred, claim))), call);
+        let output = passing_output(&format!("{prelude}{}", claiming(pred, "#t")), &["f", "--cases", "30"]);
+        assert_eq!(output, "ok        f: 30 cases\n1 passed; seed 1\n");
+    }
+}
+
+#[test]
+fn loading_changes_nothing_on_disk_but_sees_its_own_writes() {
+    let program =
+        "(write-file \"kept\" \"new\") (write-file \"made\" \"\") (define text (read-file \"kept\"))
+        (define (f) (-> (list-pred) (equal-pred \"new\")) text)";
+    let folder = Folder::new().with("p.dpvml", program).with("kept", "old");
+    assert_holds(&folder.run(&["test", "p.dpvml"]).output(), &["1 passed"]);
+    assert_eq!(std::fs::read_to_string(folder.path().join("kept")).unwrap(), "old");
+    assert!(!folder.path().join("made").exists());
+}
+
+#[test]
+fn a_failing_top_level_form_does_not_prevent_the_tests() {
+    let folder =
+        Folder::new().with("p.dpvml", format!("(car (command-line))\n(exit 2)\n{}", claiming("<top>", "#t")));
+    let ran = folder.run(&["test", "p.dpvml"]);
+    assert_holds(&ran.stdout, &["1 passed; 2 top-level forms failed"]);
+    assert_holds(&ran.errors(1), &["p.dpvml:1:1", "status 2"]);
+}
+
+#[test]
+fn the_environment_does_not_change_what_a_seed_does() {
+    let program = "(define sum 0) (define (f n) (-> (list-pred <integer>) <top>) (assert (< (set! sum (+ sum (abs n))) 999) \"~a\" sum))";
+    let folder = Folder::new().with("p.dpvml", program);
+    let run = |variables: &[(&str, &str)]| {
+        folder.command(&["test", "p.dpvml", "--seed", "1"]).envs(variables.iter().copied()).output().unwrap()
+    };
+    assert_eq!(
+        run(&[("PROPTEST_RNG_ALGORITHM", "xs"), ("PROPTEST_RNG_SEED", "5"), ("PROPTEST_CASES", "1")]),
+        run(&[])
+    );
 }

@@ -2,11 +2,12 @@
 
 use super::known::{Demand, Known, Signature};
 use super::walk::{Checker, Frame};
-use crate::analysis::survey::calls::built_in_name;
+use crate::analysis::survey::calls::BuiltIn;
 use crate::explain::function_phrase;
 use crate::heap::{CELL_PRED, Kind, Kinds, Value};
 use crate::model::lambda::NodeId;
-use crate::model::{BEGIN_HELP, Effect, Failure, FailureKind, Pred, Span, Subject};
+use crate::model::{BEGIN_HELP, Failure, FailureKind, Intrinsic, Pred, Span, Subject};
+use crate::syntax::Runtime;
 
 impl Checker<'_> {
     pub(super) fn call(
@@ -18,13 +19,34 @@ impl Checker<'_> {
     ) -> Known {
         let callee = self.operand(frame, operator);
         let args: Vec<Known> = operands.iter().map(|&operand| self.operand(frame, operand)).collect();
-        let primitive = callee.value.and_then(|value| self.survey.rt().primops.description(value));
-        let result = match primitive.and_then(|primitive| self.built_in(primitive.name(), &args, span)) {
+        let intrinsic = callee.value.and_then(Intrinsic::of);
+        if let (Some(Intrinsic::NoMatch), &[subject]) = (intrinsic, operands) {
+            self.end_of_match(frame, subject, span);
+        }
+        self.template(callee, &args, span);
+        let result = match intrinsic.and_then(|intrinsic| self.built_in(intrinsic, &args, span)) {
             Some(result) => result,
             None => self.apply(callee, &args, span).unwrap_or_else(|| self.unknown()),
         };
         self.forget_tested(frame, callee, operands, result);
         result
+    }
+
+    /// Holds a known template to the number of values that follow it.
+    fn template(&mut self, callee: Known, args: &[Known], span: Option<Span>) -> Option<()> {
+        let rt = self.survey.rt();
+        let (before, [template, values @ ..]) =
+            args.split_at_checked(template_position(rt, callee.value?)?)?
+        else {
+            return None;
+        };
+        // An assertion that holds never looks at its template.
+        let template = template.value.filter(|_| before.iter().all(|ok| ok.value != Some(Value::TRUE)))?;
+        let is_shown_whole = values.is_empty() && template.kind() != Kind::String;
+        let failure =
+            (!is_shown_whole).then(|| rt.format(template, &vec![Value::NIL; values.len()]).err())??;
+        self.predict(&failure.at(span));
+        Some(())
     }
 
     /// A call such as `(list? x)` may guard the uses of `x` that follow, so they prove nothing.
@@ -44,33 +66,33 @@ impl Checker<'_> {
     }
 
     /// The primops that forms are lowered to, and those that tell more than their fun-preds do.
-    fn built_in(&mut self, primop: &str, args: &[Known], span: Option<Span>) -> Option<Known> {
+    fn built_in(&mut self, primop: Intrinsic, args: &[Known], span: Option<Span>) -> Option<Known> {
         Some(match (primop, args) {
-            ("list", _) => self.list_of(args),
-            ("new-cell", &[pred, value]) => {
+            (Intrinsic::List, _) => self.list_of(args),
+            (Intrinsic::NewCell, &[pred, value]) => {
                 let subject = Subject::Value("the value for a cell");
                 self.demand(Demand { pred: pred.as_pred()?, subject, declared: None }, value, span);
                 return None;
             }
-            ("%predicate", &[known]) => match self.predicate(known, Kinds::PRED, span) {
+            (Intrinsic::Predicate, &[known]) => match self.predicate(known, Kinds::PRED, span) {
                 Some(_) => known,
                 None => self.unknown(),
             },
-            ("%define", &[binding, pred, mut value, name]) => {
+            (Intrinsic::Define, &[binding, pred, mut value, name]) => {
                 if let Some(pred) = self.predicate(pred, Kinds::PRED, span) {
                     self.demand(for_variable(name.value?, pred), value, span);
                     value = self.passed(value, pred);
                 }
                 self.globals.insert(binding.value?, Known { is_fresh: false, ..value });
-                self.unknown()
+                Known { is_fresh: false, ..value }
             }
-            ("%set-global!", &[binding, value, name]) => {
+            (Intrinsic::SetGlobal, &[binding, value, name]) => {
                 let binding = binding.value.filter(|&binding| self.census.is_defined_once(binding))?;
                 let pred = Pred::new(self.survey.rt().heap.field(binding, CELL_PRED))?;
                 self.demand(for_variable(name.value?, pred), value, span);
                 self.global(binding, name.value?, None, span)
             }
-            ("%look-up", &[_, name, is_misplaced]) => {
+            (Intrinsic::LookUp, &[_, name, is_misplaced]) => {
                 let name = name.value.filter(|&name| !self.census.may_be_reified(name))?;
                 let binding = self.survey.rt().top_binding(self.top_scope, name);
                 self.global(binding, name, is_misplaced.value?.is_true().then_some(BEGIN_HELP), span)
@@ -125,8 +147,8 @@ impl Checker<'_> {
     /// Makes a call that has no effect, if all its arguments are known.
     fn fold(&mut self, callee: Value, args: &[Known], span: Option<Span>) -> Option<Value> {
         let rt = self.survey.rt();
-        let is_foldable = rt.primops.description(callee).is_some_and(|it| it.effect == Effect::Foldable);
-        let is_harmless = matches!(built_in_name(rt, callee), Some("class-pred" | "make"));
+        let is_foldable = rt.primops.description(callee).is_some_and(|it| it.effect.folds());
+        let is_harmless = matches!(BuiltIn::of(rt, callee), Some(BuiltIn::ClassPred | BuiltIn::Make));
         if !is_foldable && !is_harmless {
             return None;
         }
@@ -182,10 +204,16 @@ impl Checker<'_> {
     }
 }
 
+/// Which operand is a template, for a primitive that takes one as `format` does.
+fn template_position(rt: &Runtime, callee: Value) -> Option<usize> {
+    let before = rt.primops.description(callee)?.usage.strip_suffix(" template x ...)")?;
+    Some(before.matches(' ').count())
+}
+
 fn for_variable(name: Value, pred: Pred) -> Demand {
     Demand { pred, subject: Subject::Variable { name }, declared: None }
 }
 
-fn arguments(count: usize) -> String {
+pub(super) fn arguments(count: usize) -> String {
     format!("{count} argument{}", if count == 1 { "" } else { "s" })
 }

@@ -2,16 +2,21 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::analysis::survey::{Survey, calls};
+use crate::analysis::survey::Survey;
+use crate::analysis::survey::calls::{self, BuiltIn, BuiltIn::*};
 use crate::heap::{CELL_CONTENT, Value};
+use crate::model::Intrinsic::{self, *};
 use crate::model::lambda::{Form, Lambda, NodeId};
 use crate::syntax::Runtime;
 
 /// The built-ins that can bind names which no form spells out.
-const BINDERS: &[&str] =
-    &["eval", "bind-in-scope", "import", "load-dpvml-file", "add-method-to-name", "make-class"];
-/// The built-ins that gave the survey something other than what they will give the program.
-const INPUTS: &[&str] = &["read-line", "read-file", "command-line", "current-milliseconds"];
+const BINDERS: &[BuiltIn] =
+    &[Primop(Eval), Primop(BindInScope), Primop(Import), Primop(Load), AddMethodToName, MakeClass];
+/// The built-ins that can add a method.
+const METHOD_MAKERS: &[BuiltIn] =
+    &[Primop(DefineMethod), Primop(AddMethod), Primop(Eval), AddMethodToName, MakeClass];
+/// The primops that gave the survey something other than what they will give the program.
+const INPUTS: &[Intrinsic] = &[ReadLine, ReadFile, CommandLine, CurrentMilliseconds];
 
 #[derive(Default)]
 pub struct Census {
@@ -24,16 +29,16 @@ pub struct Census {
     /// The names of the variables in reified scopes.
     reified: FxHashSet<Value>,
     /// The built-ins that any code mentions.
-    mentioned: FxHashSet<&'static str>,
+    mentioned: FxHashSet<BuiltIn>,
     /// The built-ins that code which the survey did not run mentions.
-    latent: FxHashSet<&'static str>,
+    latent: FxHashSet<BuiltIn>,
     may_lack_names: bool,
     has_unsettled_bindings: bool,
 }
 
 impl Census {
     pub fn of(survey: &Survey) -> Census {
-        let rt = &survey.machine.vm.rt;
+        let rt = &survey.sandbox.machine.vm.rt;
         let mut census = Census { may_lack_names: survey.may_lack_names, ..Census::default() };
         for form in &survey.forms {
             let (mut pending, mut used) = (vec![(form.lambda, form.value.is_some())], Vec::new());
@@ -62,21 +67,29 @@ impl Census {
         let mention = calls::built_in(rt, lambda, node);
         self.mentioned.extend(mention);
         self.latent.extend(mention.filter(|_| !has_run));
-        let Some((primop, operands)) = calls::built_in_call(rt, lambda, node) else { return };
+        let Some((primop, operands)) = calls::intrinsic_call(rt, lambda, node) else { return };
         let mut constants = operands.iter().filter_map(|&operand| lambda.constant(operand));
         match primop {
-            "%set-global!" => self.assigned.extend(constants.next()),
-            "%new-scope" => self.reified.extend(constants.by_ref()),
+            SetGlobal => self.assigned.extend(constants.next()),
+            NewScope => self.reified.extend(constants.by_ref()),
             _ => {}
         }
         let Some(binding) = calls::defined_binding(rt, lambda, node) else { return };
-        if primop == "%define-method" && !self.generics.insert(binding) {
+        if primop == DefineMethod && !self.generics.insert(binding) {
             return;
         }
         // Earlier code may have run with the built-in that this replaces.
         let name = constants.next_back().and_then(|name| rt.heap.symbol_name(name));
         let replaces = self.used.contains(&binding) && name.and_then(|name| rt.primops.find(name)).is_some();
         *self.definitions.entry(binding).or_default() += 1 + usize::from(replaces);
+    }
+
+    fn mentions(&self, intrinsic: Intrinsic) -> bool {
+        self.mentioned.contains(&Primop(intrinsic))
+    }
+
+    pub fn implications_are_final(&self) -> bool {
+        !self.latent.contains(&Primop(AddImplies))
     }
 
     /// Whether a binding that now has no value may get one.
@@ -88,7 +101,7 @@ impl Census {
 
     /// Whether a reified scope may have a variable of this name.
     pub fn may_be_reified(&self, name: Value) -> bool {
-        self.reified.contains(&name) || self.mentioned.contains("bind-in-scope")
+        self.reified.contains(&name) || self.mentions(BindInScope)
     }
 
     pub fn is_defined_once(&self, binding: Value) -> bool {
@@ -98,31 +111,28 @@ impl Census {
     /// Whether a binding keeps the first value that it gets.
     pub fn is_constant(&self, binding: Value) -> bool {
         // An assignment by name does not show which binding it is for.
-        self.is_defined_once(binding)
-            && !self.assigned.contains(&binding)
-            && !self.mentioned.contains("%assign!")
+        self.is_defined_once(binding) && !self.assigned.contains(&binding) && !self.mentions(Assign)
     }
 
     /// Whether applying a pure predicate now gives the answer that the program would get.
     pub fn predicates_are_final(&self) -> bool {
         !self.has_unsettled_bindings
-            && !self.latent.contains("add-implies!")
-            && !INPUTS.iter().any(|input| self.mentioned.contains(input))
+            && self.implications_are_final()
+            && !INPUTS.iter().any(|&input| self.mentions(input))
     }
 
     /// Whether each generic function already has every method that it will ever have.
     pub fn methods_are_final(&self) -> bool {
-        let changers = ["%define-method", "add-method!", "add-method-to-name", "make-class", "eval"];
         !self.may_lack_names
-            && !self.mentioned.contains("remove-method!")
-            && !changers.iter().any(|changer| self.latent.contains(changer))
+            && !self.mentions(RemoveMethod)
+            && !METHOD_MAKERS.iter().any(|maker| self.latent.contains(maker))
     }
 
     pub fn makes_marks(&self) -> bool {
-        self.mentioned.contains("as")
+        self.mentions(As)
     }
 
     pub fn handles_failures(&self) -> bool {
-        self.mentioned.contains("with-failure") || self.mentioned.contains("with-repair")
+        self.mentions(WithFailure) || self.mentions(WithRepair)
     }
 }

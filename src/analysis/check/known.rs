@@ -120,7 +120,11 @@ impl Checker<'_> {
         fails
     }
 
-    fn refusal(&mut self, Demand { pred, subject, declared }: Demand, known: Known) -> Box<Failure> {
+    pub(super) fn refusal(
+        &mut self,
+        Demand { pred, subject, declared }: Demand,
+        known: Known,
+    ) -> Box<Failure> {
         let rt = self.survey.rt();
         let mut failure = match known.value {
             Some(value) => Failure::check(subject, pred, value),

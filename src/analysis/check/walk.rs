@@ -2,13 +2,18 @@
 
 use rustc_hash::FxHashMap;
 
+use super::calls::arguments;
 use super::census::Census;
+use super::coverage::Step;
 use super::known::{Demand, Known, Signature};
-use crate::analysis::survey::Survey;
+use crate::analysis::survey::{Survey, calls};
+use crate::explain::function_phrase;
 use crate::heap::{CELL_CONTENT, Kind, Kinds, Value};
-use crate::model::lambda::{Binder, Form, Lambda, NodeId};
-use crate::model::{Arity, Failure, Pred, Span, Subject};
+use crate::model::lambda::{Binder, Form, Lambda, NodeId, VarId};
+use crate::model::{Arity, BEGIN_HELP, Failure, FailureKind, Pred, Span, Subject};
 use crate::syntax::{Meaning, deeper};
+
+const MOST_ALIASES: usize = 100;
 
 pub struct Checker<'a> {
     pub survey: &'a mut Survey,
@@ -21,6 +26,15 @@ pub struct Checker<'a> {
     function: Option<Value>,
     /// The code being walked cannot be reached, or is there to have its failure handled.
     pub is_excused: bool,
+    sightings: Vec<Sighting>,
+}
+
+/// A local variable of which something is known.
+pub struct Sighting {
+    pub name: Value,
+    /// The form that binds it.
+    pub form: Span,
+    pub pred: Pred,
 }
 
 /// The function being walked.
@@ -31,10 +45,41 @@ pub struct Frame {
     itself: Known,
     /// The predicate of each loop that has a known one.
     loops: FxHashMap<NodeId, (Pred, Option<Span>)>,
+    /// What the fun-pred says of each parameter.
+    parameters: Vec<Option<Pred>>,
+    /// The node that gives each variable of a `let` its value.
+    pub inits: Vec<Option<NodeId>>,
+    /// The value of each node that has been walked, if it is known.
+    values: Vec<Option<Value>>,
+    pub way: Vec<Step>,
+}
+
+impl Frame {
+    pub fn value(&self, node: NodeId) -> Option<Value> {
+        self.values[node.0 as usize]
+    }
+
+    /// A parameter's predicate, unless that is `<top>`.
+    pub fn declared(&self, variable: VarId) -> Option<Pred> {
+        self.parameters.get(variable.0 as usize).copied().flatten()
+    }
+
+    /// The variable that a node reads, then the one that this is just another name for, and so on.
+    fn aliases(&self, node: NodeId) -> impl Iterator<Item = VarId> {
+        let read = |node: NodeId| {
+            if let Form::Local(variable) = self.lambda.node(node).form { Some(variable) } else { None }
+        };
+        std::iter::successors(read(node), move |variable| read(self.inits[variable.0 as usize]?))
+            .take(MOST_ALIASES)
+    }
+
+    pub fn root(&self, node: NodeId) -> Option<VarId> {
+        self.aliases(node).last()
+    }
 }
 
 /// Adds to the survey's findings.
-pub fn check(survey: &mut Survey) {
+pub fn check(survey: &mut Survey) -> Vec<Sighting> {
     let (census, top_scope) = (Census::of(survey), survey.rt().main_scope());
     let mut checker = Checker {
         survey,
@@ -43,12 +88,14 @@ pub fn check(survey: &mut Survey) {
         globals: FxHashMap::default(),
         function: None,
         is_excused: false,
+        sightings: Vec::new(),
     };
     for form in checker.survey.forms.clone() {
         (checker.top_scope, checker.function) = (form.top_scope, checker.survey.function_defined_by(form));
         let itself = checker.unknown();
         checker.body(form.lambda, itself, Vec::new());
     }
+    checker.sightings
 }
 
 impl Checker<'_> {
@@ -72,18 +119,33 @@ impl Checker<'_> {
         let lambda = heap.get::<Lambda>(lambda).clone();
         let parts = itself.signature.and_then(|signature| signature.fun_pred?.fun_parts(heap));
         let mut locals = vec![self.unknown(); lambda.variables.len()];
-        let preds = self.positions(parts.map(|(args, _)| args), lambda.required as usize);
-        for (local, pred) in locals.iter_mut().zip(preds.unwrap_or_default()) {
-            local.pred = pred;
+        let preds = self.positions(parts.map(|(args, _)| args), lambda.required as usize).unwrap_or_default();
+        for (index, &pred) in preds.iter().enumerate() {
+            locals[index].pred = pred;
+            self.sight(lambda.variables[index], lambda.span, locals[index]);
         }
         let subject = Subject::Result { name: lambda.name };
         let result = parts.map(|(_, pred)| Demand { pred, subject, declared: lambda.pred_span });
-        let body = lambda.body;
-        self.visit(
-            &mut Frame { lambda, locals, captures, itself, loops: FxHashMap::default() },
-            body,
-            result,
-        );
+        let (body, top) = (lambda.body, self.survey.rt().preds.top);
+        let mut frame = Frame {
+            parameters: preds.into_iter().map(|pred| (pred != top).then_some(pred)).collect(),
+            inits: vec![None; locals.len()],
+            values: vec![None; lambda.nodes.len()],
+            way: Vec::new(),
+            loops: FxHashMap::default(),
+            lambda,
+            locals,
+            captures,
+            itself,
+        };
+        self.visit(&mut frame, body, result);
+    }
+
+    fn sight(&mut self, name: Value, form: Option<Span>, known: Known) {
+        let pred = known.signature.and_then(|signature| signature.fun_pred).unwrap_or(known.pred);
+        if pred != self.survey.rt().preds.top {
+            self.sightings.extend(form.map(|form| Sighting { name, form, pred }));
+        }
     }
 
     pub(super) fn operand(&mut self, frame: &mut Frame, node: NodeId) -> Known {
@@ -92,25 +154,35 @@ impl Checker<'_> {
 
     /// `result` is the check that awaits the node's value, if it is in tail position.
     fn visit(&mut self, frame: &mut Frame, id: NodeId, result: Option<Demand>) -> Known {
+        let start = frame.way.len();
+        let known = self.visit_form(frame, id, result);
+        frame.way.truncate(start);
+        frame.values[id.0 as usize] = known.value;
+        known
+    }
+
+    fn visit_form(&mut self, frame: &mut Frame, id: NodeId, result: Option<Demand>) -> Known {
         let node = frame.lambda.node(id).clone();
         deeper(|| {
             let known = match node.form {
                 Form::Cond { clauses, otherwise } => {
-                    // Tests that cover every case never reach the `#f` that stands for a missing `else`.
-                    let is_written = frame.lambda.node(otherwise).span != node.span;
-                    return self.cond(frame, &clauses, (otherwise, result.filter(|_| is_written)), result);
+                    return self.cond(frame, &clauses, otherwise, node.span, result);
                 }
                 Form::And(parts) => {
                     let mut is_decided = false;
-                    for part in parts {
-                        let known = self.excusing(is_decided, |this| this.operand(frame, part));
+                    for test in parts {
+                        let known = self.excusing(is_decided, |this| this.operand(frame, test));
+                        frame.way.push(Step::Test { test, outcome: true, was_excused: self.is_excused });
                         is_decided |= known.value == Some(Value::FALSE);
                     }
                     return self.unknown();
                 }
                 Form::Begin(parts) => {
                     let (&last, others) = parts.split_last().expect("a `Begin` has a node");
-                    others.iter().for_each(|&part| _ = self.operand(frame, part));
+                    for &part in others {
+                        self.operand(frame, part);
+                        frame.way.push(Step::After { node: part, is_checked: false });
+                    }
                     return self.visit(frame, last, result);
                 }
                 Form::Let(binder) => return self.binder(frame, id, &binder, None, result),
@@ -142,20 +214,30 @@ impl Checker<'_> {
         &mut self,
         frame: &mut Frame,
         clauses: &[(NodeId, Option<NodeId>)],
-        (otherwise, last_result): (NodeId, Option<Demand>),
+        otherwise: NodeId,
+        span: Option<Span>,
         result: Option<Demand>,
     ) -> Known {
-        let mut is_decided = false;
+        // A branch that is left out is a `#f` with no place of its own.
+        let branch = |this: &mut Self, frame: &mut Frame, node: NodeId| {
+            if frame.lambda.constant(node) != Some(Value::FALSE) || frame.lambda.node(node).span != span {
+                this.visit(frame, node, result);
+            } else if let Some(result) = result {
+                this.missing_branch(frame, result, span);
+            }
+        };
+        let (mut is_decided, was_excused) = (false, self.is_excused);
         for &(test, consequent) in clauses {
             let truth = self.excusing(is_decided, |this| this.operand(frame, test)).value.map(Value::is_true);
             if let Some(consequent) = consequent {
-                self.excusing(is_decided || truth == Some(false), |this| {
-                    this.visit(frame, consequent, result)
-                });
+                frame.way.push(Step::Test { test, outcome: true, was_excused });
+                self.excusing(is_decided || truth == Some(false), |this| branch(this, frame, consequent));
+                frame.way.pop();
             }
+            frame.way.push(Step::Test { test, outcome: false, was_excused });
             is_decided |= truth == Some(true);
         }
-        self.excusing(is_decided, |this| this.visit(frame, otherwise, last_result));
+        self.excusing(is_decided, |this| branch(this, frame, otherwise));
         self.unknown()
     }
 
@@ -180,11 +262,15 @@ impl Checker<'_> {
             frame.loops.extend(label.map(|_| (id, check)));
         }
         let preds = self.positions(check.map(|(pred, _)| pred), values.len());
-        for (index, &(variable, _)) in binder.bindings.iter().enumerate() {
+        for (index, &(variable, init)) in binder.bindings.iter().enumerate() {
             let known =
                 if label.is_some() { self.unknown() } else { Known { is_fresh: false, ..values[index] } };
             frame.locals[variable.0 as usize] =
                 preds.as_ref().map_or(known, |preds| self.passed(known, preds[index]));
+            let at = variable.0 as usize;
+            self.sight(frame.lambda.variables[at], frame.lambda.node(id).span, frame.locals[at]);
+            frame.inits[at] = label.is_none().then_some(init);
+            frame.way.push(Step::After { node: init, is_checked: binder.pred.is_some() });
         }
         self.visit(frame, binder.body, result)
     }
@@ -208,6 +294,12 @@ impl Checker<'_> {
     /// Walks the node in a predicate's place, and gives the predicate, if it is known, and its span.
     fn pred_at(&mut self, frame: &mut Frame, node: NodeId, kinds: Kinds) -> Option<(Pred, Option<Span>)> {
         let (known, span) = (self.operand(frame, node), frame.lambda.node(node).span);
+        let is_definition = calls::defined_binding(self.survey.rt(), &frame.lambda, node).is_some();
+        if is_definition && known.pred == self.survey.rt().preds.top {
+            let failure =
+                Failure::new(FailureKind::Predicate, "a definition stands in the place of the predicate");
+            self.predict(&failure.at(span).with_help(BEGIN_HELP));
+        }
         self.predicate(known, kinds, span).map(|pred| (pred, span))
     }
 
@@ -239,8 +331,33 @@ impl Checker<'_> {
             }
         };
         let is_thunk = name == Value::UNDEFINED && required == 0 && !has_rest;
+        if let Some((fun_pred, span)) = fun_pred {
+            self.parameters_fit(name, Arity { required: required as usize, has_rest }, fun_pred, span);
+        }
         self.excusing(is_thunk && self.census.handles_failures(), |this| this.body(lambda, itself, captures));
         itself
+    }
+
+    /// Reports a fun-pred that refuses every call with as many arguments as its function takes.
+    fn parameters_fit(&mut self, name: Value, arity: Arity, fun_pred: Pred, span: Option<Span>) {
+        let rt = self.survey.rt();
+        let Some((args, _)) = fun_pred.fun_parts(&rt.heap) else { return };
+        if args.positions(&rt.heap, arity.required).is_some() || rt.admitted_kinds(args).is_empty() {
+            return;
+        }
+        let top = rt.preds.top;
+        let calls = rt.list_pred(&vec![top; arity.required], arity.has_rest.then_some(top));
+        let welcome = rt.and_pred(&[args, calls]);
+        if rt.admitted_kinds(welcome).is_empty() {
+            let (count, bound) = (arguments(arity.required), if arity.has_rest { "at least " } else { "" });
+            let (name, args) = (function_phrase(rt, name), rt.brief(args, 60));
+            let text =
+                format!("{name} takes {bound}{count}, but no such list satisfies its args-pred, {args}");
+            let failure = Failure::new(FailureKind::Arity, text).at(span);
+            self.predict(&failure.with_help(
+                "the args-pred is for the list of all the arguments, so give it a place for each parameter",
+            ));
+        }
     }
 
     pub(super) fn global(
@@ -277,7 +394,10 @@ impl Checker<'_> {
     /// Drops what is known of the variable that a node reads.
     pub(super) fn forget(&mut self, frame: &mut Frame, node: NodeId) {
         match frame.lambda.node(node).form {
-            Form::Local(variable) => frame.locals[variable.0 as usize] = self.unknown(),
+            Form::Local(_) => {
+                let aliases: Vec<VarId> = frame.aliases(node).collect();
+                aliases.into_iter().for_each(|variable| frame.locals[variable.0 as usize] = self.unknown());
+            }
             Form::Captured(index) => frame.captures[index as usize] = self.unknown(),
             Form::Global { binding, .. } => drop(self.globals.remove(&binding)),
             _ => {}

@@ -2,15 +2,16 @@
 
 mod forms;
 mod mmmool;
+mod modules;
 mod predicates;
 
 use crate::api::{Language, Machine};
 use crate::explain::closest;
-use crate::heap::{Kind, Kinds, Value};
+use crate::heap::{CELL_CONTENT, Kind, Kinds, Value};
 use crate::model::{Pred, Source};
 use crate::pred::built_in_pred_names;
 use crate::prims::GROUPS;
-use crate::syntax::{Keyword, Runtime};
+use crate::syntax::{Keyword, Meaning, Runtime};
 
 /// Where descriptions are wrapped.
 const COLUMNS: usize = 88;
@@ -38,6 +39,16 @@ pub fn describe(machine: &mut Machine, name: &str, language: Language) -> Result
     if let Some(description) = in_table(mmmool::RUNTIME).filter(|_| value.is_none_or(is_built_in)) {
         return Ok(description);
     }
+    let (scope, symbol) = (rt.main_scope(), rt.heap.intern(name));
+    let binding = rt.top_binding(scope, symbol);
+    let content = rt.heap.field(binding, CELL_CONTENT);
+    if content == Value::UNBOUND || is_from_a_standard_module(rt, content) {
+        let fun_pred = value.map(|callable| rt.fun_pred_of(callable)).map(|pred| rt.brief(pred, WIDTH));
+        // It may have been imported with a prefix.
+        if let Some(description) = modules::describe(rt, name.rsplit(':').next().unwrap_or(name), fun_pred) {
+            return Ok(description);
+        }
+    }
     if let Some(value) = value {
         return Ok(describe_value(rt, name, value));
     }
@@ -52,10 +63,26 @@ pub fn describe(machine: &mut Machine, name: &str, language: Language) -> Result
         return Ok(form);
     }
     names.extend(mmmool_names().map(String::from));
+    names.extend(
+        modules::names(rt)
+            .flat_map(|(module, exports)| exports.into_iter().chain([module]))
+            .map(String::from),
+    );
     Err(match closest(name, names.iter().map(String::as_str)) {
         Some(meant) => format!("nothing is named `{name}`; did you mean `{meant}`?"),
         None => format!("nothing is named `{name}`; `dpvm doc` lists the built-in names"),
     })
+}
+
+fn is_from_a_standard_module(rt: &Runtime, content: Value) -> bool {
+    let callable = if let Some(Meaning::Macro(procedure)) = Meaning::of(&rt.heap, content) {
+        procedure
+    } else {
+        content
+    };
+    let span = rt.lambda_of(callable).and_then(|lambda| lambda.span);
+    span.is_some_and(|span| rt.heap.get::<Source>(span.source).is_built_in)
+        || rt.primops.description(callable).is_some_and(|primitive| primitive.name().starts_with('%'))
 }
 
 /// Every name that means something in the machine's top scope.
@@ -105,7 +132,7 @@ fn describe_callable(rt: &mut Runtime, name: &str, callable: Value) -> String {
 }
 
 /// Every built-in name, by group.
-pub fn index() -> String {
+pub fn index(machine: &Machine) -> String {
     let group = |heading: &str, names: Vec<&str>| entry(heading, [wrap(&names.join(" "))]);
     let mut groups = vec![
         group("Forms", Keyword::ALL.iter().map(|keyword| keyword.name()).collect()),
@@ -119,6 +146,10 @@ pub fn index() -> String {
             .collect();
         groups.extend((!names.is_empty()).then(|| group(heading, names)));
     }
+    groups.extend(
+        modules::names(&machine.vm.rt)
+            .map(|(module, exports)| group(&format!("(import '{module})"), exports)),
+    );
     groups.push(group("In MiniMMOOL", mmmool_names().collect()));
     groups.join("\n")
 }

@@ -1,50 +1,68 @@
 //! Recognises the calls of built-ins in a lowered form.
 
 use crate::heap::{CELL_CONTENT, Value};
-use crate::model::Source;
 use crate::model::lambda::{Form, Lambda, NodeId};
+use crate::model::{Intrinsic, Source};
 use crate::syntax::Runtime;
 
-/// The functions of the MiniMMOOL runtime that count as built-ins.
-const RUNTIME_FUNCTIONS: &[&str] = &["add-method-to-name", "class-pred", "make", "make-class"];
+/// A callable that the analysis has a rule for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum BuiltIn {
+    Primop(Intrinsic),
+    // The rest are functions of the MiniMMOOL runtime.
+    AddMethodToName,
+    ClassPred,
+    Make,
+    MakeClass,
+}
 
-pub fn built_in_name(rt: &Runtime, value: Value) -> Option<&'static str> {
-    if let Some(primitive) = rt.primops.description(value) {
-        return Some(primitive.name());
+impl BuiltIn {
+    pub fn of(rt: &Runtime, value: Value) -> Option<BuiltIn> {
+        if let Some(intrinsic) = Intrinsic::of(value) {
+            return Some(BuiltIn::Primop(intrinsic));
+        }
+        let lambda = rt.lambda_of(value)?;
+        let function = match rt.heap.symbol_name(lambda.name)? {
+            "add-method-to-name" => BuiltIn::AddMethodToName,
+            "class-pred" => BuiltIn::ClassPred,
+            "make" => BuiltIn::Make,
+            "make-class" => BuiltIn::MakeClass,
+            _ => return None,
+        };
+        rt.heap.get::<Source>(lambda.span?.source).is_built_in.then_some(function)
     }
-    let lambda = rt.lambda_of(value)?;
-    let is_built_in = rt.heap.get::<Source>(lambda.span?.source).is_built_in;
-    RUNTIME_FUNCTIONS
-        .iter()
-        .copied()
-        .find(|&name| is_built_in && rt.heap.symbol_name(lambda.name) == Some(name))
 }
 
 /// The built-in that a node stands for as things are now, if it does.
-pub fn built_in(rt: &Runtime, lambda: &Lambda, node: NodeId) -> Option<&'static str> {
+pub fn built_in(rt: &Runtime, lambda: &Lambda, node: NodeId) -> Option<BuiltIn> {
     let callable = match &lambda.node(node).form {
         Form::Constant(value) => *value,
         Form::Global { binding, .. } => rt.heap.field(*binding, CELL_CONTENT),
-        Form::Call { operator, operands } => {
-            match rt.primops.description(lambda.constant(*operator)?)?.name() {
-                "%at-position" => return built_in(rt, lambda, operands[1]),
-                "%look-up" => rt.primops.find(rt.heap.symbol_name(lambda.constant(operands[1])?)?)?,
-                _ => return None,
-            }
-        }
+        Form::Call { operator, operands } => match Intrinsic::of(lambda.constant(*operator)?)? {
+            Intrinsic::AtPosition => return built_in(rt, lambda, operands[1]),
+            // The program's own word, which a reified scope looks up as it runs.
+            Intrinsic::LookUp => rt.primops.find(rt.heap.symbol_name(lambda.constant(operands[1])?)?)?,
+            _ => return None,
+        },
         _ => return None,
     };
-    built_in_name(rt, callable)
+    BuiltIn::of(rt, callable)
 }
 
 /// The built-in that a node calls, and the operands.
-pub fn built_in_call<'a>(
+pub fn built_in_call<'a>(rt: &Runtime, lambda: &'a Lambda, node: NodeId) -> Option<(BuiltIn, &'a [NodeId])> {
+    let Form::Call { operator, operands } = &lambda.node(node).form else { return None };
+    Some((built_in(rt, lambda, *operator)?, operands))
+}
+
+/// The same, for a primop.
+pub fn intrinsic_call<'a>(
     rt: &Runtime,
     lambda: &'a Lambda,
     node: NodeId,
-) -> Option<(&'static str, &'a [NodeId])> {
-    let Form::Call { operator, operands } = &lambda.node(node).form else { return None };
-    Some((built_in(rt, lambda, *operator)?, operands))
+) -> Option<(Intrinsic, &'a [NodeId])> {
+    let (BuiltIn::Primop(intrinsic), operands) = built_in_call(rt, lambda, node)? else { return None };
+    Some((intrinsic, operands))
 }
 
 /// The nodes of a lambda, but not those of the lambdas inside it.
@@ -54,8 +72,10 @@ pub fn node_ids(lambda: &Lambda) -> impl Iterator<Item = NodeId> + use<> {
 
 /// The top-scope binding that a node defines, if it is a definition.
 pub fn defined_binding(rt: &Runtime, lambda: &Lambda, node: NodeId) -> Option<Value> {
-    match built_in_call(rt, lambda, node)? {
-        ("%define" | "%define-method" | "%define-syntax", operands) => lambda.constant(operands[0]),
+    match intrinsic_call(rt, lambda, node)? {
+        (Intrinsic::Define | Intrinsic::DefineMethod | Intrinsic::DefineSyntax, operands) => {
+            lambda.constant(operands[0])
+        }
         _ => None,
     }
 }

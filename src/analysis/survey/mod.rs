@@ -5,51 +5,72 @@
 //! not finish leaves a stand-in value, so that its name still counts as bound.
 
 pub mod calls;
+mod links;
+mod reading;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::{Format, Report, Stage, machine_without_effects, step_limit};
-use crate::api::{Builder, Language, Machine, Program};
-use crate::heap::{Kind, Value};
-use crate::machine::{Request, Vm};
-use crate::mmmool::{load_mmmool, translate_mmmool};
+use rustc_hash::FxHashMap;
+
+use super::sandbox::Sandbox;
+use super::{Format, Report, Stage};
+use crate::api::{Builder, Program};
+use crate::explain::explain;
+use crate::heap::{CELL_CONTENT, Kind, Tag, Value};
+use crate::machine::{FrontEnd, Request, Vm};
 use crate::model::lambda::{self, Lambda};
-use crate::model::{Failure, FailureKind, Fallible, Span};
-use crate::syntax::{Keyword, Runtime};
+use crate::model::{Failure, FailureKind, Fallible, Intrinsic, Message, Source, Span};
+use crate::syntax::{Keyword, Meaning, Runtime};
+use calls::BuiltIn;
+use links::{Inclusion, Link};
+use reading::Reading;
 
 /// For each form's expansion, and again for its run, unless the machine has a limit of its own.
 const STEPS: u64 = 10_000_000;
 /// A macro may go on making `begin`s for ever.
 const MOST_SPLICES: usize = 100_000;
+/// After so many runs have reached the limit, the rest get a hundredth of it, and may reach that in silence.
+const MOST_OVERRUNS: usize = 8;
+/// Guessing what an unbound name meant takes a look at its whole source. That is done for the first
+/// few, and then until so many bytes have been looked at.
+const FEWEST_GUESSES: usize = 8;
+const BYTES_FOR_GUESSES: usize = 1 << 20;
 
 /// A form is run if it calls one of these, or has a definition, outside any function.
-const DECLARATIONS: &[&str] = &[
-    "%export",
-    "add-implies!",
-    "add-method!",
-    "add-method-to-name",
-    "bind-in-scope",
-    "import",
-    "load-dpvml-file",
-    "push-scope",
-    "remove-method!",
+const DECLARATIONS: &[BuiltIn] = &[
+    BuiltIn::Primop(Intrinsic::Export),
+    BuiltIn::Primop(Intrinsic::AddImplies),
+    BuiltIn::Primop(Intrinsic::AddMethod),
+    BuiltIn::Primop(Intrinsic::BindInScope),
+    BuiltIn::Primop(Intrinsic::Import),
+    BuiltIn::Primop(Intrinsic::Load),
+    BuiltIn::Primop(Intrinsic::PushScope),
+    BuiltIn::Primop(Intrinsic::RemoveMethod),
+    BuiltIn::AddMethodToName,
 ];
 
 pub struct Survey {
-    pub(super) machine: Machine,
+    pub(super) sandbox: Sandbox,
     /// The forms that could be expanded, in the order in which they would run.
     pub(super) forms: Vec<Form>,
+    pub(super) links: Vec<Link>,
+    /// The form that first defines each top-scope binding.
+    pub(super) definitions: FxHashMap<Value, Span>,
     /// What a name is bound to when its definition did not finish.
     pub(super) stand_in: Value,
     /// Something went wrong that may have kept unknown names from being bound.
     pub(super) may_lack_names: bool,
     findings: Vec<Report>,
+    /// The findings that the program's language has yet to put in its own words.
+    unworded: Vec<Value>,
+    front_end: Option<FrontEnd>,
     /// The closures of the forms that have been passed over so far.
     skipped: Vec<Value>,
-    /// The true paths of the files that are being followed.
-    following: Vec<PathBuf>,
-    steps: u64,
+    /// The files that are being followed, outermost first.
+    following: Vec<Link>,
     splices_left: usize,
+    overruns: usize,
+    guesses: usize,
 }
 
 /// A top-level form.
@@ -65,26 +86,65 @@ pub struct Form {
 }
 
 impl Survey {
-    pub fn of(program: &Program, builder: Builder) -> Survey {
-        let mut machine = machine_without_effects(builder);
+    /// `front_end` is the module of the program's language, if that is not built in.
+    pub fn of(program: &Program, front_end: Option<&Path>, builder: Builder) -> Survey {
+        let mut survey = Survey::new(builder);
+        survey.load(program, front_end);
+        survey
+    }
+
+    pub(super) fn new(builder: Builder) -> Survey {
+        let mut sandbox = Sandbox::new(builder);
         let mut survey = Survey {
-            stand_in: machine.vm.rt.heap.new_uninterned_symbol("unknown"),
+            stand_in: sandbox.machine.vm.rt.heap.new_uninterned_symbol("unknown"),
+            sandbox,
             forms: Vec::new(),
+            links: Vec::new(),
+            definitions: FxHashMap::default(),
             may_lack_names: false,
-            splices_left: MOST_SPLICES,
             findings: Vec::new(),
+            unworded: Vec::new(),
+            front_end: None,
             skipped: Vec::new(),
             following: Vec::new(),
-            steps: step_limit(&machine, STEPS),
-            machine,
+            splices_left: MOST_SPLICES,
+            overruns: 0,
+            guesses: 0,
         };
         survey.hold(survey.stand_in);
-        let scope = survey.rt().main_scope();
-        match survey.read(program, scope) {
-            Ok(forms) => survey.take_in(&forms, scope),
-            Err(failure) => survey.find(&failure),
-        }
         survey
+    }
+
+    pub(super) fn load(&mut self, program: &Program, front_end: Option<&Path>) {
+        let (source, scope) =
+            (self.rt().new_source(&program.name, &program.code, false), self.rt().main_scope());
+        self.load_source(source, scope, |this, source| match front_end {
+            Some(module) => this.read_hosted(source, module),
+            None => this.read(source, program.language, scope),
+        });
+    }
+
+    fn load_source(
+        &mut self,
+        source: Fallible<Value>,
+        scope: Value,
+        read: impl FnOnce(&mut Survey, Value) -> Fallible<Reading>,
+    ) -> Option<Value> {
+        match source.and_then(|source| Ok((self.hold(source), read(self, source)?))) {
+            Ok((source, Reading { forms, damaged })) => {
+                // A damaged form may come before or after any other that uses or defines its name.
+                let bindings: Vec<Value> =
+                    damaged.iter().filter_map(|&form| self.do_without(form, scope)).collect();
+                self.take_in(&forms, scope);
+                bindings.into_iter().for_each(|binding| self.stand_in_for(binding));
+                Some(source)
+            }
+            Err(failure) => {
+                self.find(&failure);
+                self.may_lack_names = true;
+                None
+            }
+        }
     }
 
     /// The code of the program's own top-level functions and methods, and of each of its other forms.
@@ -117,18 +177,35 @@ impl Survey {
         fn key(report: &Report) -> (Option<(&str, usize)>, &str) {
             (report.primary().map(|label| (&*label.start().file, label.range().start)), &report.message)
         }
+        self.reword_findings();
         self.findings.sort_by(|a, b| key(a).cmp(&key(b)));
         self.findings.dedup_by(|a, b| key(a) == key(b));
         std::mem::take(&mut self.findings)
     }
 
     pub(super) fn find(&mut self, failure: &Failure) {
-        let report = Report::of(self.rt(), failure);
+        if failure.kind == FailureKind::Limit && self.overruns > MOST_OVERRUNS {
+            return;
+        }
+        let mut failure = failure.clone();
+        if self.front_end.is_some() {
+            let failure = self.rt().heap.manage(Tag::INTERNAL, failure);
+            self.hold(failure);
+            return self.unworded.push(failure);
+        }
+        if let (Message::Unbound(_), Some(span)) = (&failure.message, failure.span) {
+            self.guesses += 1;
+            let length = self.rt().heap.get::<Source>(span.source).text.len();
+            if self.guesses > FEWEST_GUESSES && self.guesses.saturating_mul(length) > BYTES_FOR_GUESSES {
+                failure.message = Message::Text(explain(self.rt(), &failure).message);
+            }
+        }
+        let report = Report::of(self.rt(), &failure);
         self.findings.push(report);
     }
 
     pub(super) fn vm(&mut self) -> &mut Vm {
-        &mut self.machine.vm
+        &mut self.sandbox.machine.vm
     }
 
     pub(super) fn rt(&mut self) -> &mut Runtime {
@@ -141,29 +218,14 @@ impl Survey {
         value
     }
 
-    /// Runs a request under the step limit, and holds its value. The survey's own work has no limit.
+    /// Runs a request under the step limit, and holds its value.
     pub(super) fn run(&mut self, request: impl FnOnce(&mut Vm) -> Fallible<Request>) -> Fallible<Value> {
-        self.rt().meter.max_steps = self.steps;
-        let outcome = self.machine.complete(request);
-        self.rt().meter.max_steps = u64::MAX;
+        let steps = self.sandbox.max_steps.unwrap_or(STEPS);
+        let outcome =
+            self.sandbox.run(if self.overruns < MOST_OVERRUNS { steps } else { steps / 100 }, request);
+        self.overruns +=
+            usize::from(outcome.as_ref().is_err_and(|failure| failure.kind == FailureKind::Limit));
         outcome.map(|value| self.hold(value))
-    }
-
-    /// The program's forms, as DPVML.
-    fn read(&mut self, program: &Program, scope: Value) -> Fallible<Vec<(Value, Span)>> {
-        if program.language == Language::Dpvml {
-            return program.read(self.rt());
-        }
-        self.run(|vm| load_mmmool(vm, scope))?;
-        let forms = program.read(self.rt())?;
-        let mut translated = Vec::new();
-        for (translation, (form, _)) in translate_mmmool(self.vm(), &forms, scope).into_iter().zip(forms) {
-            match translation {
-                Ok(translation) => translated.push(translation),
-                Err(failure) => self.give_up_on(form, scope, &failure),
-            }
-        }
-        Ok(translated)
     }
 
     fn take_in(&mut self, forms: &[(Value, Span)], top_scope: Value) {
@@ -193,7 +255,8 @@ impl Survey {
                 }
                 Err(failure) => {
                     let span = failure.span.unwrap_or(span);
-                    self.give_up_on(form, top_scope, &failure.at(span));
+                    self.find(&failure.at(span));
+                    self.do_without(form, top_scope);
                 }
             }
         }
@@ -227,21 +290,27 @@ impl Survey {
         }
     }
 
-    /// Records why a form cannot be expanded, and keeps that from causing false alarms elsewhere.
-    fn give_up_on(&mut self, form: Value, top_scope: Value, failure: &Failure) {
-        self.find(failure);
-        let heap = &self.rt().heap;
-        let head = heap.items(form).next().and_then(|head| heap.symbol_name(head)).unwrap_or_default();
-        let name = heap.items(form).nth(1).map(|target| heap.pair(target).map_or(target, |(name, _)| name));
-        // A macro, whether this form defines or calls it, might have defined anything.
-        let is_macro_call = Keyword::named(head).is_none() && failure.kind != FailureKind::Syntax;
-        let may_define_more = is_macro_call || matches!(head, "define-syntax" | "defclass");
-        let defined = name.filter(|_| matches!(head, "define" | "define-method" | "defmethod"));
-        if let Some(name) = defined {
-            let binding = self.rt().top_binding(top_scope, name);
+    /// Keeps the loss of a form from causing false alarms elsewhere. Gives the binding that it would define.
+    fn do_without(&mut self, form: Value, top_scope: Value) -> Option<Value> {
+        let rt = self.rt();
+        let (head, target) = (rt.heap.items(form).next()?, rt.heap.items(form).nth(1));
+        let word = rt.heap.symbol_name(head)?.to_owned();
+        if let "define" | "define-method" | "defmethod" = &*word {
+            let name = target.map(|target| rt.heap.pair(target).map_or(target, |(name, _)| name));
+            let binding = rt.top_binding(top_scope, name.filter(|name| name.kind() == Kind::Symbol)?);
             self.stand_in_for(binding);
+            return Some(self.hold(binding));
         }
-        self.may_lack_names |= may_define_more;
+        // A macro, whether this form defines or calls it, might have defined anything. So might a file.
+        let binding = rt.top_binding(top_scope, head);
+        let content = rt.heap.field(binding, CELL_CONTENT);
+        self.may_lack_names |= word == "defclass"
+            || matches!(Intrinsic::of(content), Some(Intrinsic::Import | Intrinsic::Load))
+            || matches!(
+                Meaning::of(&rt.heap, content),
+                Some(Meaning::Macro(_) | Meaning::Keyword(Keyword::DefineSyntax | Keyword::Begin))
+            );
+        None
     }
 
     fn stand_in_for(&mut self, binding: Value) {
@@ -258,60 +327,29 @@ impl Survey {
         let defined: Vec<_> =
             calls::node_ids(code).filter_map(|node| calls::defined_binding(rt, code, node)).collect();
         let mut called = calls::node_ids(code).filter_map(|node| calls::built_in_call(rt, code, node));
-        let declares = called.any(|(name, _)| DECLARATIONS.contains(&name));
-        let file = file_named_by(rt, code);
+        let declares = called.any(|(callee, _)| DECLARATIONS.contains(&callee));
+        let (inclusion, span) = (Inclusion::of(rt, code), code.span);
         if defined.is_empty() && !declares {
             self.skipped.push(thunk);
             return None;
         }
-        match &file {
-            Some(("import", path)) => self.follow(path, None),
-            Some((_, path)) if path.is_file() => {
-                self.follow(path, Some(top_scope));
-                return Some(self.stand_in);
-            }
-            _ => {}
+        for (&binding, span) in defined.iter().zip(span.into_iter().cycle()) {
+            self.definitions.entry(binding).or_insert(span);
+        }
+        // An import still runs, to bind what the module exports.
+        if inclusion.as_ref().is_some_and(|it| self.follow(it, top_scope) && !it.is_import) {
+            return Some(self.stand_in);
         }
         let failure = match self.run(|vm| vm.call_delimited(thunk)) {
             Ok(value) => return Some(value),
             Err(failure) => failure,
         };
         // Any other failure may come only of what was skipped or withheld.
-        if file.is_some() {
+        if inclusion.is_some() {
             self.find(&failure);
         }
         defined.into_iter().for_each(|binding| self.stand_in_for(binding));
         // An unbound name is a mistake to report, and no excuse for others.
         (failure.kind == FailureKind::Unbound).then_some(self.stand_in)
     }
-
-    /// Surveys a file that is loaded into a top scope, or else imported.
-    fn follow(&mut self, path: &Path, top_scope: Option<Value>) {
-        let Some(file) = path.canonicalize().ok().filter(|file| file.is_file()) else { return };
-        if self.following.contains(&file) || top_scope.is_none() && self.rt().module(&file).is_some() {
-            return;
-        }
-        let scope = top_scope.unwrap_or_else(|| self.rt().new_top_scope(false));
-        self.following.push(file.clone());
-        match self.rt().source_at(path).and_then(|source| self.rt().read_source(source)) {
-            Ok(forms) => crate::syntax::deeper(|| self.take_in(&forms, scope)),
-            Err(failure) => {
-                self.find(&failure);
-                self.may_lack_names = true;
-            }
-        }
-        self.following.pop();
-        if top_scope.is_none() {
-            self.rt().add_module(file, scope);
-        }
-    }
-}
-
-/// For a form that just imports or loads a literal path, which of the two it does, and the file.
-fn file_named_by(rt: &Runtime, form: &Lambda) -> Option<(&'static str, PathBuf)> {
-    let (how @ ("import" | "load-dpvml-file"), [path, ..]) = calls::built_in_call(rt, form, form.body)?
-    else {
-        return None;
-    };
-    Some((how, rt.path_from(form.span, rt.heap.string(form.constant(*path)?)?)))
 }

@@ -2,16 +2,20 @@
 
 use rustc_hash::FxHashMap;
 
+use super::example::Example;
+use super::leaves;
 use crate::api::Machine;
 use crate::heap::{Kind, Kinds, Value};
-use crate::model::{Pred, Source, Term};
-use crate::syntax::Runtime;
+use crate::model::{Dict, Pred, Source, Term};
+use crate::syntax::{Runtime, deeper};
 
 /// A function whose name starts with this supplies values for its result-pred.
 const GENERATOR_PREFIX: &str = "generate-";
 /// Predicates that nest deeper than this are not spelt out.
 const DEEPEST_SPELLING: usize = 4;
+const LONGEST_LITERAL: usize = 10_000;
 
+#[derive(Default)]
 pub struct Catalogue {
     /// In the order of the source.
     pub functions: Vec<Function>,
@@ -42,8 +46,7 @@ pub struct Signature {
 impl Catalogue {
     /// `file` is the name of the program's source.
     pub fn of(machine: &mut Machine, file: &str) -> Catalogue {
-        let mut catalogue =
-            Catalogue { functions: Vec::new(), names: FxHashMap::default(), _held: Vec::new() };
+        let mut catalogue = Catalogue::default();
         let mut names = machine.vm.rt.visible_names(machine.vm.rt.main_scope());
         names.sort();
         for name in names {
@@ -80,7 +83,14 @@ impl Catalogue {
         };
         let is_the_programs =
             self.name_of(pred).is_some() || matches!(pred.term(&rt.heap), Term::Opaque { .. });
-        let functions = self.functions.iter().filter(|function| function.name.starts_with(GENERATOR_PREFIX));
+        // The constructor that `define-record` makes for `<point>` is `point`.
+        let constructs = |function: &Function| {
+            let bare =
+                |name: &'_ str| name.rsplit(':').next().unwrap_or(name).trim_matches(['<', '>']).to_owned();
+            is_narrow && self.name_of(pred).is_some_and(|name| bare(name) == bare(&function.name))
+        };
+        let functions =
+            self.functions.iter().filter(|it| it.name.starts_with(GENERATOR_PREFIX) || constructs(it));
         functions
             .flat_map(|function| function.signatures.iter().map(|one| (function.name.as_str(), one)))
             .filter(|(_, one)| {
@@ -88,6 +98,49 @@ impl Catalogue {
                     || is_narrow && rt.surely_implies(one.result_pred, pred)
             })
             .collect()
+    }
+
+    /// An expression for that very value.
+    pub fn naming(&self, rt: &Runtime, value: Value) -> Option<Example> {
+        let written = || rt.brief(value, LONGEST_LITERAL);
+        let is_plain = rt.heap.plain(value) == value;
+        Some(match value.kind() {
+            _ if value == Value::NIL => Example::call("list", Vec::new()),
+            Kind::Integer if is_plain => {
+                leaves::integer_of(rt, value).map_or_else(|| Example::Atom(written()), Example::Integer)
+            }
+            Kind::Float | Kind::Boolean if is_plain => Example::Atom(written()),
+            Kind::Symbol => Example::Atom(format!("'{}", written())),
+            _ => Example::Atom(self.name_of(value)?.into()),
+        })
+    }
+
+    /// An expression for a value that is `equal?` to this one.
+    pub fn spell_value(&self, rt: &Runtime, value: Value) -> Option<Example> {
+        self.spell_value_within(rt, value, &mut { LONGEST_LITERAL })
+    }
+
+    fn spell_value_within(&self, rt: &Runtime, value: Value, room: &mut usize) -> Option<Example> {
+        *room = room.checked_sub(size_of::<Value>())?;
+        let (constructor, parts): (_, Vec<Value>) = match (value.kind(), Dict::of(value)) {
+            (Kind::String, _) => return rt.heap.string(value).map(|text| Example::String(text.into())),
+            (Kind::List, _) => ("list", rt.heap.items(value).take(*room).collect()),
+            (_, Some(dict)) => {
+                ("dict", dict.entries(&rt.heap).flat_map(|entry| [entry.key, entry.value]).collect())
+            }
+            _ => return self.naming(rt, value),
+        };
+        let parts = parts.into_iter().map(|part| deeper(|| self.spell_value_within(rt, part, room)));
+        Some(Example::call(constructor, parts.collect::<Option<_>>()?))
+    }
+
+    /// An expression for a record's shape.
+    pub fn spell_shape(&self, rt: &Runtime, shape: Value) -> Option<String> {
+        let has_it = |value: Value| value.kind() == Kind::Record && rt.heap.field(value, 0) == shape;
+        let record = self.names.iter().filter(|&(&value, _)| has_it(value)).map(|(_, name)| name).min();
+        self.naming(rt, shape)
+            .map(|code| code.to_string())
+            .or(record.map(|name| format!("(record-shape {name})")))
     }
 
     /// An expression that gives `pred` in the top scope.
@@ -100,7 +153,22 @@ impl Catalogue {
         let constructor = match term {
             Term::Top | Term::Bottom | Term::Kind(_) => return Some(rt.brief(pred, 40)),
             _ if self.name_of(pred).is_some() => return self.name_of(pred).map(String::from),
-            Term::Opaque { .. } | Term::Eq(_) => return None,
+            Term::Opaque { .. } | Term::Recursive { .. } | Term::Record { .. } => return None,
+            &Term::Eq(value) => return Some(format!("(eq-pred {})", self.naming(rt, value)?)),
+            &Term::Equal(value) => return Some(format!("(equal-pred {})", self.spell_value(rt, value)?)),
+            Term::Range { .. } => return Some(rt.brief(pred, LONGEST_LITERAL)),
+            Term::Dict { fields, .. } if fields.is_empty() => "entry-pred",
+            Term::Dict { fields, values, .. } => {
+                let mut code = String::from("(dict*-pred");
+                for field in fields {
+                    let key = self.spell_value(rt, field.key_value(&rt.heap))?;
+                    let key =
+                        if field.is_optional { format!("(optional-key {key})") } else { key.to_string() };
+                    code += &format!(" {key} {}", self.spell_within(rt, field.pred, levels.checked_sub(1)?)?);
+                }
+                return Some(format!("{code} {})", self.spell_within(rt, *values, levels.checked_sub(1)?)?));
+            }
+            Term::Content(_) => "content-pred",
             Term::List { rest: None, .. } => "list-pred",
             Term::List { .. } => "list*-pred",
             Term::Elt(_) => "elt-pred",
@@ -108,7 +176,6 @@ impl Catalogue {
             Term::And(_) => "and-pred",
             Term::Or(_) => "or-pred",
             Term::Not(_) => "not-pred",
-            _ => return None,
         };
         let levels = levels.checked_sub(1)?;
         let parts = term.parts().map(|part| Some(format!(" {}", self.spell_within(rt, part, levels)?)));

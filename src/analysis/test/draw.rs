@@ -1,16 +1,22 @@
 //! Draws examples that satisfy a predicate.
 //!
-//! Kinds, list shapes, unions, eq-preds and fun-preds are built directly. The rest is found by
-//! filtering, unless the program supplies a generator. Nothing is ever marked to make it fit.
+//! Kinds, ranges, shapes, unions, constants and fun-preds are built directly. The rest is found by
+//! filtering, near the constants in the filter's code, unless the program supplies a generator. Nothing is ever marked to make it fit.
+
+use std::rc::Rc;
 
 use proptest::prelude::{Strategy, prop_oneof};
 use proptest::strategy::ValueTree;
-use proptest::test_runner::{Config, RngSeed, TestRunner};
+use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
+use rustc_hash::FxHashMap;
 
+use super::STEPS;
 use super::catalogue::{Catalogue, Signature};
 use super::example::Example;
+use super::hints::Hints;
 use super::leaves;
-use super::sandbox::Sandbox;
+use crate::analysis::sandbox::Sandbox;
+use crate::api::Program;
 use crate::heap::{Kind, Kinds, Value};
 use crate::model::{Pred, Term};
 use crate::syntax::Runtime;
@@ -21,7 +27,7 @@ const TRIES: usize = 200;
 const MOST_DRAWS: usize = 20_000;
 const MOST_WORK: u64 = 4_000_000;
 /// From this depth on, collections are as small as may be and no generator is called.
-const LEAF_DEPTH: usize = 6;
+pub const LEAF_DEPTH: usize = 6;
 const DEEPEST: usize = 64;
 
 /// An example, or the predicate for which none was found.
@@ -29,17 +35,61 @@ pub type Drawn<T = Example> = Result<T, Pred>;
 
 pub struct Drawer<'a> {
     pub sandbox: &'a mut Sandbox,
-    catalogue: &'a Catalogue,
+    pub catalogue: &'a Catalogue,
     runner: TestRunner,
     draws_left: usize,
     last_work: u64,
+    /// The step limit of one run.
+    pub steps: u64,
+    /// Those of the function under test.
+    own_hints: Rc<Hints>,
+    /// Those of the innermost filter that is being drawn for, and its depth.
+    filter: Option<(Rc<Hints>, usize)>,
+    known_hints: FxHashMap<Pred, Rc<Hints>>,
 }
 
 impl<'a> Drawer<'a> {
     pub fn new(sandbox: &'a mut Sandbox, catalogue: &'a Catalogue, seed: u64) -> Drawer<'a> {
-        let config =
-            Config { rng_seed: RngSeed::Fixed(seed), failure_persistence: None, ..Config::default() };
-        Drawer { sandbox, catalogue, runner: TestRunner::new(config), draws_left: 0, last_work: 0 }
+        // A default configuration takes its generator and its seed from the environment.
+        let mut key = [0; 32];
+        key[..8].copy_from_slice(&seed.to_le_bytes());
+        let runner =
+            TestRunner::new_with_rng(Config::default(), TestRng::from_seed(RngAlgorithm::ChaCha, &key));
+        Drawer {
+            steps: sandbox.max_steps.unwrap_or(STEPS),
+            sandbox,
+            catalogue,
+            runner,
+            draws_left: 0,
+            last_work: 0,
+            own_hints: Rc::default(),
+            filter: None,
+            known_hints: FxHashMap::default(),
+        }
+    }
+
+    pub fn take_hints_from(&mut self, function: Value) {
+        self.own_hints = Rc::new(Hints::of(self.rt(), function));
+    }
+
+    /// The example's value, if it satisfies `pred`. It is good until the machine next runs.
+    pub fn build(&mut self, example: &Example, pred: Pred) -> Option<Value> {
+        let program = Program::new(example.to_string()).name("<example>");
+        let value = self.sandbox.run(self.steps, |vm| program.request(vm)).ok()?;
+        let _held = self.sandbox.machine.hold(value);
+        self.sandbox.run(self.steps, |vm| vm.check(pred, value)).ok()?.is_true().then_some(value)
+    }
+
+    /// One value of `pred`, made as simple as a little work can make it.
+    pub fn witness(&mut self, pred: Pred) -> Option<Example> {
+        (self.draws_left, self.last_work) = (MOST_DRAWS, self.sandbox.work + MOST_WORK / 10);
+        let mut example = self.draw(pred, Kinds::ALL, 0).ok().filter(|it| self.build(it, pred).is_some())?;
+        while let Some(simpler) =
+            example.shrinks().into_iter().find(|it| !self.is_spent() && self.build(it, pred).is_some())
+        {
+            example = simpler;
+        }
+        Some(example)
     }
 
     /// A call of `list` on the arguments.
@@ -51,7 +101,7 @@ impl<'a> Drawer<'a> {
     fn operands(&mut self, signature: &Signature, depth: usize) -> Drawn<Vec<Example>> {
         let (pred, arity) = (signature.args_pred, self.rt().arity_of(signature.callable));
         let is_shape = pred.list_parts(&self.rt().heap).is_some();
-        self.first_of(pred, |this| {
+        self.first_of(pred, depth, |this| {
             // An args-pred need not say how many arguments there are.
             let count = arity.required + if arity.has_rest { this.length(depth) } else { 0 };
             let positions = pred.positions(&this.rt().heap, count).map(Vec::from_iter);
@@ -64,33 +114,48 @@ impl<'a> Drawer<'a> {
             };
             let Example::Call(operator, operands) = &drawn else { return Ok(None) };
             let fits = operator == "list" && arity.accepts(operands.len());
-            Ok((fits && this.sandbox.build(&drawn, pred).is_some()).then(|| operands.clone()))
+            Ok((fits && this.build(&drawn, pred).is_some()).then(|| operands.clone()))
         })
     }
 
-    fn draw(&mut self, pred: Pred, kinds: Kinds, depth: usize) -> Drawn {
-        let needs_filter =
-            matches!(pred.term(&self.rt().heap), Term::Opaque { .. } | Term::And(_) | Term::Not(_));
-        self.first_of(pred, |this| {
+    pub(super) fn draw(&mut self, pred: Pred, kinds: Kinds, depth: usize) -> Drawn {
+        let needs_filter = self.needs_filter(pred);
+        self.first_of(pred, depth, |this| {
             let example = this.unfiltered(pred, kinds, depth)?;
-            Ok((!needs_filter || this.sandbox.build(&example, pred).is_some()).then_some(example))
+            Ok((!needs_filter || this.build(&example, pred).is_some()).then_some(example))
         })
+    }
+
+    fn needs_filter(&mut self, pred: Pred) -> bool {
+        matches!(pred.term(&self.rt().heap), Term::Opaque { .. } | Term::And(_) | Term::Not(_))
     }
 
     fn first_of<T>(
         &mut self,
         pred: Pred,
+        depth: usize,
         mut attempt: impl FnMut(&mut Self) -> Drawn<Option<T>>,
     ) -> Drawn<T> {
-        for _ in 0..TRIES {
-            if let Some(found) = attempt(self)? {
-                return Ok(found);
-            }
-            if self.is_spent() {
-                break;
-            }
+        let outer = self.filter.clone();
+        if self.needs_filter(pred) {
+            let rt = &self.sandbox.machine.vm.rt;
+            let hints = self.known_hints.entry(pred).or_insert_with(|| Rc::new(Hints::of(rt, pred.value())));
+            self.filter = Some((hints.clone(), depth));
         }
-        Err(pred)
+        let mut tries = (0..TRIES).map_while(|count| (count == 0 || !self.is_spent()).then(|| attempt(self)));
+        let found = tries.find_map(Result::transpose);
+        self.filter = outer;
+        found.unwrap_or(Err(pred))
+    }
+
+    /// Mostly a value that the filter's hints suggest, now and then one of the function's, and else none.
+    pub(super) fn hinted<S: Strategy>(&mut self, suggest: impl Fn(&Hints) -> Option<S>) -> Option<S::Value> {
+        let strategy = match (self.sample(0..8), &self.filter) {
+            (0, _) => suggest(&self.own_hints),
+            (1..7, Some((hints, _))) => suggest(hints),
+            _ => None,
+        };
+        strategy.map(|strategy| self.sample(strategy))
     }
 
     /// An example, of one of `kinds` if that can be had, which has a chance of satisfying `pred`.
@@ -117,12 +182,24 @@ impl<'a> Drawer<'a> {
             Term::Top | Term::Kind(_) | Term::Not(_) | Term::Opaque { .. } => {
                 self.of_kind(kinds, depth).ok_or(pred)
             }
-            Term::Eq(value) => self.naming(value).ok_or(pred),
+            Term::Eq(value) => self.catalogue.naming(&self.sandbox.machine.vm.rt, value).ok_or(pred),
+            Term::Equal(value) => self.catalogue.spell_value(&self.sandbox.machine.vm.rt, value).ok_or(pred),
+            Term::Range { kind: Kind::Integer, low, high } => self.integer_between([low, high]).ok_or(pred),
+            Term::Range { low, high, .. } => self.float_between([low, high]).ok_or(pred),
+            Term::Dict { fields, keys, values } => self.dict(&fields, [keys, values], depth),
+            Term::Record { shape, fields } => self.record(pred, shape, fields, depth),
+            Term::Content(content) => self.container(pred, content, kinds, depth),
+            Term::Recursive { body, .. } => self.draw(body.ok_or(pred)?, kinds, depth),
             Term::List { items, rest } => self.list(&items, rest, depth),
             Term::Elt(element) => self.list(&[], Some(element), depth),
             Term::Fun { args, result } => self.function(args, result, depth),
             Term::Or(parts) => {
-                self.any_of(pred, parts.into(), |this, part| this.draw(part, kinds, depth + 1))
+                // Far enough down, a recursive predicate takes a way out if it has one.
+                let is_last_resort =
+                    |part: &Pred| depth >= LEAF_DEPTH && part.node(&self.rt().heap).is_recursive;
+                let (last, first) = parts.iter().copied().partition(is_last_resort);
+                let draw = |this: &mut Self, part| this.draw(part, kinds, depth);
+                self.any_of(pred, first, draw).or_else(|elusive| self.any_of(elusive, last, draw))
             }
             Term::And(parts) => {
                 let guides: Vec<Pred> = parts.iter().copied().filter(|&part| self.is_a_guide(part)).collect();
@@ -131,7 +208,6 @@ impl<'a> Drawer<'a> {
                 }
                 self.any_of(pred, guides, |this, part| this.unfiltered(part, kinds, depth + 1))
             }
-            _ => Err(pred),
         }
     }
 
@@ -164,7 +240,7 @@ impl<'a> Drawer<'a> {
         drawn
     }
 
-    fn list(&mut self, items: &[Pred], rest: Option<Pred>, depth: usize) -> Drawn {
+    pub(super) fn list(&mut self, items: &[Pred], rest: Option<Pred>, depth: usize) -> Drawn {
         let mut preds = items.to_vec();
         if let Some(rest) = rest {
             preds.extend(std::iter::repeat_n(rest, self.length(depth)));
@@ -172,7 +248,7 @@ impl<'a> Drawer<'a> {
         Ok(Example::call("list", self.each(&preds, depth)?))
     }
 
-    fn each(&mut self, preds: &[Pred], depth: usize) -> Drawn<Vec<Example>> {
+    pub(super) fn each(&mut self, preds: &[Pred], depth: usize) -> Drawn<Vec<Example>> {
         preds.iter().map(|&pred| self.draw(pred, Kinds::ALL, depth + 1)).collect()
     }
 
@@ -198,19 +274,6 @@ impl<'a> Drawer<'a> {
         Ok(Example::Template(format!("(lambda args (-> <top> {spelt}) {{}})"), vec![body]))
     }
 
-    /// An expression for that very value.
-    fn naming(&mut self, value: Value) -> Option<Example> {
-        let rt = &self.sandbox.machine.vm.rt;
-        let written = || rt.brief(value, 10_000);
-        let code = match value.kind() {
-            _ if value == Value::NIL => return Some(Example::call("list", Vec::new())),
-            Kind::Integer | Kind::Float | Kind::Boolean if rt.heap.plain(value) == value => written(),
-            Kind::Symbol => format!("'{}", written()),
-            _ => self.catalogue.name_of(value)?.into(),
-        };
-        Some(value.as_fixnum().map_or(Example::Atom(code), |n| Example::Integer(n.into())))
-    }
-
     fn of_kind(&mut self, kinds: Kinds, depth: usize) -> Option<Example> {
         let kind = self.sample(leaves::kinds(kinds)?);
         let length = self.length(depth);
@@ -221,14 +284,32 @@ impl<'a> Drawer<'a> {
             Kind::Dict => Example::call("dict", values(length / 2 * 2)?),
             Kind::Cell => Example::Template("(new-cell <top> {})".into(), values(1)?),
             Kind::Closure => Example::Template("(lambda args {})".into(), values(1)?),
-            Kind::Integer => Example::Integer(self.sample(leaves::integers())),
-            Kind::Float => Example::Float(self.sample(leaves::floats())),
-            Kind::String => Example::String(self.sample(leaves::strings(length))),
+            Kind::Integer => Example::Integer(
+                self.hinted(Hints::integer).unwrap_or_else(|| self.sample(leaves::integers())),
+            ),
+            Kind::Float => {
+                Example::Float(self.hinted(Hints::float).unwrap_or_else(|| self.sample(leaves::floats())))
+            }
+            Kind::String => {
+                let hinted = self.hinted(Hints::string).filter(|_| self.sample(0..4) > 0);
+                Example::String(hinted.unwrap_or_else(|| self.sample(leaves::strings(length))))
+            }
+            Kind::Symbol => {
+                let hinted = self.hinted(Hints::symbol);
+                Example::Atom(hinted.or_else(|| Some(self.sample(leaves::atoms(kind)?).into()))?)
+            }
             _ => Example::Atom(self.sample(leaves::atoms(kind)?).into()),
         })
     }
 
-    fn length(&mut self, depth: usize) -> usize {
+    pub(super) fn length(&mut self, depth: usize) -> usize {
+        // A filter may count its value's elements, but hardly those of each element.
+        let hinted = self.filter.as_ref().filter(|(_, start)| depth <= start + 1 && depth < LEAF_DEPTH);
+        if let Some(lengths) = hinted.and_then(|(hints, _)| hints.length())
+            && self.sample(0..3) == 0
+        {
+            return self.sample(lengths);
+        }
         match depth {
             0..=1 => self.sample(prop_oneof![6 => 0..4usize, 3 => 0..10usize, 1 => 0..30usize]),
             LEAF_DEPTH.. => 0,
@@ -236,7 +317,7 @@ impl<'a> Drawer<'a> {
         }
     }
 
-    fn sample<S: Strategy>(&mut self, strategy: S) -> S::Value {
+    pub(super) fn sample<S: Strategy>(&mut self, strategy: S) -> S::Value {
         strategy.new_tree(&mut self.runner).expect("these strategies filter nothing").current()
     }
 
@@ -244,7 +325,7 @@ impl<'a> Drawer<'a> {
         self.draws_left == 0 || self.sandbox.work > self.last_work
     }
 
-    fn rt(&mut self) -> &mut Runtime {
+    pub(super) fn rt(&mut self) -> &mut Runtime {
         &mut self.sandbox.machine.vm.rt
     }
 }

@@ -49,6 +49,14 @@ impl Example {
             Example::Template(code, parts) => with_one_part_shrunk(parts, Example::shrinks_as_a_part)
                 .map(|parts| Example::Template(code.clone(), parts))
                 .collect(),
+            Example::Call(operator, operands) if operator == "dict" => {
+                let entries: Vec<&[Example]> = operands.chunks(2).collect();
+                shorter(&entries)
+                    .map(|entries| entries.concat())
+                    .chain(with_one_part_shrunk(operands, Example::shrinks_as_a_part))
+                    .map(|operands| Example::call(operator, operands))
+                    .collect()
+            }
             Example::Call(operator, operands) => shorter(operands)
                 .chain(with_one_part_shrunk(operands, Example::shrinks_as_a_part))
                 .map(|operands| Example::call(operator, operands))
@@ -98,8 +106,12 @@ impl fmt::Display for Example {
         match self {
             Example::Integer(n) => write!(f, "{n}"),
             Example::Float(x) => write!(f, "{x:?}"),
-            // Rust's escapes are DPVML's too, for the scalars that are drawn.
-            Example::String(text) => write!(f, "{text:?}"),
+            // Rust's escapes are DPVML's too, but for this one.
+            Example::String(text) => {
+                let parts = text.split('\0').map(|part| format!("{part:?}")).collect::<Vec<_>>();
+                let parts: Vec<&str> = parts.iter().map(|part| &part[1..part.len() - 1]).collect();
+                write!(f, "\"{}\"", parts.join("\\u{0}"))
+            }
             Example::Atom(code) => f.write_str(code),
             Example::Template(code, parts) => {
                 // A name in the code could hold braces, but the holes come last.

@@ -4,7 +4,8 @@ use proptest::collection::vec;
 use proptest::prelude::{Just, Strategy, prop_oneof};
 use proptest::sample::select;
 
-use crate::heap::{Kind, Kinds};
+use crate::heap::{Kind, Kinds, Value};
+use crate::syntax::Runtime;
 
 const SCALARS: &[char] =
     &['a', 'b', 'c', 'z', 'A', '0', '7', ' ', '-', ',', '~', '"', '\\', '\n', 'é', 'λ', '🙂'];
@@ -16,6 +17,7 @@ const ATOMS: &[(Kind, &[&str])] = &[
     (Kind::Undefined, &["*undefined*"]),
     (Kind::Primop, &["list", "vector"]),
     (Kind::Generic, &["(add-method! (new-generic 'g) list)"]),
+    (Kind::Object, &["(new-object #f)"]),
     (Kind::Channel, &["(new-channel <top>)"]),
     (Kind::Failure, &["(with-failure (lambda (f) f) (lambda () (fail 0)))"]),
     (Kind::ValuePred, &["<integer>", "<string>", "<list>"]),
@@ -77,7 +79,27 @@ pub fn integers() -> impl Strategy<Value = i128> {
     ]
 }
 
+/// An integer that is small enough to be drawn near.
+pub fn integer_of(rt: &Runtime, value: Value) -> Option<i128> {
+    rt.brief(value, 40).parse().ok().filter(|n: &i128| n.unsigned_abs() < 1 << 120)
+}
+
 /// Finite, since few fun-preds are written with NaN in mind.
 pub fn floats() -> impl Strategy<Value = f64> {
-    prop_oneof![1 => Just(0.0), 4 => (-40..=40).prop_map(|n| f64::from(n) / 4.0), 2 => -1.0..1.0, 2 => -1e6..1e6]
+    prop_oneof![
+        1 => Just(0.0),
+        4 => (-40..=40).prop_map(|n| f64::from(n) / 4.0),
+        2 => -1.0..1.0,
+        6 => (-1.0..1.0, 1..=6).prop_map(|(x, digits): (f64, i32)| x * 10f64.powi(digits)),
+    ]
+}
+
+/// Evenly, both ends included. Half are rounded, as people write them.
+pub fn floats_between(low: f64, high: f64) -> impl Strategy<Value = f64> {
+    (0.0..=1.0, proptest::bool::ANY).prop_map(move |(share, is_rounded): (f64, bool)| {
+        let x = low * (1.0 - share) + high * share;
+        Some(x.round())
+            .filter(|round| is_rounded && high - low > 8.0 && (low..=high).contains(round))
+            .unwrap_or(x.clamp(low, high))
+    })
 }

@@ -1,28 +1,44 @@
 //! Property testing: every fun-pred is a property.
 //!
 //! Arguments are drawn from a function's args-pred as source text (`draw`, `example`), so a call
-//! that fails can always be pasted back. The program runs them in a `sandbox`, and a `trial` makes
+//! that fails can always be pasted back. The program runs them in a sandbox, and a `trial` makes
 //! one function's calls and shrinks the first that fails.
 
 mod catalogue;
 mod draw;
 mod example;
+mod hints;
 mod leaves;
-mod sandbox;
+mod load;
+mod shapes;
 mod trial;
 
+use std::path::Path;
+
+use super::sandbox::Sandbox;
 use super::{Report, closest};
 use crate::api::{Builder, Program};
+use crate::model::Pred;
 use catalogue::Catalogue;
-use sandbox::Sandbox;
-pub use trial::Finding;
+use draw::Drawer;
 use trial::Trial;
+pub use trial::{Finding, Progress};
+
+/// The step limit of one call, unless the user has set one.
+const STEPS: u64 = 1_000_000;
+
+/// The code of a simple value that has been seen to satisfy `pred`, if one can be found.
+pub(super) fn witness(sandbox: &mut Sandbox, pred: Pred) -> Option<String> {
+    Drawer::new(sandbox, &Catalogue::default(), 0).witness(pred).map(|example| example.to_string())
+}
 
 /// A program that has been loaded to be tested.
 pub struct Suite {
     sandbox: Sandbox,
     catalogue: Catalogue,
     file: String,
+    /// Of the top-level forms that failed.
+    pub load_failures: Vec<Report>,
 }
 
 /// A function, or one method of a generic.
@@ -35,10 +51,11 @@ pub struct Property {
 }
 
 impl Suite {
-    pub fn load(program: &Program, builder: Builder) -> Result<Suite, Box<Report>> {
-        let mut sandbox = Sandbox::load(program, builder)?;
+    pub fn load(program: &Program, front_end: Option<&Path>, builder: Builder) -> Suite {
+        let mut sandbox = Sandbox::new(builder);
+        let load_failures = load::load(&mut sandbox, program, front_end);
         let catalogue = Catalogue::of(&mut sandbox.machine, &program.name);
-        Ok(Suite { sandbox, catalogue, file: program.name.clone() })
+        Suite { sandbox, catalogue, file: program.name.clone(), load_failures }
     }
 
     /// Those of the functions with these names, or with none of all that the program defines.
@@ -63,12 +80,18 @@ impl Suite {
         Ok(properties.collect())
     }
 
-    pub fn test(&mut self, property: &Property, cases: u32, seed: u64) -> Finding {
+    pub fn test(
+        &mut self,
+        property: &Property,
+        cases: u32,
+        seed: u64,
+        watcher: &mut dyn FnMut(Progress),
+    ) -> Finding {
         let function = &self.catalogue.functions[property.function];
         let signature = &function.signatures[property.signature];
         if !signature.is_declared && !property.is_named {
             return Finding::Untested("it declares no fun-pred; name it to test it on any values".into());
         }
-        Trial::new(&mut self.sandbox, &self.catalogue, function, signature, seed).run(cases)
+        Trial::new(&mut self.sandbox, &self.catalogue, function, signature, seed).run(cases, watcher)
     }
 }

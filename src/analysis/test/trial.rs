@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::catalogue::{Catalogue, Function, Signature};
 use super::draw::Drawer;
 use super::example::Example;
-use super::sandbox::Sandbox;
+use crate::analysis::sandbox::Sandbox;
 use crate::heap::Value;
 use crate::model::{FailureKind, Pred};
 use crate::report::Report;
@@ -22,6 +22,14 @@ pub enum Finding {
     Passed { count: u32, caveats: Vec<String> },
     Untested(String),
     Failed { call: String, report: Box<Report> },
+}
+
+/// How far a trial has come.
+#[derive(Clone, Copy)]
+pub enum Progress {
+    /// So many calls have passed.
+    Passed(u32),
+    Shrinking,
 }
 
 struct Fault {
@@ -56,11 +64,13 @@ impl<'a> Trial<'a> {
         Trial { drawer: Drawer::new(sandbox, catalogue, seed), catalogue, function, signature }
     }
 
-    pub fn run(mut self, cases: u32) -> Finding {
-        let steps = self.drawer.sandbox.steps;
+    pub fn run(mut self, cases: u32, watcher: &mut dyn FnMut(Progress)) -> Finding {
+        let steps = self.drawer.steps;
+        self.drawer.take_hints_from(self.signature.callable);
         let (mut count, mut misses) = (0, 0);
         let (mut elusive, mut least_slow) = (None, None::<String>);
         while count < cases && misses <= SPARE_MISSES + count {
+            watcher(Progress::Passed(count));
             misses += 1;
             let Ok(arguments) = self.drawer.arguments(self.signature).map_err(|pred| elusive = Some(pred))
             else {
@@ -74,7 +84,7 @@ impl<'a> Trial<'a> {
                 Attempt::Passed => (count, misses) = (count + 1, misses - 1),
                 Attempt::Failed(fault) if fault.kind == FailureKind::Limit && is_no_simpler => {}
                 Attempt::Failed(fault) => {
-                    let (arguments, fault) = self.shrink(arguments, fault);
+                    let (arguments, fault) = self.shrink(arguments, fault, watcher);
                     let call = self.call(&arguments);
                     if fault.kind != FailureKind::Limit {
                         return Finding::Failed { call, report: fault.report };
@@ -93,7 +103,7 @@ impl<'a> Trial<'a> {
         let sandbox = &self.drawer.sandbox;
         let describe = |pred| self.catalogue.describe(&sandbox.machine.vm.rt, pred);
         let slow = least_slow
-            .map(|call| format!("calls over {} steps were cut short, such as {call}", sandbox.steps));
+            .map(|call| format!("calls over {} steps were cut short, such as {call}", self.drawer.steps));
         if count == 0 {
             let pred = elusive.unwrap_or(self.signature.args_pred);
             return Finding::Untested(
@@ -105,8 +115,10 @@ impl<'a> Trial<'a> {
     }
 
     fn attempt(&mut self, arguments: &Example, steps: u64) -> Attempt {
+        let Some(list) = self.drawer.build(arguments, self.signature.args_pred) else {
+            return Attempt::Unfit;
+        };
         let sandbox = &mut *self.drawer.sandbox;
-        let Some(list) = sandbox.build(arguments, self.signature.args_pred) else { return Attempt::Unfit };
         let rt = &mut sandbox.machine.vm.rt;
         let values: Vec<Value> = rt.heap.items(list).collect();
         if !rt.arity_of(self.signature.callable).accepts(values.len()) {
@@ -122,8 +134,13 @@ impl<'a> Trial<'a> {
     }
 
     /// The simplest arguments that it finds to fail in the same way and place.
-    fn shrink(&mut self, mut arguments: Example, mut fault: Fault) -> (Example, Fault) {
-        let Sandbox { steps, work, .. } = *self.drawer.sandbox;
+    fn shrink(
+        &mut self,
+        mut arguments: Example,
+        mut fault: Fault,
+        watcher: &mut dyn FnMut(Progress),
+    ) -> (Example, Fault) {
+        let (steps, work) = (self.drawer.steps, self.drawer.sandbox.work);
         let last_work = work.saturating_add(steps.max(100_000).saturating_mul(SHRINKING_EFFORT));
         let mut tried = FxHashSet::default();
         'simpler: loop {
@@ -131,6 +148,7 @@ impl<'a> Trial<'a> {
                 if self.drawer.sandbox.work > last_work {
                     break;
                 }
+                watcher(Progress::Shrinking);
                 if tried.insert(simpler.to_string())
                     && let Attempt::Failed(other) = self.attempt(&simpler, steps)
                     && (other.kind, &other.location) == (fault.kind, &fault.location)

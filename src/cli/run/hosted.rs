@@ -7,7 +7,7 @@ use crate::cli::options::cannot_read;
 use crate::cli::{Outcome, Session, Stop, say};
 
 pub struct HostedSession {
-    session: Session,
+    pub session: Session,
     language: HostedLanguage,
 }
 

@@ -2,7 +2,7 @@
 
 use crate::heap::Value;
 use crate::machine::{Body, Primitive};
-use crate::model::{Blame, Effect, Failure, FailureKind, clamped};
+use crate::model::{Blame, Effect, Failure, FailureKind, Intrinsic, clamped};
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive {
@@ -22,7 +22,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <top>) <bottom>)",
         doc: "Raises the `predicate` failure of a `match` that has no clause for `x`.",
         effect: Effect::Pure,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::NoMatch),
         body: Body::Plain(|rt, args| {
             let text = format!("no clause of `match` fits {}", rt.brief(args[0], 60));
             let mut failure = Failure::new(FailureKind::Predicate, text).about(args[0]);
