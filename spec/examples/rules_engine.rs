@@ -17,7 +17,7 @@ const TENANT: &str = r#"(lambda (ledger line)
     (let ((cost (* (dict-ref line "quantity") (dict-ref prices (dict-ref line "item")) (rate))))
       (if (or (< cost 100) (approved? cost)) (book! ledger line (lambda () cost)) 0)))"#;
 
-fn main() -> Result<(), Error> {
+pub(crate) fn main() -> Result<(), Error> {
     let mut machine =
         Machine::builder().max_steps(100_000).max_memory(8 << 20).module("rules", RULES).build();
     machine.eval::<()>(r#"(import "rules") (define <order> (elt-pred <line>))"#)?;

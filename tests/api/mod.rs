@@ -7,6 +7,8 @@ mod objects;
 mod replies;
 mod reports;
 mod rules;
+#[path = "../../spec/examples/rules_engine.rs"]
+mod rules_engine;
 mod runs;
 mod values;
 
@@ -20,10 +22,6 @@ fn failure(machine: &mut Machine, code: &str) -> FailureKind {
 
 #[test]
 fn the_manuals_rules_engine_is_short_and_runs() {
-    mod rules_engine {
-        include!("../../spec/examples/rules_engine.rs");
-        pub const MAIN: fn() -> Result<(), Error> = main;
-    }
-    rules_engine::MAIN().unwrap();
+    rules_engine::main().unwrap();
     assert!(include_str!("../../spec/examples/rules_engine.rs").lines().count() < 80);
 }

@@ -113,10 +113,20 @@ impl code::Routine for Routine {
 fn fused(first: Op, second: Op) -> Option<Routine> {
     fn followed_by<First: Prim>(second: Op) -> Option<Routine> {
         choose!(second, Second in [
-            Quote Move Move2 Field Add AddSmall
+            Quote Move Move2 Move3 Field Global Add AddSmall Subtract Multiply MultiplySmall ModuloSmall
+            FloatAdd FloatSubtract FloatMultiply Element Car Cdr Cons CellRef CellSet VectorRef VectorSet
+            IfLess IfAtMost IfEqual IfUnequal IfBelow IfAtLeast IfUnequalSmall IfIs IfIsNot IfEmpty IfNotEmpty
+            IfKind IfRemembered Call CallKnown CallSelf Return Loop MoveLoop Move2Loop
         ] => Some(Routine::of::<(First, Second)>()))
     }
+    // Every pair is made in the same way, and the full set would double a debug build's time.
+    if cfg!(debug_assertions) {
+        return choose!(first, First in [AddSmall Cons IfNotEmpty CallSelf Loop] => followed_by::<First>(second));
+    }
     choose!(first, First in [
-        AddSmall Cons IfNotEmpty CallSelf Loop
+        Quote Move Move2 Move3 Field Global Add AddSmall Subtract Multiply MultiplySmall ModuloSmall
+        FloatAdd FloatSubtract FloatMultiply Element Car Cdr Cons CellRef CellSet VectorRef VectorSet
+        IfLess IfAtMost IfEqual IfUnequal IfBelow IfAtLeast IfUnequalSmall IfIs IfIsNot IfEmpty IfNotEmpty
+        IfKind IfRemembered CallSelf Jump Loop MoveLoop Move2Loop
     ] => followed_by::<First>(second))
 }
