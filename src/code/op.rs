@@ -64,6 +64,10 @@ impl Small {
         n.checked_mul(2).map(Small)
     }
 
+    pub fn of(n: i32) -> Small {
+        Small(2 * i64::from(n))
+    }
+
     /// As it stands in a value: twice the integer.
     #[inline(always)]
     pub fn word(self) -> i64 {
@@ -202,6 +206,10 @@ operations! {
     /// These two branch, and do nothing, if the object has no such field.
     ObjectRef { to: Slot, a: Slot, name: Slot, target: Pc },
     ObjectSet { object: Slot, name: Slot, a: Slot, target: Pc },
+    /// Finds a key of a small dict by its very word, or else branches.
+    QuickDictRef { to: Slot, a: Slot, key: Slot, target: Pc },
+    /// Gives a young block with this tag the set of `marks`.
+    Mark { a: Slot, tag: Tag, marks: Value },
     /// Makes a block of the `count` slots after `base`.
     Make { to: Slot, tag: Tag, extra: u32, base: Slot, count: u16 },
     /// Makes a vector of the `count` slots after `base`. `top` is that predicate.
@@ -222,6 +230,8 @@ operations! {
     IfBelowFloat { a: Slot, x: f64, when: bool, target: Pc },
     IfEq { a: Slot, b: Slot, target: Pc },
     IfNotEq { a: Slot, b: Slot, target: Pc },
+    /// `equal?`.
+    IfAlike { a: Slot, b: Slot, when: bool, target: Pc },
     IfIs { a: Slot, value: Value, target: Pc },
     IfIsNot { a: Slot, value: Value, target: Pc },
     IfEmpty { a: Slot, target: Pc },
@@ -235,6 +245,8 @@ operations! {
     IfHolds { a: Slot, pred: Pred, when: bool, target: Pc },
     /// Whether more than its kind is known of `a`: it has marks, or a fun-pred.
     IfMarked { a: Slot, when: bool, target: Pc },
+    /// Whether `a` is a block with this tag, and just this set of `marks`.
+    IfBears { a: Slot, tag: Tag, marks: u32, when: bool, target: Pc },
     /// Whether the predicate of a cell or a vector holds outright of the kind of `a`.
     IfAccepts { holder: Slot, tag: Tag, a: Slot, when: bool, target: Pc },
     /// Whether `a` remembers checks, and has any of these bits.
@@ -348,6 +360,17 @@ impl Op {
         )
     }
 
+    /// Where it leaves a new block, and that block's tag.
+    pub fn new_block(self) -> Option<(Slot, Tag)> {
+        match self {
+            Op::Cons { to, .. } => Some((to, Tag::PAIR)),
+            Op::NewCell { to, .. } => Some((to, Tag::CELL)),
+            Op::NewVector { to, .. } => Some((to, Tag::VECTOR)),
+            Op::Make { to, tag, .. } => Some((to, tag)),
+            _ => None,
+        }
+    }
+
     /// Whether it only ever leads away from the common case.
     pub fn is_cold(self) -> bool {
         matches!(self, Op::Exit {} | Op::Refuse { .. })
@@ -365,6 +388,8 @@ impl Op {
     /// The branch that is taken exactly when this one is not.
     pub fn inverse(mut self) -> Option<Op> {
         if let Op::IfBelowFloat { when, .. }
+        | Op::IfAlike { when, .. }
+        | Op::IfBears { when, .. }
         | Op::IfLength { when, .. }
         | Op::IfRecord { when, .. }
         | Op::IfHolds { when, .. }

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::{Layout, Op, Pc};
 use crate::heap::{Heap, Kind, STRING_SCALARS, Tag, Value};
+use crate::model::Dict;
 
 /// Every frame has this much room, so that the loop can spread a few arguments without a test.
 pub const LEAST_FRAME: usize = 64;
@@ -192,7 +193,12 @@ fn verify(words: &[Op]) -> usize {
             ]
             .contains(&tag),
             Op::IfAccepts { tag, .. } => [Tag::CELL, Tag::VECTOR].contains(&tag),
+            Op::Make { tag: Tag::DICT, count, .. } => usize::from(count).is_multiple_of(Dict::ENTRY_WORDS),
             Op::Make { tag, count, .. } => [Tag::COMBINATION, Tag::RECORD].contains(&tag) && count > 0,
+            Op::Mark { tag, marks, .. } => {
+                Value::block(tag, 0, 0).is_block() && marks.has_tag(Tag::INTERNAL_BLOCK)
+            }
+            Op::IfBears { tag, .. } => Value::block(tag, 0, 0).is_block(),
             Op::CallGeneric { count, first, second, .. } => first < count && second < count,
             _ => true,
         };

@@ -22,4 +22,4 @@ pub use template::{function_for, function_given, parameter_pred, template, uncon
 
 pub use specialize::{Compiled, Compiler, PlainCalls, compile_function, compile_rest, compile_result_check};
 pub use unit::{Exit, NativeCode, Point, Site, Unit};
-pub use written::{checker, written_clause};
+pub use written::{checker, known_clause, written_clause};

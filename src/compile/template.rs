@@ -16,8 +16,8 @@ use crate::pred::Engine;
 /// makes them afresh, so the rest share code until they have been called `WARM_UP` times.
 const KEPT_FUNCTIONS: usize = 8;
 const WARM_UP: u32 = 500;
-/// The most that all the stages of compiling take at once, for one node of the core language.
-const BYTES_PER_NODE: usize = 1500;
+/// About what all the stages of compiling take at once, for one node of the core language.
+const BYTES_PER_NODE: usize = 640;
 
 #[derive(Default)]
 pub struct Template {

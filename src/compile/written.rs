@@ -4,21 +4,26 @@
 use super::template::unconstrained_function;
 use crate::heap::{Tag, Value};
 use crate::model::lambda::{Form, Lambda, Node, NodeId, VarId};
-use crate::model::{Fallible, Intrinsic, Pred};
+use crate::model::{Arity, Fallible, Function, Intrinsic, Pred};
 use crate::pred::Engine;
 use crate::syntax::{Code, Expander, Expansion, Runtime};
 
 /// The closure that a primop with the body `text` runs for `count` arguments.
 pub fn written_clause(rt: &mut Runtime, primop: Value, text: &str, count: usize) -> Fallible<Value> {
-    let clauses = match rt.primops.clauses.get(&primop) {
-        Some(&clauses) => clauses,
-        None => {
-            let clauses = read_clauses(rt, text)?;
-            *rt.primops.clauses.entry(primop).or_insert(clauses)
-        }
+    if !rt.primops.clauses.contains_key(&primop) {
+        let clauses = read_clauses(rt, text)?;
+        rt.primops.clauses.insert(primop, clauses);
+    }
+    Ok(known_clause(rt, primop, count).expect("the clauses take whatever the args-pred does"))
+}
+
+/// The same, if the primop has a body in DPVML that has been read.
+pub fn known_clause(rt: &Runtime, primop: Value, count: usize) -> Option<Value> {
+    let fits = |&clause: &Value| {
+        let (required, has_rest) = Function::at(rt.heap.extra(clause)).arity(&rt.heap);
+        Arity { required, has_rest }.accepts(count)
     };
-    let fits = |&clause: &Value| rt.lambda_of(clause).is_some_and(|lambda| lambda.arity().accepts(count));
-    Ok(rt.heap.items(clauses).find(fits).expect("the clauses take whatever the args-pred does"))
+    rt.heap.items(*rt.primops.clauses.get(&primop)?).find(fits)
 }
 
 fn read_clauses(rt: &mut Runtime, text: &str) -> Fallible<Value> {

@@ -21,6 +21,8 @@ const GAP_WORDS: usize = 4096;
 /// A larger block is placed apart, so that the cursor does not skip small gaps for its sake.
 const LARGEST_SMALL: usize = 64;
 
+const PAIR_WORDS: usize = 3;
+
 pub struct Arena {
     /// Word 0 is the header of the plain empty list, so place 0 can also mean "none".
     pub words: Vec<Value>,
@@ -36,6 +38,8 @@ pub struct Arena {
     large: Vec<(usize, usize)>,
     words_handed_out: usize,
     live_words: usize,
+    /// Whether the cursor takes only gaps that hold a whole line, which it does while memory is plentiful.
+    skips_narrow_gaps: bool,
 }
 
 /// A header: the place of the block's mark set, and 32 bits whose use depends on the tag.
@@ -56,6 +60,7 @@ impl Arena {
             large: Vec::new(),
             words_handed_out: 0,
             live_words: 0,
+            skips_narrow_gaps: false,
         }
     }
 
@@ -108,7 +113,11 @@ impl Arena {
     /// The first gap after `start` of `least` words or more, cut to `most`. The arena grows if need be.
     fn gap(&mut self, mut start: usize, least: usize, most: usize) -> (usize, usize) {
         loop {
-            start = self.next_with(false, start, usize::MAX);
+            start = if self.skips_narrow_gaps {
+                self.next_line(start)
+            } else {
+                self.next_with(false, start, usize::MAX)
+            };
             let end = self.next_with(true, start, start + most);
             if end - start >= least {
                 if end > self.words.len() {
@@ -129,6 +138,14 @@ impl Arena {
         self.watched.resize(length.div_ceil(64), 0);
     }
 
+    /// The first place from `from` in a gap that holds a *line*: all the places of one word of `live`.
+    fn next_line(&self, from: usize) -> usize {
+        let first = from.div_ceil(64);
+        let line = first + self.live.iter().skip(first).take_while(|&&bits| bits != 0).count();
+        let free_before = self.live.get(line - 1).map_or(64, |bits| bits.leading_zeros() as usize);
+        from.max(line * 64 - free_before)
+    }
+
     /// The first place from `from` whose live bit is `wanted`, or `bound` if that comes first.
     fn next_with(&self, wanted: bool, mut from: usize, bound: usize) -> usize {
         while from < bound {
@@ -142,6 +159,28 @@ impl Arena {
             from = (from / 64 + 1) * 64;
         }
         bound
+    }
+
+    /// Puts each value that `next` gives in front of `list`. It may read the words, which it is given.
+    #[inline(always)]
+    pub(super) fn cons_each(
+        &mut self,
+        mut list: Value,
+        mut next: impl FnMut(&[Value]) -> Option<Value>,
+    ) -> Value {
+        loop {
+            let (mut cursor, end, words) = (self.cursor, self.end, &mut self.words[..]);
+            while cursor + PAIR_WORDS <= end {
+                let Some(item) = next(words) else {
+                    self.cursor = cursor;
+                    return list;
+                };
+                words[cursor..cursor + PAIR_WORDS].copy_from_slice(&[header(0, 0), item, list]);
+                (list, cursor) = (Value::block(Tag::PAIR, cursor as u32, 2), cursor + PAIR_WORDS);
+            }
+            self.cursor = cursor;
+            self.find_gap(PAIR_WORDS);
+        }
     }
 
     /// Writes a field, through the barrier.
@@ -188,6 +227,11 @@ impl Arena {
     pub(super) fn set_live(&mut self, place: usize, size: usize) {
         for_bits(place, size, |index, bits| self.live[index] |= bits);
         self.live_words += size;
+    }
+
+    /// Lets narrow gaps lie unused until the next collection, unless the arena is larger than `bytes`.
+    pub(super) fn skip_narrow_gaps_within(&mut self, bytes: usize) {
+        self.skips_narrow_gaps = size_of_val(&*self.words) <= bytes;
     }
 
     /// Starts allocation again from the bottom, and returns the live bytes.

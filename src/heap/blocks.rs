@@ -94,15 +94,36 @@ impl Heap {
     }
 
     pub fn prepend(&mut self, items: &[Value], tail: Value) -> Value {
-        items.iter().rev().fold(tail, |tail, &item| self.cons(item, tail))
+        self.cons_each(items.iter().rev().copied(), tail)
     }
 
-    /// The elements of `list` in the opposite order before those of `tail`, and how many they are.
+    /// Puts each of `items` in turn in front of `tail`.
     #[inline]
-    pub fn reverse_onto(&mut self, mut list: Value, mut tail: Value) -> (Value, usize) {
+    pub fn cons_each(&mut self, mut items: impl Iterator<Item = Value>, tail: Value) -> Value {
+        self.arena.cons_each(tail, |_| items.next())
+    }
+
+    /// At most `most` elements of `list` in the opposite order, and how many they are.
+    #[inline]
+    pub fn reversed(&mut self, mut list: Value, most: usize) -> (Value, usize) {
         let mut length = 0;
-        while let Some((first, rest)) = self.pair(list) {
-            (tail, list, length) = (self.cons(first, tail), rest, length + 1);
+        let reversed = self.arena.cons_each(Value::NIL, |words| {
+            let &[first, rest] =
+                (list.is_pair() && length < most).then(|| words[list.place() + 1..].first_chunk())??;
+            (list, length) = (rest, length + 1);
+            Some(first)
+        });
+        (reversed, length)
+    }
+
+    /// Turns round the pairs of a list that nothing else holds, to stand before `tail`, and counts them.
+    #[inline]
+    pub fn reverse_in_place(&mut self, mut list: Value, mut tail: Value) -> (Value, usize) {
+        let mut length = 0;
+        while list.is_pair() {
+            let rest = self.field(list, 1);
+            self.set_field(list, 1, tail);
+            (tail, list, length) = (list, rest, length + 1);
         }
         (tail, length)
     }

@@ -10,6 +10,7 @@ use super::{Heap, MarkSet, Tag, Value};
 
 /// Small enough to stay in the processor's cache, large enough to make collections rare.
 const LEAST_ALLOWANCE: usize = 2 << 20;
+const MOST_NURSERY: usize = 16 << 20;
 
 /// Old garbage is freed by the time that this many times the heap has been allocated.
 const MOST_TURNOVER: usize = 32;
@@ -79,6 +80,8 @@ pub(super) struct Pacing {
     live_bytes: usize,
     object_growth: usize,
     allowance: usize,
+    /// The young bytes that survived the last minor collection.
+    survivors: usize,
     collections: u64,
     /// What was live after the last major collection, and what has been allocated since.
     major_bytes: usize,
@@ -96,6 +99,7 @@ impl Default for Pacing {
             live_bytes: 0,
             object_growth: 0,
             allowance: LEAST_ALLOWANCE,
+            survivors: 0,
             collections: 0,
             major_bytes: 0,
             turnover: 0,
@@ -200,7 +204,13 @@ impl Heap {
         let size = fields.len() + 1;
         if !block.has_tag(Tag::STRING) {
             // In reverse, so that a long list's elements do not pile up behind its tail.
-            tracer.values(fields.iter().rev());
+            for &field in fields.iter().rev() {
+                match field.storage() {
+                    Storage::Immediate => {}
+                    Storage::Arena if self.arena.is_live(field.place()) => {}
+                    _ => tracer.pending.push(field),
+                }
+            }
         } else if let Some(buffer) = self.buffer_of(block) {
             tracer.value(buffer);
         }
@@ -252,12 +262,18 @@ impl Heap {
         // Even a minor collection walks K, the bitmaps, and weak tables that grow with the objects.
         let fixed_cost =
             4 * (stack_bytes + self.pacing.retraced_bytes) + live_bytes / 8 + self.objects.len() * 128;
+        // Where much survives, more of it is given the time to die.
+        let survivors =
+            if is_major { self.pacing.survivors } else { live_bytes.saturating_sub(self.pacing.live_bytes) };
+        let wanted = fixed_cost.max((8 * survivors).clamp(LEAST_ALLOWANCE, MOST_NURSERY));
         // Near the limit, collections must not come back to back.
-        let room = limit.saturating_sub(live_bytes + stack_bytes).max(limit / 8);
+        let allowance = wanted.min(limit.saturating_sub(live_bytes + stack_bytes).max(limit / 8));
+        self.arena.skip_narrow_gaps_within((3 * live_bytes + 4 * allowance).min(limit / 2));
         self.pacing = Pacing {
             live_bytes,
             object_growth: 0,
-            allowance: fixed_cost.max(LEAST_ALLOWANCE).min(room),
+            allowance,
+            survivors,
             collections: self.pacing.collections + 1,
             major_bytes: if is_major { live_bytes } else { self.pacing.major_bytes },
             turnover: if is_major { 0 } else { self.pacing.turnover + young_bytes },

@@ -80,6 +80,14 @@ pub struct Kinds(pub u64);
 impl Kinds {
     pub const NONE: Kinds = Kinds(0);
     pub const ALL: Kinds = Kinds::between(Kind::Integer, Kind::OtherExp);
+    pub const ONLY_EQUAL_TO_THEMSELVES: Kinds = Kinds(
+        Kinds::ALL.0
+            & !(Kinds::NUMBER.0
+                | Kinds::of(Kind::String).0
+                | Kinds::of(Kind::List).0
+                | Kinds::of(Kind::Vector).0
+                | Kinds::of(Kind::Dict).0),
+    );
     pub const NUMBER: Kinds = Kinds::between(Kind::Integer, Kind::Float);
     pub const CALLABLE: Kinds = Kinds::between(Kind::Closure, Kind::FutureCallable);
     pub const PRED: Kinds = Kinds::between(Kind::FunPred, Kind::FuturePred);

@@ -101,6 +101,10 @@ impl Heap {
         value
     }
 
+    pub fn set_of_one(&mut self, pred: Value) -> MarkSet {
+        self.set_with(MarkSet::EMPTY, pred)
+    }
+
     fn set_with(&mut self, set: MarkSet, pred: Value) -> MarkSet {
         if let Some(&larger) = self.marks.additions.get(&(set, pred)) {
             return larger;

@@ -29,7 +29,7 @@ pub use marks::MarkSet;
 pub use numbers::{Integer, Wide};
 pub use object::Managed;
 
-pub use strings::STRING_SCALARS;
+pub use strings::{LONGEST_SHORT, STRING_BYTES, STRING_SCALARS};
 pub use value::{FLONUM_BIAS, Tag, Value};
 pub use vectors::{VECTOR_ITEMS, VECTOR_LENGTH, VECTOR_PRED};
 

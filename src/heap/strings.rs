@@ -5,7 +5,7 @@
 //! share: appending to the one that ends where its buffer does extends the buffer, so building a
 //! string piece by piece takes linear time.
 //!
-//! The `unsafe` here views a block's words as text. That is sound because only `new_short_string` makes
+//! The `unsafe` here views a block's words as text. That is sound because only this file makes
 //! such a block, from whole scalars, and nothing writes to it afterwards.
 
 #![allow(unsafe_code)]
@@ -17,11 +17,11 @@ use super::object::Object;
 use super::{Heap, Tag, Value};
 
 pub const STRING_SCALARS: usize = 0;
-const STRING_BYTES: usize = 1;
+pub const STRING_BYTES: usize = 1;
 const STRING_TEXT: usize = 2;
 
 /// The most bytes that lie in the block itself.
-const LONGEST_SHORT: usize = 256;
+pub const LONGEST_SHORT: usize = 256;
 
 /// The scalars between two offsets of a buffer's index.
 const STRIDE: usize = 32;
@@ -120,12 +120,12 @@ impl Heap {
     }
 
     /// The text of a value that is known to be a string.
-    #[inline]
+    #[inline(always)]
     pub fn text(&self, string: Value) -> &str {
         assert!(string.has_tag(Tag::STRING), "the value's kind was checked");
         let bytes = self.bytes_in(string);
-        if let Some(buffer) = self.buffer(string) {
-            return &buffer.text[..bytes];
+        if bytes > LONGEST_SHORT {
+            return self.long_text(string);
         }
         let words = &self.fields(string)[STRING_TEXT..];
         // SAFETY: the bytes lie within `words`, and are UTF-8 as the module says.
@@ -134,6 +134,10 @@ impl Heap {
             debug_assert!(std::str::from_utf8(text).is_ok());
             std::str::from_utf8_unchecked(text)
         }
+    }
+
+    fn long_text(&self, string: Value) -> &str {
+        &self.buffer(string).expect("a long string has a buffer").text[..self.bytes_in(string)]
     }
 
     /// Whether two strings have the same text.
@@ -149,17 +153,23 @@ impl Heap {
     }
 
     /// Where the scalar at an index, or the end, lies in a string's text. It takes amortised constant time.
-    #[inline]
+    #[inline(always)]
     pub fn offset(&self, string: Value, scalar: usize) -> usize {
         if self.scalars(string) == self.bytes_in(string) {
-            return scalar;
+            scalar
+        } else {
+            self.offset_by_search(string, scalar)
         }
+    }
+
+    #[inline(never)]
+    fn offset_by_search(&self, string: Value, scalar: usize) -> usize {
         self.buffer(string)
             .map_or_else(|| offset_in(self.text(string), scalar), |buffer| buffer.offset(scalar))
     }
 
     /// A new string of these scalars of another, which has them.
-    #[inline]
+    #[inline(always)]
     pub fn substring(&mut self, string: Value, scalars: Range<usize>) -> Value {
         let part = self.offset(string, scalars.start)..self.offset(string, scalars.end);
         self.copy_of(string, part, scalars.len())
@@ -173,8 +183,18 @@ impl Heap {
         self.copy_of(string, part, scalars)
     }
 
-    #[inline]
+    #[inline(always)]
     fn copy_of(&mut self, string: Value, part: Range<usize>, scalars: usize) -> Value {
+        if !(1..=size_of::<Value>()).contains(&part.len()) {
+            return self.longer_copy_of(string, part, scalars);
+        }
+        let text = &self.text(string).as_bytes()[part];
+        let word = text.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)).to_le();
+        self.new_block(Tag::STRING, 0, &[Value::count(scalars), Value::count(text.len()), Value(word)])
+    }
+
+    #[inline(never)]
+    fn longer_copy_of(&mut self, string: Value, part: Range<usize>, scalars: usize) -> Value {
         if part.len() > LONGEST_SHORT {
             return self.new_long_string(self.text(string)[part].into(), scalars);
         }

@@ -24,6 +24,7 @@ impl Tag {
     pub const PAIR: Tag = Tag::of(Kind::List);
     pub const CELL: Tag = Tag::of(Kind::Cell);
     pub const RECORD: Tag = Tag::of(Kind::Record);
+    pub const DICT: Tag = Tag::of(Kind::Dict);
     pub const OBJECT: Tag = Tag::of(Kind::Object);
     pub const CLOSURE: Tag = Tag::of(Kind::Closure);
     pub const PRIMOP: Tag = Tag::of(Kind::Primop);
@@ -269,6 +270,12 @@ impl Value {
     #[inline]
     pub const fn remembers_checks(self) -> bool {
         self.is_block() && (self.0 as u8 == Tag::PAIR.0 || matches!(self.kind(), Kind::Record | Kind::Dict))
+    }
+
+    /// Whether no other word is `equal?` to this one. A number is to its marked copies.
+    #[inline]
+    pub fn is_equal_only_to_itself(self) -> bool {
+        self.is_in(Kinds::ONLY_EQUAL_TO_THEMSELVES)
     }
 
     /// Whether a different word may be `eq?` to this one.

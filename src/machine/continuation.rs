@@ -134,6 +134,7 @@ impl Vm {
                 return Err(Failure::new(FailureKind::Continuation, message).about(continuation));
             }
         };
+        self.rt.has_copied_frames = true;
         self.charge_for(&copy)?;
         for frame in &mut copy.frames {
             if let Frame::Task { task, .. } = frame {

@@ -83,6 +83,8 @@ pub struct Vm {
     refused: Option<(Pred, Value)>,
     /// Kept for its room, so that calling a primop allocates nothing.
     spare_arguments: Vec<Value>,
+    /// The room of the last segment that was spent. Its contents are never read.
+    spare_segment: Stack,
     profiler: Option<Box<profile::Profiler>>,
     /// All the code that has been compiled, if it is to be shown after the run.
     kept_units: Option<Vec<Value>>,
@@ -129,6 +131,7 @@ impl Vm {
             has_repairers: false,
             refused: None,
             spare_arguments: Vec::new(),
+            spare_segment: Stack::default(),
             profiler: None,
             kept_units: None,
         }

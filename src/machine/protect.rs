@@ -86,6 +86,7 @@ impl Vm {
 
     /// A marking that has been allowed once is made without coming here, until this is called.
     fn forget_routine_markings(&mut self) {
+        self.rt.supervise_marking();
         self.rt.forget_answers();
         self.predicates_changed();
     }

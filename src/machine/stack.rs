@@ -45,8 +45,8 @@ pub enum Frame {
     },
     /// A `with-failure` whose continuation has been grabbed, or a `call/ec`.
     Mark {
-        continuation: Value,
         is_used: bool,
+        continuation: Value,
     },
     Repair {
         repairer: Value,
@@ -179,6 +179,14 @@ impl Stack {
         let slots: usize = frames.iter().map(|frame| frame.slots()).sum();
         self.base -= slots;
         Stack { frames, values: self.slots(slots).to_vec(), base: slots }
+    }
+
+    /// Makes it the segment of these frames and their slots, in the room that it has.
+    #[inline]
+    pub fn refill(&mut self, frames: &[Frame], slots: &[Value]) {
+        frames.clone_into(&mut self.frames);
+        slots.clone_into(&mut self.values);
+        self.base = slots.len();
     }
 
     pub fn append(&mut self, segment: &Stack) {

@@ -51,6 +51,7 @@ impl Core {
     }
 
     /// The length of a list, charged to the run.
+    #[inline]
     pub fn length(&self, list: Value) -> Fallible<usize> {
         let length = self.heap.items(list).count();
         self.meter.charge(length / PAIRS_PER_STEP)?;
@@ -58,9 +59,15 @@ impl Core {
     }
 
     /// Fails unless the run can afford to make a list of this length.
+    #[inline]
     pub fn afford_list(&self, length: usize) -> Fallible<()> {
-        self.reserve(length.saturating_mul(PAIR_BYTES))?;
-        self.meter.charge(length / PAIRS_PER_STEP)
+        self.afford_bytes(length.saturating_mul(PAIR_BYTES), length / PAIRS_PER_STEP)
+    }
+
+    /// What takes less than a step is covered by the call that asks for it.
+    #[inline(always)]
+    fn afford_bytes(&self, bytes: usize, steps: usize) -> Fallible<()> {
+        if steps == 0 { Ok(()) } else { self.reserve(bytes).and_then(|()| self.meter.charge(steps)) }
     }
 
     /// The position that the integer `index` names in a `container`, such as "list", of this length.
@@ -78,8 +85,8 @@ impl Core {
     }
 
     /// Fails unless the run can afford to make a text of this many bytes.
+    #[inline(always)]
     pub fn afford_text(&self, bytes: usize) -> Fallible<()> {
-        self.reserve(bytes)?;
-        self.meter.charge(bytes / BYTES_PER_STEP)
+        self.afford_bytes(bytes, bytes / BYTES_PER_STEP)
     }
 }

@@ -21,12 +21,16 @@ pub fn big(heap: &Heap, n: Value) -> Cow<'_, BigInt> {
 }
 
 /// The machine integer nearest to an integer. As a count or an index it is as good as the real one.
-#[inline]
+#[inline(always)]
 pub fn clamped(heap: &Heap, n: Value) -> i64 {
-    heap.plain(n).as_fixnum().unwrap_or_else(|| {
-        let is_negative = heap.wide(n).map_or_else(|| big(heap, n).is_negative(), |n| n.is_negative);
-        if is_negative { i64::MIN } else { i64::MAX }
-    })
+    #[cold]
+    fn of_boxed(heap: &Heap, n: Value) -> i64 {
+        heap.plain(n).as_fixnum().unwrap_or_else(|| {
+            let is_negative = heap.wide(n).map_or_else(|| big(heap, n).is_negative(), |n| n.is_negative);
+            if is_negative { i64::MIN } else { i64::MAX }
+        })
+    }
+    n.as_fixnum().unwrap_or_else(|| of_boxed(heap, n))
 }
 
 /// The size of a number, in machine words.

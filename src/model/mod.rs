@@ -64,6 +64,8 @@ pub struct Core {
     pub host: Host,
     pub primops: Primops,
     pub assumptions: Assumptions,
+    /// Whether any continuation has ever been copied.
+    pub has_copied_frames: bool,
     transitions: objects::Transitions,
 }
 
@@ -75,6 +77,7 @@ impl Core {
             host: Host::default(),
             primops: Primops::new(catalog),
             assumptions: Assumptions::default(),
+            has_copied_frames: false,
             transitions: objects::Transitions::default(),
         }
     }

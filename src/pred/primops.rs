@@ -6,7 +6,9 @@ use crate::model::{Arity, Pred, Term};
 
 pub(super) struct Signature {
     pub fun_pred: Pred,
-
+    /// The kinds that pass outright as the only argument, and as each of two.
+    one: Kinds,
+    two: [Kinds; 2],
     /// One for each count of arguments that is allowed, fewest first.
     shapes: Vec<Shape>,
 }
@@ -48,13 +50,22 @@ impl Signature {
         let mut shapes =
             alternatives.into_iter().map(shape).collect::<Option<Vec<_>>>().unwrap_or_else(whole_list);
         shapes.sort_by_key(|shape| shape.required.len());
-        Signature { fun_pred, shapes }
+        let at = |count: usize, index: usize| {
+            let shape = shapes.iter().find(|shape| shape.fits(count));
+            shape.and_then(|shape| shape.required.get(index).copied().or(shape.rest)).unwrap_or(Kinds::NONE)
+        };
+        Signature { fun_pred, one: at(1, 0), two: [at(2, 0), at(2, 1)], shapes }
     }
 
     /// No arguments have no kinds to go by, and a host's args-pred may still refuse them.
-    #[inline]
+    #[inline(always)]
     fn accepts_by_kind(&self, args: &[Value]) -> bool {
-        !args.is_empty() && self.shapes.iter().any(|shape| shape.accepts(args))
+        match *args {
+            [] => false,
+            [a] if a.is_in(self.one) => true,
+            [a, b] if a.is_in(self.two[0]) && b.is_in(self.two[1]) => true,
+            _ => self.shapes.iter().any(|shape| shape.accepts(args)),
+        }
     }
 }
 
@@ -110,7 +121,7 @@ impl Engine {
     }
 
     /// Whether the arguments pass, as far as that shows without running DPVML.
-    #[inline]
+    #[inline(always)]
     pub fn primop_accepts(&mut self, primop: Value, args: &[Value]) -> bool {
         self.signature(primop).accepts_by_kind(args) || self.primop_accepts_after_all(primop, args)
     }

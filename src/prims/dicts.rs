@@ -2,7 +2,7 @@
 
 use super::{Body, Effect, Primitive};
 use crate::heap::Value;
-use crate::model::{Dict, Failure, FailureKind, Fallible, Intrinsic};
+use crate::model::{Dict, Failure, FailureKind, Fallible, Intrinsic, Pred, clamped};
 use crate::syntax::Runtime;
 
 pub const PRIMITIVES: &[Primitive] = &[
@@ -11,7 +11,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (elt-pred <top>) <dict>)",
         doc: "A dict of each key and the value after it. A key that comes again takes the later value.",
         effect: Effect::Pure,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::NewDict),
         body: Body::Plain(|rt, args| rt.new_dict(args)),
     },
     Primitive {
@@ -56,7 +56,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <dict>) <integer>)",
         doc: "The number of keys.",
         effect: Effect::Foldable,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::DictSize),
         body: Body::Plain(|rt, args| Ok(Value::count(Dict::known(args[0]).size(&rt.heap)))),
     },
     Primitive {
@@ -66,6 +66,17 @@ pub const PRIMITIVES: &[Primitive] = &[
         effect: Effect::Pure,
         intrinsic: None,
         body: Body::Plain(|rt, args| to_list(rt, args[0])),
+    },
+    Primitive {
+        usage: "(%unchecked-entries dict shape bit)",
+        signature: "(-> (list-pred <dict> <pred> <integer>) <list>)",
+        doc: "A node of `dict` that lacks `bit`, and then its keys and values that `shape` has yet to pass; or `()`.",
+        effect: Effect::Pure,
+        intrinsic: Some(Intrinsic::UncheckedEntries),
+        body: Body::Plain(|rt, args| {
+            let bit = clamped(&rt.heap, args[2]) as u32;
+            rt.unchecked_entries(Dict::known(args[0]), Pred::known(args[1]), bit)
+        }),
     },
 ];
 

@@ -1,10 +1,12 @@
 //! The primitives that call a function for each element of a list.
 //!
-//! Each is one loop in DPVML, so that the compiler can inline both it and the function. Nothing here
-//! mutates, since a continuation captured inside the function may be copied and resumed many times.
+//! Each is one loop in DPVML, so that the compiler can inline both it and the function. Only
+//! `%reverse-onto` mutates, since a continuation captured inside the function may be resumed many times.
 
 use super::{Body, Effect, Primitive};
-use crate::model::{Intrinsic, PAIRS_PER_STEP};
+use crate::heap::Value;
+use crate::model::{Fallible, Intrinsic, PAIRS_PER_STEP};
+use crate::syntax::Runtime;
 
 const QUESTION_ON_LISTS: &str = "(-> (list*-pred <callable> <list> <list>) <boolean>)";
 
@@ -18,16 +20,16 @@ pub const PRIMITIVES: &[Primitive] = &[
         body: Body::Written(
             "(lambda (f as)
                (let loop ((as as) (done '()))
-                 (if (null? as) (reverse done) (loop (cdr as) (cons (f (car as)) done)))))
+                 (if (null? as) (%reverse-onto done '()) (loop (cdr as) (cons (f (car as)) done)))))
              (lambda (f as bs)
                (let loop ((as as) (bs bs) (done '()))
                  (if (or (null? as) (null? bs))
-                     (reverse done)
+                     (%reverse-onto done '())
                      (loop (cdr as) (cdr bs) (cons (f (car as) (car bs)) done)))))
              (lambda (f . lists)
                (let loop ((lists lists) (done '()))
                  (if (any? null? lists)
-                     (reverse done)
+                     (%reverse-onto done '())
                      (loop (map cdr lists) (cons (apply f (map car lists)) done)))))",
         ),
     },
@@ -106,7 +108,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         body: Body::Written(
             "(lambda (keep? as)
                (let loop ((as as) (kept '()))
-                 (cond ((null? as) (reverse kept))
+                 (cond ((null? as) (%reverse-onto kept '()))
                        ((keep? (car as)) (loop (cdr as) (cons (car as) kept)))
                        (else (loop (cdr as) kept)))))",
         ),
@@ -144,8 +146,9 @@ pub const PRIMITIVES: &[Primitive] = &[
             "(lambda (f as)
                (let loop ((as as) (done '()))
                  (if (null? as)
-                     (reverse done)
-                     (loop (cdr as) (%reverse-onto (<list> (f (car as))) done)))))",
+                     (%reverse-onto done '())
+                     (let gather ((part (<list> (f (car as)))) (done done))
+                       (if (null? part) (loop (cdr as) done) (gather (cdr part) (cons (car part) done)))))))",
         ),
     },
     // A merge sort. What is `pending` is the count of a right half to sort, or a sorted left half.
@@ -175,6 +178,23 @@ pub const PRIMITIVES: &[Primitive] = &[
                                 (else (split (car pending) (cdr as) (cons run (cdr pending))))))))))",
         ),
     },
-Primitive { usage: "(%reverse-onto list tail)", signature: "(-> (list-pred <list> <list>) <list>)", doc: "The elements of `list` in the opposite order, and then those of `tail`.", effect: Effect::Pure, intrinsic: Some(Intrinsic::ReverseOnto),
-body: Body::Plain(|rt, args| { let (reversed, length) = rt.heap.reverse_onto(args[0], args[1]); rt.meter.charge(length / PAIRS_PER_STEP).map(|()| reversed) }), },
+    Primitive {
+        usage: "(%reverse-onto own tail)",
+        signature: "(-> (list-pred <list> <list>) <list>)",
+        doc: "The elements of a list that only the caller's frame holds, in the opposite order, and then `tail`.",
+        effect: Effect::Pure,
+        intrinsic: Some(Intrinsic::ReverseOnto),
+        body: Body::Plain(|rt, args| reverse_onto(rt, args[0], args[1])),
+    },
 ];
+
+/// It uses the pairs again, unless a copy of the caller's frame could hold them too.
+fn reverse_onto(rt: &mut Runtime, mut own: Value, tail: Value) -> Fallible<Value> {
+    if rt.has_copied_frames {
+        let (copy, _) = rt.heap.reversed(own, usize::MAX);
+        own = rt.heap.reverse_in_place(copy, Value::NIL).0;
+    }
+    let (reversed, length) = rt.heap.reverse_in_place(own, tail);
+    rt.meter.count(length / PAIRS_PER_STEP);
+    Ok(reversed)
+}

@@ -211,13 +211,9 @@ fn skip(rt: &Runtime, list: Value, count: Value, name: &str) -> Fallible<(usize,
     Ok((wanted, rest))
 }
 
-fn reverse(rt: &mut Runtime, mut list: Value) -> Fallible<Value> {
-    let (mut reversed, mut length) = (Value::NIL, 0);
-    while let Some((first, rest)) = rt.heap.pair(list) {
-        (reversed, list, length) = (rt.heap.cons(first, reversed), rest, length + 1);
-    }
-    rt.meter.charge(length / PAIRS_PER_STEP)?;
-    Ok(reversed)
+fn reverse(rt: &mut Runtime, list: Value) -> Fallible<Value> {
+    let (reversed, length) = rt.heap.reversed(list, usize::MAX);
+    rt.meter.charge(length / PAIRS_PER_STEP).map(|()| reversed)
 }
 
 fn append(rt: &mut Runtime, lists: &[Value]) -> Fallible<Value> {
@@ -232,28 +228,16 @@ fn append(rt: &mut Runtime, lists: &[Value]) -> Fallible<Value> {
     Ok(others.iter().rev().fold(heap.plain(last), |tail, &list| copy_onto(heap, list, usize::MAX, tail)))
 }
 
-/// Copies at most `count` elements, front to back, by changing the cdr of pairs that nobody has seen yet.
+/// At most `count` elements of `list`, and then `tail`.
 fn copy_onto(heap: &mut Heap, list: Value, count: usize, tail: Value) -> Value {
-    let Some((first, mut rest)) = heap.pair(list).filter(|_| count > 0) else { return tail };
-    let copy = heap.cons(first, tail);
-    let mut end = copy;
-    for _ in 1..count {
-        let Some((element, later)) = heap.pair(rest) else { break };
-        let pair = heap.cons(element, tail);
-        heap.set_field(end, 1, pair);
-        (end, rest) = (pair, later);
-    }
-    copy
+    let (reversed, _) = heap.reversed(list, count);
+    heap.reverse_in_place(reversed, tail).0
 }
 
 fn range(rt: &mut Runtime, from: Value, to: Value) -> Fallible<Value> {
     if let Some((from, to)) = from.as_fixnum().zip(to.as_fixnum()) {
         rt.afford_list(usize::try_from(to - from).unwrap_or(0))?;
-        let heap = &mut rt.heap;
-        return Ok((from..to).rev().fold(Value::NIL, |list, n| {
-            let n = heap.new_integer(n);
-            heap.cons(n, list)
-        }));
+        return Ok(rt.heap.cons_each((from..to).rev().map(|n| Value::from_doubled(2 * n)), Value::NIL));
     }
     afford(rt, 0, words(&rt.heap, from) + words(&rt.heap, to))?;
     let (from, to) = (big(&rt.heap, from).into_owned(), big(&rt.heap, to).into_owned());
@@ -267,27 +251,45 @@ fn range(rt: &mut Runtime, from: Value, to: Value) -> Fallible<Value> {
     }))
 }
 
-fn member(rt: &mut Runtime, wanted: Value, mut list: Value) -> Fallible<Value> {
-    while let Some((first, rest)) = rt.heap.pair(list) {
-        rt.meter.charge(1)?;
-        if rt.is_equal(wanted, first, Vectors::ByContents)? {
-            return Ok(list);
-        }
-        list = rest;
-    }
-    Ok(Value::FALSE)
+fn member(rt: &mut Runtime, wanted: Value, list: Value) -> Fallible<Value> {
+    Ok(search(rt, wanted, list, |_, element| Some(element))?.unwrap_or(Value::FALSE))
 }
 
-fn assoc(rt: &mut Runtime, wanted: Value, mut entries: Value) -> Fallible<Value> {
-    while let Some((entry, rest)) = rt.heap.pair(entries) {
-        rt.meter.charge(1)?;
-        match rt.heap.pair(entry) {
-            Some((key, _)) if rt.is_equal(wanted, key, Vectors::ByContents)? => return Ok(entry),
-            None if !entry.is_empty_list() => return Err(belied_element(rt, entry, "<list>")),
-            _ => entries = rest,
-        }
+fn assoc(rt: &mut Runtime, wanted: Value, entries: Value) -> Fallible<Value> {
+    // An entry that is no list ends the search, as if it had the key.
+    let key = |heap: &Heap, entry: Value| {
+        if entry.is_list() { heap.pair(entry).map(|(key, _)| key) } else { Some(wanted) }
+    };
+    match search(rt, wanted, entries, key)?.map(|found| rt.heap.field(found, 0)) {
+        Some(entry) if !entry.is_pair() => Err(belied_element(rt, entry, "<list>")),
+        entry => Ok(entry.unwrap_or(Value::FALSE)),
     }
-    Ok(Value::FALSE)
+}
+
+/// The tail of `list` from the first element whose `key` is `equal?` to `wanted`.
+#[inline(always)]
+fn search(
+    rt: &Runtime,
+    wanted: Value,
+    mut list: Value,
+    key: impl Fn(&Heap, Value) -> Option<Value>,
+) -> Fallible<Option<Value>> {
+    let (is_by_identity, mut passed) = (wanted.is_equal_only_to_itself(), 0);
+    while let Some((element, rest)) = rt.heap.pair(list) {
+        match key(&rt.heap, element) {
+            Some(key) if key == wanted => break,
+            Some(key) if !is_by_identity && !(key.is_fixnum() && wanted.is_fixnum()) => {
+                rt.meter.charge(1)?;
+                if rt.is_equal(wanted, key, Vectors::ByContents)? {
+                    break;
+                }
+            }
+            _ => {}
+        }
+        (list, passed) = (rest, passed + 1);
+    }
+    rt.meter.count(passed / PAIRS_PER_STEP);
+    Ok(Some(list).filter(|list| list.is_pair()))
 }
 
 /// The failure for an element that is not what a mark on its list claims.

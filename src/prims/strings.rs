@@ -1,11 +1,14 @@
 //! Strings and symbols. A string is immutable UTF-8, indexed by Unicode scalar.
 
 use std::cmp::Ordering;
+use std::ops::Range;
+
+use smallvec::SmallVec;
 
 use super::comparison::in_order;
 use super::lists::belied_element;
 use super::{Body, Effect, Primitive};
-use crate::heap::Value;
+use crate::heap::{Kind, Value};
 use crate::model::{BYTES_PER_STEP, Failure, FailureKind, Fallible, Intrinsic, Style, clamped};
 use crate::syntax::Runtime;
 use crate::syntax::reader::{Number, is_long_integer, parse_number};
@@ -34,7 +37,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: TWO_OR_MORE_STRINGS,
         doc: "Whether the strings all have the same text.",
         effect: Effect::Foldable,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::IsSameText),
         body: Body::Plain(|rt, args| {
             let mut same = true;
             for &other in &args[1..] {
@@ -83,8 +86,8 @@ pub const PRIMITIVES: &[Primitive] = &[
         effect: Effect::Pure,
         intrinsic: None,
         body: Body::Plain(|rt, args| {
-            let parts: Vec<Value> = rt.heap.items(args[0]).collect();
-            match parts.iter().find(|&&part| rt.heap.string(part).is_none()) {
+            let parts: SmallVec<[Value; 32]> = rt.heap.items(args[0]).collect();
+            match parts.iter().find(|&&part| part.kind() != Kind::String) {
                 Some(&part) => Err(belied_element(rt, part, "<string>")),
                 None => concatenate(rt, parts.iter().flat_map(|&part| [args[1], part]).skip(1)),
             }
@@ -157,11 +160,10 @@ fn scalar_at(rt: &mut Runtime, string: Value, index: Value) -> Fallible<Value> {
 
 fn substring(rt: &mut Runtime, string: Value, from: Value, to: Value) -> Fallible<Value> {
     let scalars = rt.heap.scalars(string);
-    let bound = |index| {
-        let position = usize::try_from(clamped(&rt.heap, index)).ok().filter(|&position| position <= scalars);
-        position.ok_or_else(|| rt.out_of_range(index, "string", scalars))
-    };
-    let (start, end) = (bound(from)?, bound(to)?);
+    let [start, end] = [from, to].map(|index| clamped(&rt.heap, index) as usize);
+    if start.max(end) > scalars {
+        return Err(rt.out_of_range(if start > scalars { from } else { to }, "string", scalars));
+    }
     if end < start {
         let text = format!("the substring ends at {end}, before its start at {start}");
         return Err(Failure::new(FailureKind::Range, text).about(to));
@@ -171,15 +173,31 @@ fn substring(rt: &mut Runtime, string: Value, from: Value, to: Value) -> Fallibl
 }
 
 fn split(rt: &mut Runtime, string: Value, separator: Value) -> Fallible<Value> {
-    /// A string and its place in the list take the room of about this many pairs.
-    const PAIRS_PER_PART: usize = 5;
-    let (text, separator) = (rt.heap.text(string).to_owned(), rt.heap.text(separator).to_owned());
-    // An empty separator also matches at both ends, which gives two parts that are not wanted.
-    let parts = text.split(&*separator).filter(|part| !(part.is_empty() && separator.is_empty()));
+    /// About what a string and its place in the list take.
+    const BYTES_PER_PART: usize = 96;
+    let (text, separator) = (rt.heap.text(string), rt.heap.text(separator));
     rt.afford_text(text.len() + separator.len())?;
-    rt.afford_list(parts.clone().count() * PAIRS_PER_PART)?;
-    let parts: Vec<Value> = parts.map(|part| rt.heap.new_string(part)).collect();
-    Ok(rt.heap.list(&parts))
+    let (mut parts, mut start) = (SmallVec::<[Range<usize>; 16]>::new(), 0);
+    let mut cut_at = |end: usize| {
+        parts.push(start..end);
+        start = end + separator.len();
+        rt.meter.charge(1).and_then(|()| rt.reserve(parts.len() * BYTES_PER_PART))
+    };
+    // Setting up a search costs more than a short text's bytes do.
+    match separator.as_bytes() {
+        [] => text.char_indices().try_for_each(|(at, scalar)| cut_at(at + scalar.len_utf8()))?,
+        [only] => {
+            text.bytes().enumerate().filter(|(_, byte)| byte == only).try_for_each(|(at, _)| cut_at(at))?
+        }
+        _ => text.match_indices(separator).try_for_each(|(at, _)| cut_at(at))?,
+    }
+    if !separator.is_empty() {
+        cut_at(text.len())?;
+    }
+    Ok(parts.into_iter().rev().fold(Value::NIL, |list, part| {
+        let part = rt.heap.slice(string, part);
+        rt.heap.cons(part, list)
+    }))
 }
 
 fn to_number(rt: &mut Runtime, string: Value) -> Fallible<Value> {

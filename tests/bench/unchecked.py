@@ -32,6 +32,12 @@ def strip(datum: Datum) -> Datum:
             return ["let", name, bindings, ["begin", first, *rest]]
         case ["let", str(), _, _]:
             return form
+        case ["define-local", list() as header, _, first, *rest]:
+            return ["define-local", header, ["begin", first, *rest]]
+        case ["define-record", name, *fields]:
+            return ["define-record", name, *(field if isinstance(field, str) else field[0] for field in fields)]
+        case ["content-pred", _]:
+            return ["content-pred", "<top>"]
         case ["define-local", name, _, value]:
             return ["define-local", name, "<top>", value]
         case ["define" | "lambda" | "let" | "let*", _, ["define-local", *_], *_]:

@@ -4,9 +4,8 @@ use super::predicates::{INTERPRETERS_BITS, REMEMBERING, Subject};
 use super::{Path, Specializer, Split};
 use crate::code::{Op, Pc, Small};
 use crate::compile::facts::Fact;
-use crate::compile::unit::Place;
 use crate::heap::{CELL_PRED, Kind, Kinds, Tag, VECTOR_PRED, Value};
-use crate::model::{Intrinsic, Pred};
+use crate::model::Pred;
 
 impl Specializer<'_> {
     /// A range, on a number of its kind. One that is not immediate misses.
@@ -41,12 +40,6 @@ impl Specializer<'_> {
         conditions
             .into_iter()
             .fold((Some(path), None), |so_far, op| self.and_then(so_far, |this, path| this.split(path, op)))
-    }
-
-    pub(super) fn test_text(&mut self, path: Path, subject: Subject, text: Value) -> Split {
-        self.ask(path, &[subject.value, Place::Constant(text)], subject.spare, |this, call, path| {
-            this.call_plain(call, path, Intrinsic::IsEqual.primop(), true)
-        })
     }
 
     pub(super) fn test_record(

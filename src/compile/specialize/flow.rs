@@ -205,6 +205,7 @@ impl Specializer<'_> {
         let mut path =
             self.join(arrivals.into_iter().map(|arrival| arrival.path)).expect("something arrived");
         if let Some(head) = head {
+            path.newborn = None;
             self.loop_heads.insert((id, at), self.graph.label(&mut path.openings));
             let preds = head.pred.and_then(|pred| self.positions(self.place(id, pred), cps.params(at).len()));
             for (home, index) in stored {
@@ -241,15 +242,24 @@ impl Specializer<'_> {
             Term::Bind { values, next, .. } if *next == head => Some(values[index]),
             _ => None,
         });
-        whole.pred.is_none() && body.len() <= LONGEST_SEARCHED_LOOP && turns.all(|value| value == walker || match source(value) {
-Some(Term::Call { operator, operands, .. }) if operands[..] == [walker] => matches!(source(*operator), Some(&Term::Global { binding, .. }) if self.rt.heap.field(binding, CELL_CONTENT) == Intrinsic::Cdr.primop() && self.may_assume_unchanged(binding)),
-_ => false, })
+        let mut is_cdr = |operator: Atom| match source(operator) {
+            Some(&Term::Global { binding, .. }) => {
+                self.rt.heap.field(binding, CELL_CONTENT) == Intrinsic::Cdr.primop()
+                    && self.may_assume_unchanged(binding)
+            }
+            _ => false,
+        };
+        let walks = |value: Atom| match source(value) {
+            Some(Term::Call { operator, operands, .. }) if operands[..] == [walker] => is_cdr(*operator),
+            _ => value == walker,
+        };
+        whole.pred.is_none() && body.len() <= LONGEST_SEARCHED_LOOP && turns.all(walks)
     }
 
     pub(super) fn join(&mut self, paths: impl IntoIterator<Item = Path>) -> Option<Path> {
         paths.into_iter().reduce(|mut path, other| {
             path.openings.merge(other.openings);
-            path.uncounted = path.uncounted.max(other.uncounted);
+            (path.uncounted, path.newborn) = (path.uncounted.max(other.uncounted), None);
             self.facts.join(&mut path.facts, &other.facts, self.rt);
             path
         })

@@ -71,6 +71,13 @@ impl Specializer<'_> {
                 return self.check_by_recipe(name, call, path);
             }
             (Intrinsic::TableSet, [_, _, _]) => self.store_in_table(call, path),
+            (Intrinsic::As, &[Place::Constant(mark), value]) if mark.is_in(Kinds::PRED) => {
+                return self.mark_newborn(call, path, Pred::known(mark), value);
+            }
+            (Intrinsic::NewDict, _) => return self.new_dict(call, path),
+            (Intrinsic::DictRef | Intrinsic::DictHas, [_, _]) | (Intrinsic::DictRef, [_, _, _]) => {
+                self.read_dict(name, call, path)
+            }
             (Intrinsic::Apply, _) => return self.apply(call, path),
             (Intrinsic::Member, &[wanted, Place::Constant(list)]) => {
                 return self.member(call, path, wanted, list);
@@ -180,10 +187,13 @@ impl Specializer<'_> {
             (Intrinsic::IsEq, _, Some((value, constant))) if !constant.is_boxed_number() => {
                 self.split_on_identity(path, value, constant)
             }
-            (Intrinsic::IsEqual, _, Some((value, constant)))
-                if matches!(constant.kind(), Kind::Symbol | Kind::Boolean) =>
-            {
-                self.split_on_identity(path, value, constant)
+            (Intrinsic::IsEqual, &[a, b], _) => self.split_on_likeness(path, [a, b], call.spare()),
+            (Intrinsic::IsSameText, &[a, b], _) => {
+                let strings = Kinds::of(Kind::String);
+                let passed = [a, b]
+                    .into_iter()
+                    .try_fold(path, |path, arg| self.guard_kinds(path, arg, strings, call.spare()));
+                self.and_then((passed, None), |this, path| this.split_on_likeness(path, [a, b], call.spare()))
             }
             (Intrinsic::IsEq, &[a, b], _) => {
                 let (a, b) =
@@ -208,6 +218,7 @@ impl Specializer<'_> {
                     fact.elements =
                         facts.iter().fold(Shape::NONE, |all, list| all.join(list.elements, self.rt))
                 }
+                (Some(Intrinsic::DictRef), &[_, key]) => fact = self.entry_of(facts[0], key),
                 (Some(Intrinsic::As), &[Place::Constant(mark), _]) if mark.is_in(Kinds::PRED) => {
                     fact = self.having_passed(fact, Pred::known(mark))
                 }

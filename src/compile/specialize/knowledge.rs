@@ -247,6 +247,21 @@ impl Specializer<'_> {
         (Some(yes), Some(no))
     }
 
+    /// Whether two values are `equal?`. It uses two slots from `spare` up.
+    pub(super) fn split_on_likeness(&mut self, mut path: Path, [a, b]: [Place; 2], spare: Slot) -> Split {
+        match [a, b] {
+            [value, Place::Constant(constant)] | [Place::Constant(constant), value]
+                if constant.is_equal_only_to_itself() =>
+            {
+                self.split_on_identity(path, value, constant)
+            }
+            _ => {
+                let (a, b) = (self.slot_of(&mut path, a, spare), self.slot_of(&mut path, b, spare.plus(1)));
+                self.split(path, Op::IfAlike { a, b, when: true, target: Pc::NONE })
+            }
+        }
+    }
+
     /// Whether the value has passed a union whose only boolean is `#f`, as an optional result has.
     fn excludes_true(&mut self, fact: Fact) -> bool {
         let Some(Term::Or(parts)) = fact.own.pred.map(|pred| pred.term(&self.rt.heap)) else { return false };

@@ -193,7 +193,7 @@ impl Specializer<'_> {
         self.restartable(|this| {
             let head = this.graph.label(&mut path.openings);
             let openings = this.emit(&mut path, Op::Scan { a: rest, accepted, bits, target: Pc::NONE });
-            let ended = Path { openings, facts: path.facts.clone(), uncounted: path.uncounted };
+            let ended = path.branch(openings);
             this.element(&mut path, Place::Slot(rest), 0, item, item);
             let (passed, failed) = this.test(path, subject.part(item), element);
             if let Some(mut path) = passed {

@@ -8,6 +8,7 @@
 mod calls;
 mod checks;
 mod data_tests;
+mod dicts;
 mod dispatch;
 mod flow;
 mod functions;
@@ -16,6 +17,7 @@ mod intrinsics;
 mod knowledge;
 mod list_tests;
 mod lists;
+mod marks;
 mod moves;
 mod numbers;
 mod objects;
@@ -33,7 +35,7 @@ use super::unit::{Activation, ActivationId, Caller, Exit, Place, Point, Site, Un
 use crate::code::{Graph, Label, Layout, Op, Openings, Pc, SiteId, Slot};
 use crate::compile::template;
 use crate::compile::template::cps_of;
-use crate::heap::Value;
+use crate::heap::{Tag, Value};
 use crate::model::{Assumption, Fallible, Function, PATIENCE};
 use crate::syntax::Runtime;
 
@@ -141,6 +143,15 @@ struct Path {
     facts: Facts,
     /// The PRIMs on it that no step has been counted for.
     uncounted: u32,
+    /// The slot and the tag of a block that its last PRIM has made, and that nothing can have seen.
+    newborn: Option<(Slot, Tag)>,
+}
+
+impl Path {
+    /// The path of a branch from this one.
+    fn branch(&self, openings: Openings) -> Path {
+        Path { openings, facts: self.facts.clone(), uncounted: self.uncounted, newborn: None }
+    }
 }
 
 /// The path on which something is so, and the one on which it is not, where there can be such.
@@ -178,6 +189,8 @@ struct Specializer<'a> {
     facts: FactTable,
     checking: predicates::Checking,
     restarts: Vec<Point>,
+    /// What the code names other than by a constant.
+    kept: Vec<Value>,
     keeps_place: bool,
     starts_generally: bool,
     closure: Value,
@@ -209,6 +222,7 @@ impl<'a> Specializer<'a> {
             facts: FactTable::default(),
             checking: predicates::Checking::default(),
             restarts: Vec::new(),
+            kept: Vec::new(),
             keeps_place: false,
             starts_generally: false,
             closure,
@@ -238,6 +252,7 @@ impl<'a> Specializer<'a> {
         kept.extend(passed.chain(bound).filter_map(Place::constant));
         kept.extend(self.activations.iter().map(|activation| Value::from(activation.function)));
         kept.extend(self.sites.iter().filter_map(|site| Some(site.check?.value())));
+        kept.extend(self.kept);
         kept.sort_unstable();
         kept.dedup();
         let (sites, word_sites) = layout.used_sites(&self.sites);
@@ -315,6 +330,7 @@ impl<'a> Specializer<'a> {
             path.uncounted = 0;
             self.graph.append(&mut path.openings, Op::Charge {}, self.here);
         }
+        path.newborn = op.new_block();
         self.graph.append(&mut path.openings, op, self.here)
     }
 
@@ -328,7 +344,7 @@ impl<'a> Specializer<'a> {
     /// Splits `path` into where the branch `condition` would be taken, and where it would not.
     fn fork(&mut self, mut path: Path, condition: Op) -> (Path, Path) {
         let openings = self.emit(&mut path, condition.inverse().expect("a condition is a branch"));
-        let no = Path { openings, facts: path.facts.clone(), uncounted: path.uncounted };
+        let no = path.branch(openings);
         (path, no)
     }
 

@@ -24,7 +24,7 @@ impl Specializer<'_> {
         };
         self.assume_kinds(&mut path, call.args[0], Kinds::of(Kind::Object));
         let openings = self.emit(&mut path, op);
-        let absent = Path { openings, facts: path.facts.clone(), uncounted: path.uncounted };
+        let absent = path.branch(openings);
         self.facts.set(&mut path.facts, to, Fact::ANY);
         match (access, call.args) {
             (Intrinsic::ObjectHas, _) => {

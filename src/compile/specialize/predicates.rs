@@ -187,8 +187,7 @@ impl Specializer<'_> {
 
     fn test_unless_marked(&mut self, mut path: Path, subject: Subject, pred: Pred) -> Split {
         if let Term::Opaque { function: None, .. } | Term::Fun { .. } = pred.term(&self.rt.heap) {
-            let (a, _) = self.held(&mut path, subject);
-            return self.split(path, Op::IfHolds { a, pred, when: true, target: Pc::NONE });
+            return self.test_by_profile(path, subject, pred);
         }
         let has_room = subject.spare.index() < MAX_FRAME && self.checking.open.len() < 2 * DEEPEST;
         let Some(weight) = self.weight(pred, 0).filter(|_| has_room && self.may_assume_predicates()) else {
@@ -259,14 +258,13 @@ impl Specializer<'_> {
             |this: &mut Self, path| this.split_on_kinds(path, subject.value, admitted, subject.spare);
         match pred.term(&self.rt.heap).clone() {
             Term::Eq(value) if !value.is_boxed_number() => self.split_on_identity(path, subject.value, value),
-            Term::Equal(value)
-                if matches!(value.kind(), Kind::Symbol | Kind::Boolean) || value.is_fixnum() =>
-            {
-                self.split_on_identity(path, subject.value, value)
+            // It holds no vector, so to be the same key is to be `equal?`.
+            Term::Equal(value) => {
+                self.split_on_likeness(path, [subject.value, Place::Constant(value)], subject.spare)
             }
-            Term::Equal(text) if text.kind() == Kind::String => {
+            Term::Dict { .. } => {
                 let first = of_its_kinds(self, path);
-                self.and_then(first, |this, path| this.test_text(path, subject, text))
+                self.and_then(first, |this, path| this.test_dict(path, subject, pred))
             }
             Term::Range { low, high, .. } => {
                 let first = of_its_kinds(self, path);
@@ -405,13 +403,16 @@ impl Specializer<'_> {
         let weight = match pred.term(&self.rt.heap) {
             &Term::Opaque { function: Some(function), .. } => Some(self.weight_of_function(function)),
             Term::Fun { .. } | Term::Content(_) => Some(1),
-            Term::Dict { .. } => Some(WORTH_REMEMBERING),
             // Without a bit, only the interpreter can keep its checks amortised.
             Term::Recursive { .. } => self.rt.memo_bit(pred).map(|_| HEAVIEST_INLINED + 1),
             term if depth == DEEPEST || term.parts().nth(WIDEST_UNION).is_some() => None,
             term => {
-                let own = if matches!(term, Term::Elt(_)) { 8 } else { 1 };
-                let each = usize::from(matches!(term, Term::List { .. }));
+                let (own, each) = match term {
+                    Term::Elt(_) => (8, 0),
+                    Term::List { .. } => (1, 1),
+                    Term::Dict { .. } => (WORTH_REMEMBERING, 3),
+                    _ => (1, 0),
+                };
                 Vec::from_iter(term.parts()).into_iter().try_fold(own, |sum, part| {
                     let is_call = matches!(part.term(&self.rt.heap), Term::Recursive { .. });
                     Some(sum + each + if is_call { WORTH_REMEMBERING } else { self.weight(part, depth + 1)? })

@@ -2,17 +2,26 @@
 //! The common ones are made without leaving the loop.
 
 use super::Stop;
-use super::registers::{Flow, Registers, Turn, common, require};
+use super::registers::{Flow, Registers, common, require};
 use crate::code::{Context, LEAST_FRAME, Slot};
-use crate::compile::PlainCalls;
+use crate::compile::{PlainCalls, known_clause};
 use crate::heap::{Kind, Kinds, Tag, Value};
 use crate::machine::Request;
 use crate::machine::lookups::{Key, has_profile};
 use crate::machine::stack::Frame;
 use crate::model::{Arity, Combination, Function, Intrinsic, Pred};
 
-/// A callee is followed through so many combinations before the driver counts a step.
+/// So many calls and returns may follow one another before the driver counts a step.
 const MOST_REDIRECTIONS: usize = 8;
+
+/// What comes of a call or a return.
+#[derive(Clone, Copy)]
+pub(super) enum Then {
+    Apply(usize),
+    Return(Value),
+    /// The word at `ip`.
+    Run,
+}
 
 impl Registers<'_, '_> {
     /// Runs a body in Rust, if it needs nothing of the machine for these arguments.
@@ -47,46 +56,85 @@ impl Registers<'_, '_> {
 
     /// Applies slot 0 to the `count` slots after it.
     #[inline(always)]
-    pub unsafe fn apply(&mut self, mut count: usize) -> Flow {
+    pub unsafe fn apply(&mut self, count: usize) -> Flow {
         self.note_call_site();
+        self.carry_on(Then::Apply(count))
+    }
+
+    /// Hands `value` to the top of K.
+    #[inline(always)]
+    pub unsafe fn give_back(&mut self, value: Value) -> Flow {
+        self.carry_on(Then::Return(value))
+    }
+
+    /// Calls and returns until control comes to code, or the driver is needed.
+    #[inline(always)]
+    unsafe fn carry_on(&mut self, mut then: Then) -> Flow {
         for _ in 0..MOST_REDIRECTIONS {
-            if !self.has_room() || count >= LEAST_FRAME - 1 || self.cpu.needs_driver() {
-                break;
-            }
-            let (callee, args, primitives) =
-                (self.get(Slot(0)), self.after(Slot(0), count as u16), self.cpu.primitives);
-            let redirected = match callee.kind() {
-                Kind::Closure if callee.has_tag(Tag::CLOSURE) => {
-                    return self.enter(callee, count, Function::CHECKING_ENTRY);
-                }
-                Kind::Closure => self.open_combination(callee, count),
-                Kind::Generic => match self.with_runtime(|rt| rt.cached_method(callee, args)) {
-                    Some(method) if method.has_tag(Tag::CLOSURE) => {
-                        return self.enter(method, count, Function::ENTRY);
-                    }
-                    _ => None,
-                },
-                Kind::Primop if callee == Intrinsic::Apply.primop() => self.spread(count),
-                Kind::Primop => match self.with_runtime(|rt| primitives.call_plain(rt, callee, args)) {
-                    Some(Ok(value)) if !self.cpu.needs_driver() => return self.give_back(value),
-                    Some(outcome) => return self.stop(Stop::Request(outcome.map(Request::Return))),
-                    None => None,
-                },
-                _ => match (Pred::new(callee), args) {
-                    (Some(pred), &[value]) if self.holds(pred, value) == Some(true) => {
-                        return self.give_back(value);
-                    }
-                    _ => None,
-                },
+            let next = match then {
+                Then::Apply(count) => self.apply_once(count)?,
+                Then::Return(value) => self.return_once(value)?,
+                Then::Run => return Ok(()),
             };
-            let Some(redirected) = redirected else { break };
-            count = redirected;
+            let Some(next) = next else { break };
+            then = next;
         }
-        self.stop(Stop::Request(Ok(Request::Call(count))))
+        self.stop(Stop::Request(Ok(match then {
+            Then::Apply(count) => Request::Call(count),
+            Then::Return(value) => Request::Return(value),
+            Then::Run => return Ok(()),
+        })))
+    }
+
+    /// `None` if the driver must make this call.
+    #[inline(always)]
+    unsafe fn apply_once(&mut self, count: usize) -> Flow<Option<Then>> {
+        if !self.has_room() || count >= LEAST_FRAME - 1 || self.cpu.needs_driver() {
+            return Ok(None);
+        }
+        let (callee, args) = (self.get(Slot(0)), self.after(Slot(0), count as u16));
+        Ok(match callee.kind() {
+            Kind::Closure if callee.has_tag(Tag::CLOSURE) => {
+                self.enter(callee, count, Function::CHECKING_ENTRY)?
+            }
+            Kind::Closure => self.open_combination(callee, count).map(Then::Apply),
+            Kind::Generic => match self.with_runtime(|rt| rt.cached_method(callee, args)) {
+                Some(method) if method.has_tag(Tag::CLOSURE) => self.enter(method, count, Function::ENTRY)?,
+                _ => None,
+            },
+            Kind::Primop if callee == Intrinsic::Apply.primop() => self.spread(count).map(Then::Apply),
+            Kind::Primop if callee == Intrinsic::Shift.primop() && count == 1 => self.shift(),
+            Kind::Primop => self.apply_primop(callee, args)?,
+            Kind::Continuation if count == 1 => self.continue_with(callee, args[0]),
+            _ => match (Pred::new(callee), args) {
+                (Some(pred), &[value]) if self.holds(pred, value) == Some(true) => Some(Then::Return(value)),
+                _ => None,
+            },
+        })
     }
 
     #[inline(always)]
-    unsafe fn enter(&mut self, closure: Value, count: usize, which: usize) -> Flow {
+    unsafe fn apply_primop(&mut self, primop: Value, args: &[Value]) -> Flow<Option<Then>> {
+        let primitives = self.cpu.primitives;
+        match self.with_runtime(|rt| primitives.call_plain(rt, primop, args)) {
+            Some(Ok(value)) if !self.cpu.needs_driver() => return Ok(Some(Then::Return(value))),
+            Some(outcome) => return self.stop(Stop::Request(outcome.map(Request::Return))),
+            None => {}
+        }
+        let clause = known_clause(self.cpu.rt, primop, args.len());
+        match clause
+            .filter(|_| self.kp < self.cpu.last_kp && self.with_runtime(|rt| rt.primop_accepts(primop, args)))
+        {
+            Some(clause) => {
+                self.push(Frame::Place { site: self.cpu.call_site });
+                self.enter(clause, args.len(), Function::ENTRY)
+            }
+            None => Ok(None),
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn enter(&mut self, closure: Value, count: usize, which: usize) -> Flow<Option<Then>> {
         let function = Function::at(self.extra(closure));
         let arity = Arity::from_value(self.field(function.into(), Function::ARITY));
         self.set(Slot(0), closure);
@@ -103,7 +151,7 @@ impl Registers<'_, '_> {
             let rest = self.with_runtime(|rt| rt.heap.list(extra));
             self.set(last.plus(1), rest);
         }
-        self.step_to(entry, |_| true)
+        self.step_to(entry, |_| true).map(|()| Some(Then::Run))
     }
 
     /// Lays out the call that a combination makes, and gives its count of arguments.
@@ -152,35 +200,31 @@ impl Registers<'_, '_> {
         Some(given + length)
     }
 
-    /// Hands `value` to the top of K.
+    /// `None` if the driver must take the value to the top of K.
     #[inline(always)]
-    pub unsafe fn give_back(&mut self, value: Value) -> Flow {
-        loop {
-            match *self.kp {
-                Frame::Return { .. } => return Err(common(self.return_to(self.kp, value))?),
-                Frame::Check { function, .. } if self.cpu.checks_results_by_code => {
-                    let Ok(entry) = self.entry(function, Function::RESULT_ENTRY) else { break };
+    unsafe fn return_once(&mut self, value: Value) -> Flow<Option<Then>> {
+        while (*self.kp).lets_values_by() {
+            self.kp = self.kp.sub(1);
+        }
+        Ok(match *self.kp {
+            Frame::Return { .. } => self.return_to(self.kp, value).map(|_| Then::Run),
+            Frame::Check { function, .. } if self.cpu.checks_results_by_code => {
+                self.entry(function, Function::RESULT_ENTRY).ok().map(|entry| {
                     self.kp = self.kp.sub(1);
                     self.set(Slot(0), value);
                     self.set(Slot(1), value);
                     self.go_to(entry);
-                    return Err(Turn::Jumped);
-                }
-                Frame::Then { site, callee } => {
-                    (self.kp, self.cpu.call_site) = (self.kp.sub(1), site);
-                    self.set(Slot(0), callee);
-                    self.set(Slot(1), value);
-                    return if callee.has_tag(Tag::CLOSURE) {
-                        self.enter(callee, 1, Function::CHECKING_ENTRY)
-                    } else {
-                        self.stop(Stop::Request(Ok(Request::Call(1))))
-                    };
-                }
-                frame if frame.lets_values_by() => self.kp = self.kp.sub(1),
-                _ => break,
+                    Then::Run
+                })
             }
-        }
-        self.stop(Stop::Request(Ok(Request::Return(value))))
+            Frame::Then { site, callee } => {
+                (self.kp, self.cpu.call_site) = (self.kp.sub(1), site);
+                self.set(Slot(0), callee);
+                self.set(Slot(1), value);
+                Some(Then::Apply(1))
+            }
+            _ => None,
+        })
     }
 
     #[inline(always)]

@@ -19,6 +19,7 @@
 
 mod calls;
 mod checks;
+mod continuations;
 #[cfg_attr(not(all(feature = "native", target_arch = "x86_64", unix)), path = "no_native.rs")]
 pub mod native;
 mod numbers;
@@ -29,11 +30,11 @@ mod routines;
 pub use routines::Routine;
 
 use super::lookups::{Lookup, Lookups};
-use super::stack::Frame;
+use super::stack::{Frame, Stack};
 use super::{Primitives, Request, Vm};
 use crate::code::{Pc, Word};
 use crate::heap::Value;
-use crate::model::Fallible;
+use crate::model::{Fallible, Vectors};
 use crate::syntax::Runtime;
 
 /// How many routines may hand on to one another before one returns here. An optimised build makes
@@ -67,6 +68,7 @@ struct Cpu<'a> {
     primitives: &'static Primitives,
     lookups: &'a mut Lookups,
     heat: &'a mut Heat,
+    spare_segment: &'a mut Stack,
     /// For native code, which reads them without the box.
     #[allow(dead_code)]
     lookup_entries: *const Lookup,
@@ -112,6 +114,7 @@ impl Vm {
                 lookup_entries: self.lookups.entries.as_ptr(),
                 lookups: &mut self.lookups,
                 heat: &mut self.heat,
+                spare_segment: &mut self.spare_segment,
                 code,
                 fuel,
                 last_fp: values.add(stack.values.len() - widest_frame),
@@ -171,6 +174,13 @@ impl Cpu<'_> {
     #[inline(always)]
     fn needs_driver(&self) -> bool {
         self.rt.heap.collection_is_due() || self.rt.meter.steps.get() > self.rt.meter.max_steps
+    }
+
+    /// `equal?`, unless the run has met a limit.
+    #[inline(always)]
+    fn are_alike(&self, a: Value, b: Value) -> Option<bool> {
+        let answer = self.rt.is_equal(a, b, Vectors::ByContents).ok();
+        answer.filter(|_| self.rt.meter.charge(0).is_ok())
     }
 
     #[inline(always)]

@@ -6,11 +6,12 @@ use super::Routine;
 use super::numbers::{self, compare, floats, integers, with_small, word};
 use super::registers::{Flow, Registers, Turn, common, require};
 use crate::code::{Op, Slot};
+use crate::heap::arena::header;
 use crate::heap::{CELL_CONTENT, Kind, Kinds, MarkSet, Tag, VECTOR_ITEMS, VECTOR_LENGTH, Value};
 use crate::machine::lookups::Key;
 use crate::machine::stack::Frame;
 use crate::machine::waiting::{bring_forward, is_due_for_sweep};
-use crate::model::{Function, OBJECT_SHAPE, OBJECT_SLOTS, Pred, slot_in};
+use crate::model::{Dict, Function, OBJECT_SHAPE, OBJECT_SLOTS, Pred, slot_in};
 
 /// A record with more fields than this is searched by the primop, which counts the work.
 const LONGEST_SHAPE: usize = 64;
@@ -123,6 +124,16 @@ prims! { r;
         Some(place) => r.store(place, r.get(a)),
         None => r.branch(target, Some(true)),
     },
+    QuickDictRef { to, a, key, target } => match common(Dict::of(r.get(a)))?.quick_ref(&r.cpu.rt.heap, r.get(key)) {
+        None => r.branch(target, Some(true)),
+        found => r.give(to, found),
+    },
+    Mark { a, tag, marks } => {
+        let block = r.get(a);
+        require(block.has_tag(tag) && !r.is_watched(block.place()))?;
+        *r.word(block.place()) = header(marks.place() as u32, r.extra(block));
+        r.next()
+    },
     Make { to, tag, extra, base, count } => r.make(to, tag, extra, r.after(base, count), count.into()),
     NewVector { to, base, count, top } => {
         let items = r.allocate(Tag::ARRAY, count.into(), r.after(base, count), count.into())?;
@@ -146,6 +157,7 @@ prims! { r;
     },
     IfEq { a, b, target } => r.branch(target, numbers::is_eq(r.get(a), r.get(b))),
     IfNotEq { a, b, target } => r.branch(target, numbers::is_eq(r.get(a), r.get(b)).map(|is_eq| !is_eq)),
+    IfAlike { a, b, when, target } => r.branch(target, r.cpu.are_alike(r.get(a), r.get(b)).map(|is_so| is_so == when)),
     IfIs { a, value, target } => r.branch(target, Some(r.get(a) == value)),
     IfIsNot { a, value, target } => r.branch(target, Some(r.get(a) != value)),
     IfEmpty { a, target } => r.branch(target, Some(r.get(a).is_empty_list())),
@@ -162,6 +174,10 @@ prims! { r;
     IfMarked { a, when, target } => {
         let is_marked = r.cpu.rt.heap.mark_set(r.get(a)) != MarkSet::EMPTY || r.get(a).is_in(Kinds::CALLABLE);
         r.branch(target, Some(is_marked == when))
+    },
+    IfBears { a, tag, marks, when, target } => {
+        let block = r.get(a);
+        r.branch(target, Some((block.has_tag(tag) && (*r.word(block.place())).bits() as u32 == marks) == when))
     },
     IfAccepts { holder, tag, a, when, target } => {
         require(r.get(holder).has_tag(tag))?;

@@ -211,7 +211,7 @@ impl Registers<'_, '_> {
     }
 
     #[inline(always)]
-    unsafe fn is_watched(&self, place: usize) -> bool {
+    pub unsafe fn is_watched(&self, place: usize) -> bool {
         *self.cpu.watched.add(place / 64) >> (place % 64) & 1 != 0
     }
 

@@ -13,10 +13,10 @@ pub use node::DictNode;
 use super::keys::{HASH_BITS, pack, unpack};
 use super::{Core, Failure, FailureKind, Fallible};
 use crate::heap::arena::MAX_FIELDS;
-use crate::heap::{Heap, Kind, Tag, Value};
+use crate::heap::{Heap, Tag, Value};
 use node::{BUCKET_ENTRIES, ENTRY_WORDS, MOST_DEPTH, branch_of};
 
-const DICT: Tag = Tag::of(Kind::Dict);
+const DICT: Tag = Tag::DICT;
 const LARGE_FIELDS: usize = 2;
 const LAST_SERIAL: u32 = (1 << HASH_BITS) - 1;
 /// About what an entry takes in a large dict, with its share of the branches and of the making.
@@ -44,6 +44,10 @@ struct Path {
 }
 
 impl Dict {
+    /// A small dict has at most so many entries, each of so many fields, of which the last is its value.
+    pub const MOST_IF_SMALL: usize = BUCKET_ENTRIES;
+    pub const ENTRY_WORDS: usize = ENTRY_WORDS;
+
     #[inline]
     pub fn of(value: Value) -> Option<Dict> {
         value.has_tag(DICT).then_some(Dict(value))
@@ -103,6 +107,13 @@ impl Dict {
     #[inline]
     pub fn bucket(self, heap: &Heap, hash: u32) -> impl ExactSizeIterator<Item = Entry> {
         self.root(heap).descend(heap, hash, drop).entries(heap)
+    }
+
+    /// The value for the very word `key`, if this dict is small. Native code knows this layout.
+    #[inline(always)]
+    pub fn quick_ref(self, heap: &Heap, key: Value) -> Option<Value> {
+        let (entries, _) = heap.fields(self.0).as_chunks::<ENTRY_WORDS>();
+        entries.iter().take(BUCKET_ENTRIES).find(|entry| entry[1] == key).map(|entry| entry[2])
     }
 
     /// The dict of the entries under a root that no other dict is.
@@ -251,7 +262,7 @@ impl Core {
             self.afford_collisions(entries.len())?;
         }
         for (position, entry) in entries.enumerate() {
-            if entry.hash == hash && self.is_same_key(key, entry.key)? {
+            if entry.hash == hash && (key == entry.key || self.is_same_key(key, entry.key)?) {
                 return Ok(Some(position));
             }
         }

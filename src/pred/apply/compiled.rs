@@ -14,8 +14,8 @@ use crate::pred::Engine;
 /// The interpreted checks of a predicate between two collections that earn it a checker.
 const HOT: u32 = 32;
 const ALL_BITS: u32 = 0xffff_0000;
-/// The bits that only elt-preds may take, since they have the most to gain.
-const RESERVED_BITS: u32 = 6;
+/// The bits that only predicates on data of any size may take, since they have the most to gain.
+const RESERVED_BITS: u32 = 10;
 
 #[derive(Default)]
 pub(super) struct Compiled {
@@ -105,7 +105,11 @@ impl Engine {
 
     /// The bit of a header's extra half which says that the block passes `pred`, if it can have one.
     pub fn memo_bit(&mut self, pred: Pred) -> Option<u32> {
-        let reserved = if matches!(pred.term(&self.heap), Term::Elt(_)) { 0 } else { RESERVED_BITS };
+        let reserved = match *pred.term(&self.heap) {
+            Term::Elt(_) | Term::Recursive { .. } => 0,
+            Term::Dict { values, .. } if values != self.preds.bottom && values != self.preds.top => 0,
+            _ => RESERVED_BITS,
+        };
         self.stays_true(pred).then_some(())?;
         let Compiled { bits, taken, .. } = &mut self.preds.application.compiled;
         let free = ALL_BITS & !*taken;

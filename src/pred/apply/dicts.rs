@@ -1,9 +1,11 @@
 //! The part of a walk that looks into a dict: first at the keys that the shape names, and then, node
 //! by node, at the other entries. Versions of a dict share nodes, and each node remembers its answer.
 
+use smallvec::SmallVec;
+
 use super::memory::Fact;
 use super::walk::{Frame, Move, Walk};
-use crate::heap::Value;
+use crate::heap::{Heap, Kinds, Value};
 use crate::model::{Dict, DictNode, Entry, Fallible, Field, Pred};
 use crate::pred::Engine;
 
@@ -18,6 +20,51 @@ impl Engine {
         self.meter.charge(key.map_or(0, |_| fields.len() / 16))?;
         Ok(key.and_then(|key| fields.iter().copied().find(|field| field.key == key)))
     }
+
+    /// For compiled code: a list of the first bucket that lacks `bit`, and then those of its keys and values
+    /// that need a test. With none, the empty list. A node that needs no test gets the bit.
+    pub fn unchecked_entries(&mut self, dict: Dict, shape: Pred, bit: u32) -> Fallible<Value> {
+        let (_, keys, values) = shape.dict_parts(&self.heap);
+        let accepted = [keys, values].map(|pred| self.accepted_kinds(pred));
+        self.unchecked_under(dict.root(&self.heap), shape, bit, accepted)
+    }
+
+    /// It recurs only as deep as a trie can be.
+    fn unchecked_under(
+        &mut self,
+        node: DictNode,
+        shape: Pred,
+        bit: u32,
+        accepted: [Kinds; 2],
+    ) -> Fallible<Value> {
+        self.meter.charge(1)?;
+        let lacks_bit = |heap: &Heap, node: DictNode| heap.extra(node.block()) & bit == 0;
+        if !lacks_bit(&self.heap, node) {
+            return Ok(Value::NIL);
+        }
+        let children: SmallVec<[DictNode; 16]> =
+            node.children(&self.heap).filter(|&child| lacks_bit(&self.heap, child)).collect();
+        for child in children {
+            let found = self.unchecked_under(child, shape, bit, accepted)?;
+            if found != Value::NIL {
+                return Ok(found);
+            }
+        }
+        let mut found = SmallVec::<[Value; 17]>::from_slice(&[node.block()]);
+        for entry in node.entries(&self.heap) {
+            if !(entry.key.is_in(accepted[0]) && entry.value.is_in(accepted[1]))
+                && self.field_for(shape, entry)?.is_none()
+            {
+                found.extend([entry.key, entry.value]);
+            }
+        }
+        if found.len() > 1 {
+            return Ok(self.heap.list(&found));
+        }
+        let extra = self.heap.extra(node.block());
+        self.heap.set_extra(node.block(), extra | bit);
+        Ok(Value::NIL)
+    }
 }
 
 impl Walk {
@@ -30,7 +77,7 @@ impl Walk {
             let value = rt.dict_ref(dict, field.key_value(&rt.heap))?;
             present += usize::from(value.is_some());
             match value.map_or(Some(field.is_optional), |value| rt.cached_answer(field.pred, value)) {
-                Some(false) => return Ok(Move::Answer(false)),
+                Some(false) if value.is_none() || passed == index => return Ok(Move::Answer(false)),
                 Some(true) if passed == index => passed += 1,
                 _ => {}
             }

@@ -17,6 +17,7 @@ pub(super) struct Marking {
     /// The kinds of which some value has been marked.
     marked: Kinds,
     vouching: Kinds,
+    is_supervised: bool,
 }
 
 impl Marking {
@@ -35,6 +36,21 @@ impl Engine {
     pub fn quick_mark(&mut self, pred: Pred, value: Value) -> Option<Value> {
         self.preds.application.marking.routine.get(&(pred, value.kind()))?;
         Some(self.heap.add_mark(value, pred.value()))
+    }
+
+    /// Whether compiled code may put `mark` on new blocks of this kind, and tell nobody.
+    pub fn may_name_newborns(&mut self, mark: Pred, kind: Kind) -> bool {
+        let may = !self.preds.application.marking.is_supervised
+            && self.admitted_kinds(mark).contains(kind)
+            && !self.may_mention([mark], is_more_than_a_name);
+        let marking = &mut self.preds.application.marking;
+        marking.marked = if may { marking.marked | Kinds::of(kind) } else { marking.marked };
+        may
+    }
+
+    /// From now on, the machine is asked before a mark first goes on a kind.
+    pub fn supervise_marking(&mut self) {
+        self.preds.application.marking.is_supervised = true;
     }
 
     pub fn marked_kinds(&self) -> Kinds {

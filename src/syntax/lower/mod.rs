@@ -11,7 +11,7 @@ mod usage;
 mod variables;
 
 use super::exp::{Exp, Form};
-use super::{Keyword, deeper, syntax_failure};
+use super::{deeper, syntax_failure};
 use crate::heap::{Kind, Kinds, Value};
 use crate::model::lambda::{Form as Core, NodeId};
 use crate::model::{Fallible, Intrinsic, Span};
@@ -164,7 +164,7 @@ impl Lowering<'_> {
     /// The list after a `,@`. It is checked as a variable named for that, so that no failure blames `append`.
     fn spliced(&mut self, list: Value) -> Fallible<NodeId> {
         let (name, lists) =
-            (self.rt.heap.intern(Keyword::UnquoteSplicing.name()), self.rt.kind_pred(Kinds::of(Kind::List)));
+            (self.rt.heap.intern("unquote-splicing"), self.rt.kind_pred(Kinds::of(Kind::List)));
         let pred = self.rt.list_pred(&[lists], None);
         self.scoped(|this, steps| {
             let (variable, init, pred) = (this.new_variable(name), this.lower(list)?, this.constant(pred));

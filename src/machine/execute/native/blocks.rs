@@ -11,7 +11,7 @@ use crate::code::{Op, Pc, Slot};
 use crate::heap::arena::{Arena, header};
 use crate::heap::{CELL_CONTENT, Kind, Tag, VECTOR_ITEMS, VECTOR_LENGTH, VECTOR_PRED, Value};
 use crate::machine::execute::Cpu;
-use crate::model::{OBJECT_SHAPE, OBJECT_SLOTS};
+use crate::model::{Dict, OBJECT_SHAPE, OBJECT_SLOTS};
 
 /// A larger block is made by the interpreter.
 const MOST_FIELDS: u16 = 64;
@@ -89,6 +89,25 @@ impl Translator<'_> {
                 let value = self.load(a);
                 self.locate_field(object, name, target);
                 self.store(a, value);
+            }
+            Op::QuickDictRef { to, a, key, target } => {
+                const ENTRY: i32 = Dict::ENTRY_WORDS as i32;
+                let (dict, key) = (self.load_as(a, Type::Tagged(Tag::DICT)), self.load(key));
+                let absent = self.link(target);
+                self.locate(dict);
+                emit!(self
+                    ; mov edx, Rd(dict); shr edx, 8
+                    ; next:; sub edx, ENTRY; jb =>absent
+                    ; add rcx, ENTRY; cmp Rq(key), [words + rcx * 8 - 8]; jne <next
+                    ; mov rax, [words + rcx * 8]
+                );
+                self.define(to, None);
+            }
+            Op::Mark { a, tag, marks } => {
+                let (block, miss) = (self.load_as(a, Type::Tagged(tag)), self.miss());
+                self.locate(block);
+                self.if_watched(miss);
+                emit!(self; mov DWORD [words + rcx * 8], marks.place() as i32);
             }
             Op::Cons { to, a, b } => {
                 self.load_as(b, Type::List);
@@ -179,14 +198,19 @@ impl Translator<'_> {
                 this.call_helper(helpers::log_write);
                 emit!(this; jmp =>unwatched);
             });
-            emit!(self
-                ; test Rb(value), 1; je =>unwatched
-                ; mov rax, rcx; shr rax, 6; mov rdx, [cpu + offset_of!(Cpu, watched) as i32]
-                ; mov rax, [rdx + rax * 8]; bt rax, rcx; jc =>watched
-                ; =>unwatched
-            );
+            emit!(self; test Rb(value), 1; je =>unwatched);
+            self.if_watched(watched);
+            emit!(self; =>unwatched);
         }
         emit!(self; mov [words + rcx * 8], Rq(value));
+    }
+
+    /// Branches if the word whose place is in rcx is watched.
+    fn if_watched(&mut self, label: dynasmrt::DynamicLabel) {
+        emit!(self
+            ; mov rax, rcx; shr rax, 6; mov rdx, [cpu + offset_of!(Cpu, watched) as i32]
+            ; mov rax, [rdx + rax * 8]; bt rax, rcx; jc =>label
+        );
     }
 
     /// Puts the place of so many new words in rax.

@@ -123,9 +123,9 @@ impl Translator<'_> {
 
     /// The same, for the closure in rdi, which must take just `count` arguments.
     fn closure_entry(&mut self, count: u16, which: usize) {
-        let slow = self.slow();
+        let (slow, slower) = (self.slow(), self.slower());
         self.test_type(RDI, Type::Tagged(Tag::CLOSURE));
-        emit!(self; jne =>slow);
+        emit!(self; jne =>slower);
         self.locate(RDI);
         emit!(self; mov eax, [words + rcx * 8 + 4]; cmp QWORD [words + rax * 8 + field(Function::ARITY)], 2 * i32::from(count); jne =>slow);
         self.entry(which);
@@ -163,12 +163,15 @@ impl Translator<'_> {
 
     fn give_back(&mut self, a: Slot) {
         let (value, slow) = (self.load(a), self.slow());
-        let to_check = self.aside(move |this| { emit!(this
-    ; cmp ax, CHECK; jne =>slow
-    ; cmp BYTE [cpu + offset_of!(Cpu, checks_results_by_code) as i32], 0; je =>slow
-    ; shr rax, 32; mov rax, [words + rax * 8 + field(Function::RESULT_ENTRY)]; shr rax, 1; je =>slow
-    ; sub kp, FRAME; mov [fp], Rq(value); mov [fp + 8], Rq(value); mov rsi, rax
-); this.go(); });
+        let to_check = self.aside(move |this| {
+            emit!(this
+                ; cmp ax, CHECK; jne =>slow
+                ; cmp BYTE [cpu + offset_of!(Cpu, checks_results_by_code) as i32], 0; je =>slow
+                ; shr rax, 32; mov rax, [words + rax * 8 + field(Function::RESULT_ENTRY)]; shr rax, 1; je =>slow
+                ; sub kp, FRAME; mov [fp], Rq(value); mov [fp + 8], Rq(value); mov rsi, rax
+            );
+            this.go();
+        });
         emit!(self
             ; mov rax, [kp]; test ax, ax; jne =>to_check
             ; mov [fp], Rq(value); mov rsi, rax; shr rsi, 32; shr eax, 13; sub fp, rax; sub kp, FRAME

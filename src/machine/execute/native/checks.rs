@@ -5,9 +5,10 @@ use std::mem::offset_of;
 use dynasmrt::{DynasmApi, DynasmLabelApi};
 
 use super::cache::{Register, Type};
+use super::helpers;
 use super::translate::{Flags, Translator, field, place};
 use crate::code::{Op, Pc, Slot};
-use crate::heap::{Kind, Kinds, Tag, Value};
+use crate::heap::{Kind, Kinds, LONGEST_SHORT, STRING_BYTES, Tag, Value};
 use crate::machine::execute::Cpu;
 use crate::machine::execute::checks::LONGEST_SCAN;
 use crate::machine::lookups::{Class, INDEX_BITS, Lookup, SECOND_ROTATION};
@@ -26,6 +27,14 @@ impl Translator<'_> {
             Op::IfNotEmpty { a, target } => self.branch_on_emptiness(a, false, target),
             Op::IfEq { a, b, target } => self.branch_on_identity(a, b, true, target),
             Op::IfNotEq { a, b, target } => self.branch_on_identity(a, b, false, target),
+            Op::IfAlike { a, b, when, target } => self.branch_on_likeness(a, b, when, target),
+            Op::IfBears { a, tag, marks, when, target } => {
+                let block = self.load(a);
+                emit!(self; cmp Rb(block), tag.byte() as i8; jne >decided);
+                self.locate(block);
+                emit!(self; cmp DWORD [words + rcx * 8], marks as i32; decided:);
+                self.branch_showing(when, target, a, Type::Tagged(tag));
+            }
             Op::IfKind { a, kinds, target } if kinds.contains(Kind::Future) => {
                 self.branch_on_kinds(a, !kinds, false, target)
             }
@@ -108,6 +117,42 @@ impl Translator<'_> {
             emit!(self; cmp Rb(first), Tag::BIG_INTEGER.byte() as i8; je =>slow; cmp Rb(first), Tag::BOXED_FLOAT.byte() as i8; je =>slow);
         }
         emit!(self; cmp Rq(first), Rq(second));
+        self.branch(Flags::Equal.unless(when), target);
+    }
+
+    /// Words, fixnums, symbols and short strings are compared in line.
+    fn branch_on_likeness(&mut self, a: Slot, b: Slot, when: bool, target: Pc) {
+        const STRING: i8 = Tag::STRING.byte() as i8;
+        let (first, second, miss, decided) =
+            (self.load(a), self.load(b), self.miss(), self.code.new_dynamic_label());
+        let others = self.aside(move |this| {
+            emit!(this
+                ; mov eax, Rd(first); or eax, Rd(second); test al, 1; je >unlike
+                ; cmp Rb(first), Tag::of(Kind::Symbol).byte() as i8; jne >in_full
+                ; unlike:; cmp Rq(first), Rq(second); jmp =>decided
+                ; in_full:; lea rcx, [fp + place(a)]; mov rdx, Rq(second)
+            );
+            this.call_helper(helpers::are_alike);
+            emit!(this; je =>miss; cmp al, 2; jmp =>decided);
+        });
+        emit!(self; cmp Rq(first), Rq(second); je =>decided);
+        for (slot, register) in [(a, first), (b, second)] {
+            if !self.cache.knows(slot, Type::Tagged(Tag::STRING)) {
+                emit!(self; cmp Rb(register), STRING; jne =>others);
+            }
+        }
+        self.locate(first);
+        emit!(self
+            ; mov rdx, Rq(second); shr rdx, 32
+            ; mov rax, [words + rcx * 8 + field(STRING_BYTES)]; cmp rax, [words + rdx * 8 + field(STRING_BYTES)]; jne =>decided
+            ; cmp rax, 2 * LONGEST_SHORT as i32; ja =>others
+            // The fields are compared from the last, and xmm0 has the place before the first.
+            ; movq xmm0, rcx; mov eax, Rd(first); shr eax, 8; add rcx, rax; add rdx, rax
+            ; next:; mov rax, [words + rcx * 8]; cmp rax, [words + rdx * 8]; jne =>decided
+            ; dec rcx; dec rdx; movq rax, xmm0; add rax, 1 + STRING_BYTES as i32; cmp rcx, rax; ja <next
+            ; xor eax, eax
+            ; =>decided
+        );
         self.branch(Flags::Equal.unless(when), target);
     }
 

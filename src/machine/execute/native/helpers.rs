@@ -11,10 +11,10 @@ use crate::machine::execute::registers::{Flow, Registers, Turn};
 use crate::machine::execute::{Cpu, Stop};
 use crate::machine::primitive::PlainBody;
 
-/// It says whether it has done its job.
-pub type Helper = extern "C" fn(&mut Cpu, usize) -> bool;
+/// It gives 0 unless it has done its job.
+pub type Helper = extern "C" fn(&mut Cpu, usize, Value) -> u8;
 
-/// Calls the `Helper` in rax on rcx, and keeps rcx and the whole cache of slots.
+/// Calls the `Helper` in rax on rcx and rdx, and keeps rcx and the whole cache of slots.
 #[unsafe(naked)]
 pub unsafe extern "C" fn keeping_registers() {
     naked_asm!(
@@ -28,18 +28,25 @@ pub unsafe extern "C" fn keeping_registers() {
 }
 
 /// Finds room for so many words, unless it is time to collect.
-pub extern "C" fn find_gap(cpu: &mut Cpu, size: usize) -> bool {
+pub extern "C" fn find_gap(cpu: &mut Cpu, size: usize, _: Value) -> u8 {
     let may_go_on = !cpu.rt.heap.collection_is_due();
     if may_go_on {
         cpu.rt.heap.arena.find_gap(size);
         cpu.reload();
     }
-    may_go_on
+    may_go_on.into()
 }
 
-pub extern "C" fn log_write(cpu: &mut Cpu, place: usize) -> bool {
+pub extern "C" fn log_write(cpu: &mut Cpu, place: usize, _: Value) -> u8 {
     cpu.rt.heap.arena.log_write(place);
-    true
+    1
+}
+
+/// `equal?` on the value in a slot and another: 1 for no and 2 for yes.
+pub extern "C" fn are_alike(cpu: &mut Cpu, slot: usize, b: Value) -> u8 {
+    // SAFETY: the template passes the address of an operand.
+    let a = unsafe { *(slot as *const Value) };
+    cpu.are_alike(a, b).map_or(0, |answer| 1 + u8::from(answer))
 }
 
 /// Runs a primop's body on the `count` slots after `base`, and leaves its value there. If the driver is

@@ -263,15 +263,20 @@ impl<'a> Translator<'a> {
         *self.slow.insert(slow)
     }
 
+    /// The same, where its common case is known not to apply.
+    pub fn slower(&mut self) -> DynamicLabel {
+        self.by_routine(Routine::slower(self.source.ops[self.offset]))
+    }
+
     /// Where to go to run `routine` on this word, and go on wherever that leads.
     pub fn by_routine(&mut self, routine: Routine) -> DynamicLabel {
         let (pc, run) = (self.pc(), routine.run as usize as i64);
         self.aside(move |this| emit!(this; mov esi, pc.0 as i32; mov rax, QWORD run; jmp ->interpret))
     }
 
-    /// Calls `helper` on rcx, and sets `Equal` if that has not done its job. It uses rax and rdx.
+    /// Calls `helper` on rcx and rdx, and sets `Equal` if that has not done its job. It uses rax and rdx.
     pub fn call_helper(&mut self, helper: Helper) {
-        emit!(self; mov rax, QWORD helper as usize as i64; mov rdx, QWORD keeping_registers as *const u8 as i64; call rdx; test al, al);
+        emit!(self; mov rax, QWORD helper as usize as i64; call QWORD [->keeping_registers]; test al, al);
     }
 
     /// Where to go when the interpreter would miss as well.
@@ -331,6 +336,7 @@ impl<'a> Translator<'a> {
             ; ->stop:; pop r8; pop r15; pop r14; pop r13; pop r12; pop rbp; pop rbx; ret
             ; .align 8
             ; ->flonum_bias:; .u64 FLONUM_BIAS
+            ; ->keeping_registers:; .u64 keeping_registers as *const u8 as u64
             ; ->multiplier:; .u64 MULTIPLIER
             ; ->classes:; .u64 CLASSES.as_ptr() as u64
         );
