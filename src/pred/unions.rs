@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Engine;
 use crate::heap::{Kind, MarkSet, Value};
-use crate::model::{Fallible, Place, Pred, Term, UnionIndex, WIDE_UNION, tag_hash};
+use crate::model::{Fallible, Place, Pred, Term, UnionIndex, WIDE_UNION};
 
 impl Engine {
     /// The index of `pred`, if it is a wide or-pred. It is built on first use.
@@ -31,7 +31,7 @@ impl Engine {
         if tag.into_iter().chain([value]).any(|value| self.may_pass_for_a_constant(value)) {
             return Ok(Some(first));
         }
-        Ok(index.candidates(tag.map(|tag| tag_hash(&self.heap, tag)), first).next())
+        Ok(index.next_candidate(&self.heap, value.kind(), tag, first))
     }
 
     /// What `value` has at a place that suits its kind.

@@ -1,14 +1,18 @@
 //! Predicate terms. A predicate is a heap object, and all but value-preds and recursive ones are interned, so that
 //! equality is a comparison of words.
 
+mod index;
+mod keys;
 mod samples;
 mod summary;
 mod tags;
 
 use std::sync::Arc;
 
+pub use index::{UnionIndex, WIDE_UNION};
+pub use keys::Keys;
 pub use summary::{Ancestry, Summary, container_kinds, finite_kinds, structural_kinds};
-pub use tags::{Discriminant, Place, UnionIndex, WIDE_UNION, tag_hash};
+pub use tags::{Discriminant, Place};
 
 use crate::heap::{Heap, Kind, Kinds, Managed, Tag, Tracer, Value};
 
@@ -120,7 +124,7 @@ impl Managed for Node {
         // The interning table holds a second copy of the term, and has room to spare.
         2 * (size_of::<(Term, Pred)>() + self.term.parts().size_hint().0 * part)
             + self.declared.capacity() * size_of::<Pred>()
-            + size_of_val(&*self.tags)
+            + self.tags.iter().map(|tag| size_of_val(tag) + tag.keys.bytes()).sum::<usize>()
             + self.index.as_deref().map_or(0, UnionIndex::bytes)
     }
 }
@@ -227,15 +231,15 @@ impl Pred {
         &self.node(heap).term
     }
 
-    /// The constants that it demands at fixed places.
+    /// The constants and ranges that it demands at fixed places.
     pub fn tags(self, heap: &Heap) -> &[Discriminant] {
         &self.node(heap).tags
     }
 
-    /// Whether the two demand different constants at one place, and so are disjoint.
+    /// Whether the two demand different things at one place, and so are disjoint.
     pub fn differs_in_a_tag(self, heap: &Heap, other: Pred) -> bool {
         let (own, others) = (self.tags(heap), other.tags(heap));
-        own.iter().any(|a| others.iter().any(|b| a.place == b.place && a.hash != b.hash))
+        own.iter().any(|a| others.iter().any(|b| a.rules_out(b)))
     }
 
     /// The fields, `keys` and `values` of a predicate that is known to be a dict shape.

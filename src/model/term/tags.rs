@@ -1,24 +1,15 @@
-//! Tags, and the index of a wide union.
+//! A tag is a constant, a range, or a small union of these, that a predicate demands at a fixed place.
 //!
-//! A tag is a constant that a predicate demands at a fixed place: `(list-pred (eq-pred 'box) <top>)`
-//! has the tag `box` at element 0. Only a hash of the constant is kept. Two predicates whose hashes
-//! differ at one place are disjoint, and a collision merely costs a closer look.
+//! `(list-pred (eq-pred 'box) <top>)` has the tag `box` at element 0. Only its [`Keys`] are kept. Two
+//! predicates that share no key at one place are disjoint.
 
-use std::hash::{BuildHasher, Hash, Hasher};
-
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
-use smallvec::SmallVec;
-
+use super::keys::{KeySpan, Keys};
 use super::{Pred, Term};
-use crate::heap::{Heap, Integer, Kind, Kinds, Value};
+use crate::heap::{Heap, Kind, Kinds};
 
-/// A union of fewer variants is quicker to try one by one.
-pub const WIDE_UNION: usize = 8;
 const MOST_TAGS: usize = 8;
-/// How many variants have a say in the choice of an index's places.
-const SAMPLED_VARIANTS: usize = 32;
-/// How many parts of a list, and how many bytes at each end of a string, go into a hash.
-const HASHED: usize = 32;
+/// A union of more constants and ranges is no tag.
+const MOST_SPANS: usize = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Place {
@@ -30,22 +21,39 @@ pub enum Place {
     RecordShape,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Discriminant {
-    /// The kind of every value that satisfies the predicate.
-    pub kind: Kind,
+    /// The kinds of the values that satisfy the predicate. At any place but `Itself`, there is just one.
+    pub kinds: Kinds,
     pub place: Place,
-    pub hash: u64,
+    pub keys: Keys,
+}
+
+impl Discriminant {
+    fn new(kind: Kind, place: Place, span: KeySpan) -> Discriminant {
+        Discriminant { kinds: Kinds::of(kind), place, keys: Keys::union([span]) }
+    }
+
+    fn has_place_of(&self, other: &Discriminant) -> bool {
+        self.place == other.place && (self.place == Place::Itself || self.kinds == other.kinds)
+    }
+
+    pub fn rules_out(&self, other: &Discriminant) -> bool {
+        self.place == other.place && self.keys.shared_with(&other.keys).next().is_none()
+    }
 }
 
 pub(super) fn of_term(heap: &Heap, term: &Term) -> Box<[Discriminant]> {
-    let own = |pred: Pred| pred.tags(heap).iter().copied();
-    let at = |kind, place, part| {
-        own(part).find(|tag| tag.place == Place::Itself).map(|tag| Discriminant { kind, place, ..tag })
+    let at = |kind, place, part: Pred| {
+        let tag = part.tags(heap).iter().find(|tag| tag.place == Place::Itself)?;
+        Some(Discriminant { kinds: Kinds::of(kind), place, keys: tag.keys.clone() })
     };
     match *term {
         Term::Eq(value) | Term::Equal(value) => {
-            [Discriminant { kind: value.kind(), place: Place::Itself, hash: tag_hash(heap, value) }].into()
+            [Discriminant::new(value.kind(), Place::Itself, KeySpan::of_value(heap, value))].into()
+        }
+        Term::Range { kind, low, high } => {
+            [Discriminant::new(kind, Place::Itself, KeySpan::of_range(heap, kind, low, high))].into()
         }
         Term::List { ref items, .. } => (items.iter().zip(0..))
             .filter_map(|(&item, index)| at(Kind::List, Place::Position(index), item))
@@ -56,110 +64,40 @@ pub(super) fn of_term(heap: &Heap, term: &Term) -> Box<[Discriminant]> {
             .take(MOST_TAGS)
             .collect(),
         Term::Record { shape, fields } => {
-            let (kind, hash) = (Kind::Record, tag_hash(heap, shape));
-            let of_fields = own(fields).map(|tag| Discriminant { kind, ..tag });
-            of_fields.chain([Discriminant { kind, place: Place::RecordShape, hash }]).collect()
+            let of_shape = Discriminant::new(Kind::Record, Place::RecordShape, KeySpan::of_identity(shape));
+            let kinds = of_shape.kinds;
+            let of_fields = fields.tags(heap).iter().map(|tag| Discriminant { kinds, ..tag.clone() });
+            of_fields.chain([of_shape]).collect()
         }
-        Term::And(ref parts) => parts.iter().flat_map(|&part| own(part)).take(MOST_TAGS).collect(),
+        Term::And(ref parts) => of_intersection(heap, parts),
+        Term::Or(ref parts) if (1..=MOST_SPANS).contains(&parts.len()) => {
+            parts[0].tags(heap).iter().filter_map(|tag| of_union(heap, parts, tag)).collect()
+        }
         _ => Box::default(),
     }
 }
 
-/// A hash that is the same for values that are `equal?` as keys. It takes constant time.
-pub fn tag_hash(heap: &Heap, value: Value) -> u64 {
-    let mut hasher = FxHasher::default();
-    let mut pending = SmallVec::<[Value; 8]>::from_slice(&[value]);
-    for _ in 0..HASHED {
-        let Some(part) = pending.pop() else { break };
-        if let Some((first, rest)) = heap.pair(part) {
-            pending.extend([rest, first]);
-        } else if let Some(text) = heap.string(part).map(str::as_bytes) {
-            let (head, tail) = text.split_at(text.len().min(HASHED));
-            (head, &tail[tail.len().saturating_sub(HASHED)..], text.len()).hash(&mut hasher);
-        } else if let Some(Integer::Big(n)) = heap.integer(part) {
-            (n.bits(), n.iter_u64_digits().next()).hash(&mut hasher);
-        } else if part.kind() != Kind::Dict {
-            heap.float(part).map_or(heap.plain(part).bits(), f64::to_bits).hash(&mut hasher);
+fn of_intersection(heap: &Heap, parts: &[Pred]) -> Box<[Discriminant]> {
+    let mut tags: Vec<Discriminant> = Vec::new();
+    for tag in parts.iter().flat_map(|part| part.tags(heap)).take(MOST_TAGS) {
+        match tags.iter_mut().find(|known| known.has_place_of(tag)) {
+            Some(known) => known.keys = Keys::union(known.keys.shared_with(&tag.keys).collect::<Vec<_>>()),
+            None => tags.push(tag.clone()),
         }
     }
-    FxBuildHasher.hash_one(hasher.finish())
+    tags.into()
 }
 
-/// The variants of a union by their tags. Variants are known by their positions in the union.
-#[derive(Default)]
-pub struct UnionIndex {
-    /// Where to look in a value of each kind. In any other kind, at the value itself.
-    places: SmallVec<[(Kind, Place); 3]>,
-    tagged: FxHashMap<u64, SmallVec<[u32; 4]>>,
-    untagged: Vec<u32>,
-    tagged_kinds: Kinds,
-}
-
-impl UnionIndex {
-    pub fn new(heap: &Heap, variants: &[Pred]) -> UnionIndex {
-        let mut index = UnionIndex { places: telling_places(heap, variants), ..UnionIndex::default() };
-        index.tagged.reserve(variants.len());
-        for (&variant, position) in variants.iter().zip(0..) {
-            match index.discriminant_of(heap, variant) {
-                Some(Discriminant { kind, hash, .. }) => {
-                    index.tagged.entry(hash).or_default().push(position);
-                    index.tagged_kinds = index.tagged_kinds | Kinds::of(kind);
-                }
-                None => index.untagged.push(position),
-            }
-        }
-        index
-    }
-
-    pub fn place(&self, kind: Kind) -> Place {
-        self.places.iter().find(|&&(known, _)| known == kind).map_or(Place::Itself, |&(_, place)| place)
-    }
-
-    /// The hash of what `pred` demands at the place where this index looks.
-    pub fn tag_of(&self, heap: &Heap, pred: Pred) -> Option<u64> {
-        self.discriminant_of(heap, pred).map(|tag| tag.hash)
-    }
-
-    fn discriminant_of(&self, heap: &Heap, pred: Pred) -> Option<Discriminant> {
-        pred.tags(heap).iter().copied().find(|tag| tag.place == self.place(tag.kind))
-    }
-
-    /// The kinds of the variants that have tags.
-    pub fn tagged_kinds(&self) -> Kinds {
-        self.tagged_kinds
-    }
-
-    fn tagged(&self, hash: u64) -> &[u32] {
-        self.tagged.get(&hash).map_or(&[], |variants| variants)
-    }
-
-    /// The variants from `first` on that could hold of a value with this tag, or with none, in order.
-    pub fn candidates(&self, tag: Option<u64>, first: usize) -> impl Iterator<Item = usize> {
-        let [mut tagged, mut untagged] = [tag.map_or(&[][..], |hash| self.tagged(hash)), &self.untagged]
-            .map(|all| &all[all.partition_point(|&variant| (variant as usize) < first)..]);
-        std::iter::from_fn(move || {
-            let is_tagged = untagged.is_empty() || !tagged.is_empty() && tagged[0] < untagged[0];
-            if is_tagged { &mut tagged } else { &mut untagged }.split_off_first().map(|&next| next as usize)
-        })
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.tagged.capacity() * size_of::<(u64, SmallVec<[u32; 4]>)>() + size_of_val(&self.untagged[..])
-    }
-}
-
-/// For each kind, the place at which a sample of the variants has the most different tags.
-fn telling_places(heap: &Heap, variants: &[Pred]) -> SmallVec<[(Kind, Place); 3]> {
-    // Runs of two, so that variants of two sorts in turn are both seen.
-    let sample = variants.chunks(2).step_by(variants.len() / SAMPLED_VARIANTS + 1).flatten();
-    let mut seen: Vec<((Kind, Place), Vec<u64>)> = Vec::new();
-    for &Discriminant { kind, place, hash } in sample.flat_map(|variant| variant.tags(heap)) {
-        match seen.iter_mut().find(|(known, _)| *known == (kind, place)) {
-            Some((_, hashes)) => hashes.extend((!hashes.contains(&hash)).then_some(hash)),
-            None => seen.push(((kind, place), vec![hash])),
+/// The tag at the place of `sample`, if each part has one there.
+fn of_union(heap: &Heap, parts: &[Pred], sample: &Discriminant) -> Option<Discriminant> {
+    let (mut kinds, mut spans) = (Kinds::NONE, Vec::new());
+    for part in parts {
+        let tag = part.tags(heap).iter().find(|tag| tag.has_place_of(sample))?;
+        kinds = kinds | tag.kinds;
+        spans.extend_from_slice(tag.keys.spans());
+        if spans.len() > MOST_SPANS {
+            return None;
         }
     }
-    seen.sort_by_key(|(_, hashes)| std::cmp::Reverse(hashes.len()));
-    let best = |kind| seen.iter().map(|&(choice, _)| choice).find(|&(known, _)| known == kind);
-    [Kind::List, Kind::Dict, Kind::Record].into_iter().filter_map(best).collect()
+    Some(Discriminant { kinds, place: sample.place, keys: Keys::union(spans) })
 }

@@ -104,20 +104,41 @@ impl Inspection<'_> {
             let Some(index) = self.rt.union_index(claim.pred) else { continue };
             let column = &self.row.columns[self.column];
             let tag_of = |&lit: &Lit| Some((lit, index.tag_of(&self.rt.heap, self.row.claim_of(lit)?.pred)?));
-            let tag = column.tagged.iter().find_map(tag_of);
+            let tag = column.tagged.iter().filter_map(tag_of).min_by_key(|(_, keys)| keys.count());
+            self.row.sat.work += 1 + column.tagged.len();
             let variants = match tag {
-                Some((_, hash)) => Variants::Tagged(hash),
-                None if !claim.holds && (column.kinds & index.tagged_kinds()).is_empty() => {
+                Some((_, keys)) => self.row.variants_tagged(keys),
+                None if !claim.holds
+                    && (self.row.columns[self.column].kinds & index.tagged_kinds()).is_empty() =>
+                {
                     Variants::Untagged
                 }
                 None => Variants::All,
             };
-            self.row.sat.work += 1 + column.tagged.len();
+            let reason = tag.map(|(lit, _)| !lit);
             let unfolding = self.row.variable(self.column, Topic::Variants(claim, variants));
             if !self.row.sat.is_true(unfolding) {
-                self.row.sat.add([unfolding, !lit].into_iter().chain(tag.map(|(lit, _)| !lit)), 0);
+                self.screen_columns()?;
+                self.row.sat.add([unfolding, !lit].into_iter().chain(reason), 0);
                 return Err(Obstacle::Revised);
             }
+        }
+        Ok(())
+    }
+
+    /// Asks of each element alone whether it is possible, before a wide union is unfolded in this row.
+    /// The answer serves every row that has such an element, and a recursive one meets its hypothesis.
+    fn screen_columns(&mut self) -> Inspected {
+        while let Some(&column) = self.row.unscreened.last() {
+            let (givens, doubts) = (self.claims(&self.row.columns[column].givens), self.row.doubts);
+            self.row.sat.work += self.row.columns[column].givens.len();
+            if let Reply::Clash(lits) = self.ask(Sought::Value(Kinds::ALL), &givens)? {
+                return self.reject(lits);
+            }
+            // Nothing rests on a yes, as the column is still to be inspected.
+            self.row.doubts = doubts;
+            self.row.unscreened.pop();
+            self.row.columns[column].is_screened = true;
         }
         Ok(())
     }

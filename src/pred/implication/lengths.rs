@@ -56,6 +56,7 @@ impl Lengths {
         let shared = self.remaining.next()?.min(self.long - 1);
         let mut spares = shared..width;
         let mut row = Row::new(width, Kinds::ALL);
+        row.unscreened.extend((0..width).rev());
         // What must hold comes first, and so is applied first to an element that is known.
         for holds in [true, false] {
             for (index, claim) in claims.iter().enumerate().filter(|(_, claim)| claim.holds == holds) {

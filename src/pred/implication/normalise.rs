@@ -86,14 +86,14 @@ impl Parts {
             if start == 0 && place > 0 {
                 continue;
             }
-            match index.as_ref().and_then(|index| Some((index, index.tag_of(&rt.heap, variant)?))) {
+            match index.as_ref().and_then(|index| Some((index, index.tag_of(&rt.heap, variant)?.clone()))) {
                 Some(_) if rt.admitted_kinds(variant).is_empty() => self.kept[place] = None,
+                Some(_) if self.work > COMPARISON_BUDGET => {}
                 Some((index, tag)) => {
-                    self.compare(
-                        rt,
-                        place,
-                        index.candidates(Some(tag), 0).take_while(|&rival| rival < start),
-                    );
+                    let rivals = index.candidates(Some(&tag), start);
+                    rt.count_work(rivals.len());
+                    self.work += rivals.len();
+                    self.compare(rt, place, rivals.into_iter());
                 }
                 None => self.compare(rt, place, 0..start),
             }
@@ -135,7 +135,7 @@ impl Parts {
             let Term::Not(removed) = *negation.term(&rt.heap) else { continue };
             let candidates: Vec<usize> = match index.tag_of(&rt.heap, removed) {
                 _ if self.work > COMPARISON_BUDGET => break,
-                Some(tag) => index.candidates(Some(tag), 0).collect(),
+                Some(tag) => index.candidates(Some(tag), left.len()),
                 None => (0..left.len()).collect(),
             };
             let mut is_needed = false;

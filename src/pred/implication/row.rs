@@ -19,7 +19,7 @@ use smallvec::SmallVec;
 use super::goal::{Claim, Doubts, Hypothesis};
 use super::sat::{Lit, Premises, Sat};
 use crate::heap::{Heap, Kind, Kinds, Value};
-use crate::model::{Pred, Term, WIDE_UNION};
+use crate::model::{Keys, Pred, Term, WIDE_UNION};
 use crate::pred::Engine;
 
 /// The work of making a variable, in the solver's unit of one literal looked at.
@@ -39,8 +39,8 @@ pub enum Topic {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Variants {
     All,
-    /// Those with this tag, and those with none.
-    Tagged(u64),
+    /// Those that could go with the row's tag of this number, and those with none.
+    Tagged(usize),
     Untagged,
 }
 
@@ -50,6 +50,9 @@ struct Meaning {
     topic: Topic,
     /// Whether the solver has the clauses for the negative literal, and for the positive one.
     is_unfolded: [bool; 2],
+    /// Whether the negative literal can be ignored, since no clause of the goal asks for it. It is then
+    /// true only once the positive one has been refuted, as nearly all of a wide union's variants may be.
+    is_denial_idle: bool,
 }
 
 /// A true literal that left a column fewer kinds.
@@ -82,6 +85,7 @@ pub struct Column {
     /// What the givens spell out through `and`, `or` and `not` alone.
     pub spelt_out: Option<FxHashSet<Claim>>,
     pub is_inspected: bool,
+    pub is_screened: bool,
     pub finding: Finding,
 }
 
@@ -101,11 +105,15 @@ pub struct Row {
     pub columns: Vec<Column>,
     /// The columns that have changed since they were last inspected.
     pub uninspected: Vec<usize>,
+    /// Likewise for `Inspection::screen_columns`. Only the elements of a list are screened.
+    pub unscreened: Vec<usize>,
     pub doubts: Doubts,
     /// What its clauses assume.
     pub hypothesis: Hypothesis,
     variables: FxHashMap<(usize, Topic), Lit>,
     meanings: Vec<Meaning>,
+    tags: Vec<Keys>,
+    tag_numbers: FxHashMap<Keys, usize>,
 }
 
 impl Row {
@@ -114,10 +122,13 @@ impl Row {
             sat: Sat::default(),
             columns: vec![Column { kinds, ..Column::default() }; width],
             uninspected: (0..width).rev().collect(),
+            unscreened: Vec::new(),
             doubts: Doubts::default(),
             hypothesis: Hypothesis::NONE,
             variables: FxHashMap::default(),
             meanings: Vec::new(),
+            tags: Vec::new(),
+            tag_numbers: FxHashMap::default(),
         }
     }
 
@@ -136,7 +147,7 @@ impl Row {
 
     fn new_variable(&mut self, column: usize, topic: Topic) -> Lit {
         self.sat.work += VARIABLE_WORK;
-        self.meanings.push(Meaning { column, topic, is_unfolded: [false; 2] });
+        self.meanings.push(Meaning { column, topic, is_unfolded: [false; 2], is_denial_idle: false });
         self.sat.new_variable()
     }
 
@@ -149,9 +160,34 @@ impl Row {
         lit
     }
 
+    /// The literal for a claim that a clause is about to ask for.
     fn literal(&mut self, heap: &Heap, column: usize, pred: Pred, holds: bool) -> Lit {
-        let claim = Claim::new(heap, pred, holds);
-        self.variable(column, Topic::Pred(claim.pred)).negated_unless(claim.holds)
+        let (claim, count) = (Claim::new(heap, pred, holds), self.meanings.len());
+        let topic = Topic::Pred(claim.pred);
+        let lit = self.variable(column, topic);
+        let is_idle = &mut self.meanings[lit.variable()].is_denial_idle;
+        if claim.holds {
+            // Nothing but its one variable keeps an atom from being both true and false.
+            let is_atom = matches!(claim.pred.term(heap), Term::Eq(_) | Term::Opaque { .. });
+            *is_idle |= lit.variable() == count && !is_atom;
+            return lit;
+        }
+        if !*is_idle || !self.sat.is_true(!lit) {
+            *is_idle = false;
+            return !lit;
+        }
+        // Its denial has been passed over, so a new variable must take its place.
+        let successor = self.new_variable(column, topic);
+        self.variables.insert((column, topic), successor);
+        self.sat.add([!lit, successor], 0);
+        !successor
+    }
+
+    pub fn variants_tagged(&mut self, tag: &Keys) -> Variants {
+        Variants::Tagged(*self.tag_numbers.entry(tag.clone()).or_insert_with(|| {
+            self.tags.push(tag.clone());
+            self.tags.len() - 1
+        }))
     }
 
     pub fn column_of(&self, lit: Lit) -> usize {
@@ -191,8 +227,9 @@ impl Row {
     }
 
     pub fn on_assigned(&mut self, rt: &mut Engine, lit: Lit) {
-        let Meaning { column, topic, .. } = self.meanings[lit.variable()];
+        let Meaning { column, topic, is_denial_idle, .. } = self.meanings[lit.variable()];
         let allowed = match topic {
+            _ if is_denial_idle && !lit.is_positive() => return,
             Topic::Nothing => return,
             Topic::Variants(..) => Kinds::ALL,
             Topic::Kind(kind) if lit.is_positive() => Kinds::of(kind),
@@ -240,6 +277,9 @@ impl Row {
     fn touch(&mut self, column: usize) {
         if std::mem::take(&mut self.columns[column].is_inspected) {
             self.uninspected.push(column);
+        }
+        if std::mem::take(&mut self.columns[column].is_screened) {
+            self.unscreened.push(column);
         }
     }
 
@@ -293,7 +333,7 @@ impl Row {
                 },
                 _ => {}
             },
-            Topic::Variants(claim, which) if holds => match rt.variants(claim.pred, which) {
+            Topic::Variants(claim, which) if holds => match rt.variants(claim.pred, which, &self.tags) {
                 variants if claim.holds => self.offer(&rt.heap, column, lit, &variants, true),
                 variants => self.entail(&rt.heap, column, lit, &variants, false),
             },
@@ -327,15 +367,14 @@ impl Row {
 }
 
 impl Engine {
-    fn variants(&mut self, union: Pred, which: Variants) -> Vec<Pred> {
+    fn variants(&mut self, union: Pred, which: Variants, tags: &[Keys]) -> Vec<Pred> {
         let index = self.union_index(union);
         let Term::Or(all) = union.term(&self.heap) else { unreachable!("only unions have variants") };
-        match (index, which) {
-            (Some(index), Variants::Tagged(hash)) => {
-                index.candidates(Some(hash), 0).map(|at| all[at]).collect()
-            }
-            (Some(index), Variants::Untagged) => index.candidates(None, 0).map(|at| all[at]).collect(),
-            _ => all.to_vec(),
-        }
+        let candidates = match (index, which) {
+            (Some(index), Variants::Tagged(number)) => index.candidates(Some(&tags[number]), all.len()),
+            (Some(index), Variants::Untagged) => index.candidates(None, all.len()),
+            _ => return all.to_vec(),
+        };
+        candidates.into_iter().map(|at| all[at]).collect()
     }
 }

@@ -20,10 +20,6 @@ impl Lit {
     pub fn is_positive(self) -> bool {
         self.0 & 1 == 1
     }
-
-    pub fn negated_unless(self, keep: bool) -> Lit {
-        if keep { self } else { !self }
-    }
 }
 
 impl Not for Lit {
@@ -87,8 +83,11 @@ pub struct Sat {
     clauses: Vec<Clause>,
     trail: Vec<Lit>,
     guesses: Vec<Guess>,
-    /// How much of the trail has been propagated, and how much has its choices met.
+    /// How much of the trail has been propagated, and how much has been searched for triggers.
     propagated: usize,
+    searched: usize,
+    /// The choices that are triggered, with their triggers' places on the trail, and how many are met.
+    choices: Vec<(usize, ClauseId)>,
     choices_met: usize,
     /// What the caller has been told, and how much of that still stands.
     reported: Vec<Lit>,
@@ -226,7 +225,9 @@ impl Sat {
         for lit in self.trail.drain(guess.trail..) {
             self.variables[lit.variable()].value = None;
         }
+        self.choices.truncate(self.choices.partition_point(|&(place, _)| place < guess.trail));
         self.choices_met = guess.choices_met;
+        self.searched = self.searched.min(guess.trail);
         self.propagated = self.propagated.min(guess.trail);
         self.standing = self.standing.min(guess.trail);
     }
@@ -284,15 +285,17 @@ impl Sat {
 
     /// An unassigned option of the oldest choice that is not met.
     fn open_option(&mut self) -> Option<Lit> {
-        while let Some(&lit) = self.trail.get(self.choices_met) {
+        for (place, &lit) in self.trail.iter().enumerate().skip(self.searched) {
             self.work += 1;
-            if let Some((trigger, id)) = self.variables[lit.variable()].choice
-                && trigger == lit
-            {
-                let options = self.clauses[id as usize].lits.iter().copied().take(LOOK_AHEAD);
-                if !options.clone().any(|option| self.is_true(option)) {
-                    return options.clone().find(|&option| self.value(option).is_none());
-                }
+            let choice = self.variables[lit.variable()].choice.filter(|&(trigger, _)| trigger == lit);
+            self.choices.extend(choice.map(|(_, id)| (place, id)));
+        }
+        self.searched = self.trail.len();
+        while let Some(&(_, id)) = self.choices.get(self.choices_met) {
+            self.work += 1;
+            let options = self.clauses[id as usize].lits.iter().copied().take(LOOK_AHEAD);
+            if !options.clone().any(|option| self.is_true(option)) {
+                return options.clone().find(|&option| self.value(option).is_none());
             }
             self.choices_met += 1;
         }
