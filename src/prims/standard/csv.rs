@@ -8,9 +8,10 @@ use std::borrow::Cow;
 use super::{flaw, text_to_read};
 use crate::heap::Value;
 use crate::machine::{Body, Primitive};
-use crate::model::{Effect, Failure, FailureKind, Fallible, ListBuilder};
+use crate::model::{Effect, Failure, FailureKind, Fallible, ListBuilder, Meter};
 use crate::prims::lists::belied_element;
 use crate::prims::text::SCALARS_PER_STEP;
+use crate::prims::text::pieces::{append, pieces, scan};
 use crate::syntax::Runtime;
 
 const WRITER: &str = "(-> (or-pred (list-pred (elt-pred (elt-pred <string>))) \
@@ -70,8 +71,17 @@ fn lone_separator(text: &str) -> Option<char> {
     text.parse().ok().filter(|separator| !matches!(separator, '"' | '\n' | '\r'))
 }
 
-/// Where the text goes wrong, and how.
-type Flaw = (usize, &'static str);
+enum Stop {
+    /// Where the text goes wrong, and how.
+    Flaw(usize, &'static str),
+    Limit(Box<Failure>),
+}
+
+impl From<Box<Failure>> for Stop {
+    fn from(failure: Box<Failure>) -> Stop {
+        Stop::Limit(failure)
+    }
+}
 
 #[derive(Clone, Copy)]
 struct Fields<'a> {
@@ -82,18 +92,18 @@ struct Fields<'a> {
 
 impl<'a> Fields<'a> {
     /// Skips empty lines, and tells whether a row follows.
-    fn start_row(&mut self) -> bool {
-        self.offset = self.text.len() - self.text[self.offset..].trim_start_matches(['\n', '\r']).len();
-        self.offset < self.text.len()
+    fn start_row(&mut self, meter: &Meter) -> Fallible<bool> {
+        self.offset += scan(meter, &self.text[self.offset..], |it| it.find(|it| !matches!(it, '\n' | '\r')))?;
+        Ok(self.offset < self.text.len())
     }
 
     /// The next field, and whether its row has more.
-    fn next(&mut self) -> Result<(Cow<'a, str>, bool), Flaw> {
+    fn next(&mut self, meter: &Meter) -> Result<(Cow<'a, str>, bool), Stop> {
         let (start, rest) = (self.offset, &self.text[self.offset..]);
         let field = if rest.starts_with('"') {
-            self.quoted()?
+            self.quoted(meter)?
         } else {
-            self.offset += rest.find([self.separator, '\n', '\r']).unwrap_or(rest.len());
+            self.offset += scan(meter, rest, |piece| piece.find([self.separator, '\n', '\r']))?;
             Cow::Borrowed(&self.text[start..self.offset])
         };
         match self.text[self.offset..].chars().next() {
@@ -102,44 +112,56 @@ impl<'a> Fields<'a> {
                 self.offset += next.len_utf8();
                 Ok((field, true))
             }
-            Some(_) if field.contains(['\n', '\r']) => {
-                Err((start, "this quote is not closed, or its field has a quote that is not doubled"))
-            }
-            Some(_) => Err((
+            Some(_) if scan(meter, &field, |piece| piece.find(['\n', '\r']))? < field.len() => Err(
+                Stop::Flaw(start, "this quote is not closed, or its field has a quote that is not doubled"),
+            ),
+            Some(_) => Err(Stop::Flaw(
                 self.offset,
                 "a field goes on after its closing quote; double a quote that is part of it",
             )),
         }
     }
 
-    fn quoted(&mut self) -> Result<Cow<'a, str>, Flaw> {
-        let start = self.offset;
+    fn quoted(&mut self, meter: &Meter) -> Result<Cow<'a, str>, Stop> {
+        let (start, mut field) = (self.offset, String::new());
         loop {
-            let length =
-                self.text[self.offset + 1..].find('"').ok_or((start, "this quote is never closed"))?;
-            self.offset += length + 2;
-            if !self.text[self.offset..].starts_with('"') {
-                let inside = &self.text[start + 1..self.offset - 1];
-                return Ok(if inside.contains('"') {
-                    inside.replace("\"\"", "\"").into()
-                } else {
-                    inside.into()
-                });
+            let rest = &self.text[self.offset + 1..];
+            let (run, after) = rest.split_at(scan(meter, rest, |piece| piece.find('"'))?);
+            let after = after.strip_prefix('"').ok_or(Stop::Flaw(start, "this quote is never closed"))?;
+            self.offset += run.len() + 2;
+            let is_doubled = after.starts_with('"');
+            if !is_doubled && field.is_empty() {
+                return Ok(run.into());
             }
+            append(meter, &mut field, run)?;
+            if !is_doubled {
+                return Ok(field.into());
+            }
+            meter.charge(0)?;
+            field.push('"');
         }
     }
 
     /// How well the separator suits the first rows: whether it leaves no quoted field in pieces, and the
     /// most rows that it splits into one same count of fields.
-    fn score(mut self) -> (bool, usize) {
+    fn score(mut self, meter: &Meter) -> Fallible<(bool, usize)> {
         let (mut widths, mut width, mut is_clean) = (Vec::new(), 0, true);
-        while widths.len() < ROWS_SAMPLED && (width > 0 || self.start_row()) {
+        while widths.len() < ROWS_SAMPLED && (width > 0 || self.start_row(meter)?) {
+            meter.charge(0)?;
             let is_quoted = self.text[self.offset..].starts_with('"');
-            let Ok((field, has_more)) = self.next() else {
-                is_clean = false;
-                break;
+            let (field, has_more) = match self.next(meter) {
+                Ok(next) => next,
+                Err(Stop::Limit(failure)) => return Err(failure),
+                Err(Stop::Flaw(..)) => {
+                    is_clean = false;
+                    break;
+                }
             };
-            is_clean &= is_quoted || !field.split(SEPARATORS).any(|part| part.starts_with('"'));
+            for piece in pieces(meter, if is_quoted { "" } else { &field }) {
+                let (start, piece) = piece?;
+                is_clean &=
+                    !piece.match_indices('"').any(|(at, _)| field[..start + at].ends_with(SEPARATORS));
+            }
             width += 1;
             if !has_more {
                 widths.push(std::mem::take(&mut width));
@@ -147,21 +169,25 @@ impl<'a> Fields<'a> {
         }
         widths.sort_unstable();
         let alike = widths.chunk_by(PartialEq::eq).filter(|alike| alike[0] > 1).map(<[usize]>::len).max();
-        (is_clean, alike.unwrap_or(0))
+        Ok((is_clean, alike.unwrap_or(0)))
     }
 }
 
 /// A first line such as `sep=;`, which spreadsheets write, names the separator and is no row.
 fn declared_separator(text: &str) -> Option<(char, usize)> {
-    let line = text.strip_prefix("sep=")?.split(['\n', '\r']).next()?;
-    let separator = lone_separator(line).filter(|separator| !separator.is_alphanumeric())?;
-    Some((separator, "sep=".len() + line.len()))
+    let mut scalars = text.strip_prefix("sep=")?.chars();
+    let separator = scalars.next().filter(|it| !it.is_alphanumeric() && !matches!(it, '"' | '\n' | '\r'))?;
+    matches!(scalars.next(), None | Some('\n' | '\r'))
+        .then(|| (separator, "sep=".len() + separator.len_utf8()))
 }
 
-fn likeliest_separator(text: &str) -> char {
-    let scores = SEPARATORS.map(|separator| (Fields { text, offset: 0, separator }.score(), separator));
+fn likeliest_separator(meter: &Meter, text: &str) -> Fallible<char> {
+    let mut scores = Vec::new();
+    for separator in SEPARATORS {
+        scores.push((Fields { text, offset: 0, separator }.score(meter)?, separator));
+    }
     let best = scores.into_iter().filter(|((_, alike), _)| *alike > 0).max_by_key(|&(score, _)| score);
-    best.map_or(',', |(_, separator)| separator)
+    Ok(best.map_or(',', |(_, separator)| separator))
 }
 
 fn read(rt: &mut Runtime, string: Value, separator: Option<Value>) -> Fallible<Value> {
@@ -172,15 +198,19 @@ fn read(rt: &mut Runtime, string: Value, separator: Option<Value>) -> Fallible<V
     let given = separator.map(|separator| separator_in(rt, separator)).transpose()?;
     let declared =
         declared_separator(text).filter(|&(declared, _)| given.is_none_or(|given| given == declared));
-    let (separator, offset) =
-        declared.unwrap_or_else(|| (given.unwrap_or_else(|| likeliest_separator(text)), 0));
+    let (separator, offset) = match declared.or(given.map(|given| (given, 0))) {
+        Some(known) => known,
+        None => (likeliest_separator(&rt.meter, text)?, 0),
+    };
     let (mut fields, mut rows) = (Fields { text, offset, separator }, ListBuilder::default());
-    while fields.start_row() {
+    while fields.start_row(&rt.meter)? {
         let (mut row, mut has_more) = (ListBuilder::default(), true);
         while has_more {
             let field;
-            (field, has_more) =
-                fields.next().map_err(|(offset, problem)| flaw(rt, "CSV", text, offset, problem))?;
+            (field, has_more) = fields.next(&rt.meter).map_err(|stop| match stop {
+                Stop::Flaw(offset, problem) => flaw(rt, "CSV", text, offset, problem),
+                Stop::Limit(failure) => failure,
+            })?;
             let field = rt.heap.new_string(field);
             row.push(rt, field)?;
         }
@@ -203,16 +233,19 @@ fn write(rt: &mut Runtime, args: &[Value], is_for_sheet: bool) -> Fallible<Strin
             };
             rt.meter.charge(1 + field.len() / SCALARS_PER_STEP)?;
             rt.reserve(text.len() + 2 * field.len())?;
-            let guard = if is_for_sheet && looks_like_formula(field) { "'" } else { "" };
+            let guard = if is_for_sheet && looks_like_formula(&rt.meter, field)? { "'" } else { "" };
             // Whichever separator a reader may try, and whatever it skips at the start of a file or a line.
-            let needs_quotes = field
-                .contains(|it| it == separator || matches!(it, ',' | ';' | '\t' | '"' | '\n' | '\r'))
+            let is_special = |it| it == separator || matches!(it, ',' | ';' | '\t' | '"' | '\n' | '\r');
+            let needs_quotes = scan(&rt.meter, field, |piece| piece.find(is_special))? < field.len()
                 || field.is_empty() && fields == row && !later.is_pair()
                 || text.is_empty() && (field.starts_with(['\u{FEFF}', '\0']) || field.starts_with("sep="));
-            match needs_quotes {
-                true => text.extend(["\"", guard, &field.replace('"', "\"\""), "\""]),
-                false => text.extend([guard, field]),
+            let quote = if needs_quotes { "\"" } else { "" };
+            text.extend([quote, guard]);
+            for piece in pieces(&rt.meter, field) {
+                let (_, piece) = piece?;
+                if needs_quotes { text += &piece.replace('"', "\"\"") } else { text += piece }
             }
+            text += quote;
             text.extend(later.is_pair().then_some(separator));
             fields = later;
         }
@@ -224,8 +257,9 @@ fn write(rt: &mut Runtime, args: &[Value], is_for_sheet: bool) -> Fallible<Strin
 }
 
 /// A signed number is no formula, and should stay a number.
-fn looks_like_formula(field: &str) -> bool {
-    let is_number = field.ends_with(|last: char| last.is_ascii_digit()) && field.parse::<f64>().is_ok();
-    field.starts_with(['\t', '\r'])
-        || field.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']) && !is_number
+fn looks_like_formula(meter: &Meter, field: &str) -> Fallible<bool> {
+    let is_number = || field.ends_with(|last: char| last.is_ascii_digit()) && field.parse::<f64>().is_ok();
+    let start = scan(meter, field, |piece| piece.find(|it: char| !it.is_whitespace()))?;
+    Ok(field.starts_with(['\t', '\r'])
+        || field[start..].starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']) && !is_number())
 }

@@ -8,6 +8,7 @@ pub mod random;
 #[cfg(feature = "regex")]
 pub mod regex;
 
+use super::text::pieces::{append, scan};
 use crate::heap::{Tag, Value};
 use crate::model::{Failure, FailureKind, Fallible, Span, line_and_column};
 use crate::syntax::Runtime;
@@ -29,10 +30,13 @@ fn flaw(rt: &mut Runtime, format: &str, text: &str, offset: usize, problem: &str
 
 /// A copy of a string's text to read from while the heap grows, without any byte-order mark.
 fn text_to_read(rt: &Runtime, string: Value) -> Fallible<String> {
-    let text = rt.heap.text(string).trim_start_matches('\u{FEFF}');
+    let text = rt.heap.text(string);
     rt.afford_text(text.len())?;
     rt.meter.charge(text.len() / super::text::SCALARS_PER_STEP)?;
-    Ok(text.to_owned())
+    let (mut copy, start) =
+        (String::new(), scan(&rt.meter, text, |piece| piece.find(|it| it != '\u{FEFF}'))?);
+    append(&rt.meter, &mut copy, &text[start..])?;
+    Ok(copy)
 }
 
 /// A record that prints as its name and labels. Any further fields are hidden.

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use crate::heap::Value;
 use crate::model::{Failure, Fallible, buffer_bytes};
 use crate::prims::standard::{flaw, text_to_read};
+use crate::prims::text::pieces::{append, scan};
 use crate::syntax::Runtime;
 use crate::syntax::reader::{Number, is_long_integer, parse_number};
 
@@ -33,18 +34,18 @@ impl<'a> Reader<'a> {
             let Some(mut value) = self.start_value()? else { continue };
             loop {
                 let Some(&(closer, start)) = self.open.last() else {
-                    return if self.peek().is_none() {
+                    return if self.peek()?.is_none() {
                         Ok(value)
                     } else {
                         Err(self.expected("the end of the text"))
                     };
                 };
                 self.parts.push(value);
-                if self.eat(b',') {
+                if self.eat(b',')? {
                     self.start_member(closer)?;
                     break;
                 }
-                if !self.eat(closer) {
+                if !self.eat(closer)? {
                     return Err(self.expected(&format!("`,` or `{}`", char::from(closer))));
                 }
                 self.open.pop();
@@ -55,14 +56,14 @@ impl<'a> Reader<'a> {
 
     /// Reads a whole value, or else opens an array or an object that is not empty.
     fn start_value(&mut self) -> Fallible<Option<Value>> {
-        Ok(Some(match self.peek() {
+        Ok(Some(match self.peek()? {
             Some(opener @ (b'[' | b'{')) => {
                 if self.open.len() == MAX_DEPTH {
                     return Err(self.flaw(self.offset, &format!("it nests deeper than {MAX_DEPTH} levels")));
                 }
                 self.offset += 1;
                 let closer = if opener == b'[' { b']' } else { b'}' };
-                if !self.eat(closer) {
+                if !self.eat(closer)? {
                     self.open.push((closer, self.parts.len()));
                     return self.start_member(closer).map(|()| None);
                 }
@@ -82,12 +83,12 @@ impl<'a> Reader<'a> {
         if closer == b']' {
             return Ok(());
         }
-        if self.peek() != Some(b'"') {
+        if self.peek()? != Some(b'"') {
             return Err(self.expected("a key in double quotes"));
         }
         let key = self.string()?;
         self.parts.push(key);
-        if self.eat(b':') { Ok(()) } else { Err(self.expected("`:`")) }
+        if self.eat(b':')? { Ok(()) } else { Err(self.expected("`:`")) }
     }
 
     fn collect(&mut self, closer: u8, start: usize) -> Fallible<Value> {
@@ -129,15 +130,17 @@ impl<'a> Reader<'a> {
     }
 
     fn digits(&mut self) -> Fallible<()> {
-        let count = self.rest().iter().take_while(|byte| byte.is_ascii_digit()).count();
-        self.offset += count;
-        if count > 0 { Ok(()) } else { Err(self.expected("a digit")) }
+        if self.skip(|byte| byte.is_ascii_digit())?.is_empty() {
+            Err(self.expected("a digit"))
+        } else {
+            Ok(())
+        }
     }
 
     fn string(&mut self) -> Fallible<Value> {
         let start = self.offset;
         self.offset += 1;
-        let mut content = Cow::Borrowed(self.plain_run());
+        let mut content = Cow::Borrowed(self.plain_run()?);
         loop {
             match self.rest() {
                 [b'"', ..] => break,
@@ -146,16 +149,24 @@ impl<'a> Reader<'a> {
                 [b'\n' | b'\r', ..] => return Err(self.flaw(start, "this string is not closed on its line")),
                 _ => return Err(self.flaw(self.offset, "a control character in a string must be escaped")),
             }
-            content.to_mut().push_str(self.plain_run());
+            let run = self.plain_run()?;
+            self.rt.meter.charge(0)?;
+            append(&self.rt.meter, content.to_mut(), run)?;
         }
         self.offset += 1;
         Ok(self.rt.heap.new_string(content))
     }
 
-    fn plain_run(&mut self) -> &'a str {
-        let start = self.offset;
-        self.offset += self.rest().iter().take_while(|byte| !matches!(byte, b'"' | b'\\' | ..b' ')).count();
-        &self.text[start..self.offset]
+    fn plain_run(&mut self) -> Fallible<&'a str> {
+        self.skip(|byte| !matches!(byte, b'"' | b'\\' | ..b' '))
+    }
+
+    /// `is_skipped` must treat all bytes beyond ASCII alike.
+    fn skip(&mut self, is_skipped: impl Fn(u8) -> bool) -> Fallible<&'a str> {
+        let rest = &self.text[self.offset..];
+        let length = scan(&self.rt.meter, rest, |piece| piece.bytes().position(|byte| !is_skipped(byte)))?;
+        self.offset += length;
+        Ok(&rest[..length])
     }
 
     fn escape(&mut self) -> Fallible<char> {
@@ -195,16 +206,18 @@ impl<'a> Reader<'a> {
     }
 
     /// The next byte after any white space.
-    fn peek(&mut self) -> Option<u8> {
-        self.offset +=
-            self.rest().iter().take_while(|byte| matches!(byte, b' ' | b'\t' | b'\n' | b'\r')).count();
-        self.rest().first().copied()
+    fn peek(&mut self) -> Fallible<Option<u8>> {
+        let is_space = |byte| matches!(byte, b' ' | b'\t' | b'\n' | b'\r');
+        if self.rest().first().copied().is_some_and(is_space) {
+            self.skip(is_space)?;
+        }
+        Ok(self.rest().first().copied())
     }
 
-    fn eat(&mut self, byte: u8) -> bool {
-        let is_next = self.peek() == Some(byte);
+    fn eat(&mut self, byte: u8) -> Fallible<bool> {
+        let is_next = self.peek()? == Some(byte);
         self.offset += usize::from(is_next);
-        is_next
+        Ok(is_next)
     }
 
     fn eat_text(&mut self, text: &str) -> bool {

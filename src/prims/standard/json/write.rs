@@ -5,6 +5,7 @@ use std::fmt::Write;
 use crate::heap::{Kind, Value};
 use crate::model::{Dict, Failure, FailureKind, Fallible, Style};
 use crate::prims::text::SCALARS_PER_STEP;
+use crate::prims::text::pieces::pieces;
 use crate::syntax::Runtime;
 
 const WHAT_JSON_HAS: &str = "JSON has finite numbers, strings, booleans, the symbol null, lists, and dicts with \
@@ -73,9 +74,18 @@ fn push_atom(rt: &Runtime, atom: Value, text: &mut String) -> Fallible<()> {
     Ok(())
 }
 
-fn push_string(rt: &Runtime, mut rest: &str, text: &mut String) -> Fallible<()> {
-    rt.meter.charge(rest.len() / SCALARS_PER_STEP)?;
+fn push_string(rt: &Runtime, string: &str, text: &mut String) -> Fallible<()> {
+    rt.meter.charge(string.len() / SCALARS_PER_STEP)?;
+    rt.reserve(text.len() + string.len())?;
     text.push('"');
+    for piece in pieces(&rt.meter, string) {
+        push_escaped(rt, piece?.1, text)?;
+    }
+    text.push('"');
+    Ok(())
+}
+
+fn push_escaped(rt: &Runtime, mut rest: &str, text: &mut String) -> Fallible<()> {
     while let Some(length) = rest.bytes().position(|byte| matches!(byte, b'"' | b'\\' | ..b' ')) {
         rt.reserve(text.len() + rest.len())?;
         text.push_str(&rest[..length]);
@@ -87,7 +97,7 @@ fn push_string(rt: &Runtime, mut rest: &str, text: &mut String) -> Fallible<()> 
         }
         rest = &rest[length + 1..];
     }
-    text.extend([rest, "\""]);
+    text.push_str(rest);
     rt.reserve(text.len())
 }
 

@@ -3,6 +3,7 @@
 //! A regex is a record of its pattern and a hidden function, which tells whether a whole string
 //! matches. The automaton is curried into that function, where no program can get at it.
 
+mod classes;
 mod search;
 
 use std::error::Error;
@@ -13,6 +14,7 @@ use super::{labelled_record, not_made_by};
 use crate::heap::{Kind, Kinds, Tag, Value};
 use crate::machine::{Body, Primitive};
 use crate::model::{BYTES_PER_STEP, Combination, Effect, Failure, FailureKind, Fallible, ListBuilder};
+use crate::prims::text::pieces::append;
 use crate::syntax::Runtime;
 use search::{Automaton, Search};
 
@@ -21,6 +23,9 @@ const MOST_AUTOMATON_BYTES: usize = 4 << 20;
 /// A class such as `\w` is two bytes of a pattern, and hundreds of ranges to parse.
 const STEPS_PER_PATTERN_BYTE: usize = 16;
 const AUTOMATON_BYTES_PER_STEP: usize = 16;
+/// Nothing can stop the making of a pattern's classes, so it must take under a tenth of a second.
+const MOST_CLASS_WORK: usize = 10_000_000;
+const CLASS_WORK_PER_STEP: usize = 64;
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive {
@@ -103,6 +108,12 @@ fn compile(rt: &Runtime, pattern: Value) -> Fallible<Automaton> {
         return Err(bad(&format!("it is longer than {MOST_PATTERN_BYTES} bytes")));
     }
     rt.meter.charge(text.len() * STEPS_PER_PATTERN_BYTE)?;
+    let work = classes::work(text);
+    if work > MOST_CLASS_WORK {
+        return Err(bad("it has too many large classes")
+            .with_help("a large class costs far less where case is not ignored; repeat one with `{n}`"));
+    }
+    rt.meter.charge(work / CLASS_WORK_PER_STEP)?;
     let config = thompson::Config::new().nfa_size_limit(Some(MOST_AUTOMATON_BYTES));
     let outcome = NFA::compiler().configure(config).build(text);
     let bytes = outcome.as_ref().map_or_else(|error| error.size_limit().unwrap_or(0), NFA::memory_usage);
@@ -148,17 +159,18 @@ fn replace(rt: &mut Runtime, automaton: Value, string: Value, template: Value) -
     let pieces = pieces_of(rt, template, automaton.groups())?;
     let (mut search, mut replaced, mut copied) = (Search::default(), String::new(), 0);
     while let Some(bytes) = search.next(rt, automaton, text)? {
-        replaced.push_str(&text[copied..bytes.start]);
+        append(&rt.meter, &mut replaced, &text[copied..bytes.start])?;
         for &(literal, group) in &pieces {
             let group = group.and_then(|index| search.group(index)).map_or("", |bytes| &text[bytes]);
             rt.afford_text(literal.len() + group.len() + BYTES_PER_STEP)?;
-            replaced.extend([literal, group]);
+            append(&rt.meter, &mut replaced, literal)?;
+            append(&rt.meter, &mut replaced, group)?;
             rt.reserve(replaced.len())?;
         }
         copied = bytes.end;
     }
     rt.afford_text(replaced.len() + text.len() - copied)?;
-    replaced.push_str(&text[copied..]);
+    append(&rt.meter, &mut replaced, &text[copied..])?;
     Ok(rt.heap.new_string(replaced))
 }
 
