@@ -280,3 +280,11 @@ fn the_environment_does_not_change_what_a_seed_does() {
         run(&[])
     );
 }
+
+#[test]
+fn tables_and_infinities_are_drawn() {
+    let call = failing_call("(define (size t) (-> (list-pred <table>) (range-pred 0 1)) (table-size t))");
+    assert_holds(&call, &["new-table"]);
+    let call = failing_call("(define (f x) (-> (list-pred (flrange-pred +inf.0 #f)) <integer>) x)");
+    assert_eq!(call, "(f +inf.0)");
+}

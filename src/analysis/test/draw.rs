@@ -282,6 +282,12 @@ impl<'a> Drawer<'a> {
             Kind::List => Example::call("list", values(length)?),
             Kind::Vector => Example::call("vector", values(length)?),
             Kind::Dict => Example::call("dict", values(length / 2 * 2)?),
+            Kind::Table => {
+                let code = "(fold (lambda (t entry) (begin (apply table-set! t entry) t)) (new-table) {})";
+                let entries = values(length / 2 * 2)?;
+                let entries = entries.chunks(2).map(|it| Example::Template("(list {} {})".into(), it.into()));
+                Example::Template(code.into(), vec![Example::call("list", entries.collect())])
+            }
             Kind::Cell => Example::Template("(new-cell <top> {})".into(), values(1)?),
             Kind::Closure => Example::Template("(lambda args {})".into(), values(1)?),
             Kind::Integer => Example::Integer(

@@ -47,6 +47,7 @@ const WEIGHTS: &[(Kind, usize)] = &[
     (Kind::Closure, 3),
     (Kind::Dict, 2),
     (Kind::Cell, 2),
+    (Kind::Table, 1),
 ];
 
 /// Those of `wanted` that can be drawn, if there are any.

@@ -36,7 +36,14 @@ impl Drawer<'_> {
     }
 
     pub(super) fn float_between(&mut self, ends: [Option<Value>; 2]) -> Option<Example> {
-        let [low, high] = ends.map(|end| self.rt().heap.float(end?).filter(|x| x.is_finite()));
+        let ends = ends.map(|end| self.rt().heap.float(end?));
+        // An infinity is drawn only where nothing else will do.
+        match ends {
+            [Some(f64::INFINITY), _] => return Some(Example::Atom("+inf.0".into())),
+            [_, Some(f64::NEG_INFINITY)] => return Some(Example::Atom("-inf.0".into())),
+            _ => {}
+        }
+        let [low, high] = ends.map(|end| end.filter(|x| x.is_finite()));
         let at_ends = Hints { floats: low.into_iter().chain(high).collect(), ..Hints::default() };
         let x = match (self.hinted(Hints::float), at_ends.float(), self.sample(0..4)) {
             (Some(x), ..) => x,
