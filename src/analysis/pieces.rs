@@ -110,7 +110,7 @@ mod tests {
     #[test]
     fn damage_ends_at_the_next_form() {
         assert_eq!(cut("(a)\n\n(b [c\n d\n(e\n(f))"), ["(a)", "!(b [c d ] )", "(e (f))"]);
-        assert_eq!(cut("(a))\n(b \"c)\n(d #x)\n(e)"), ["(a)", "!", "!(b \"c) \")", "!(d )", "(e)"]);
+        assert_eq!(cut("(a))\n(b \"c)\n(d #x)\n(e)"), ["(a)", "!", "!(b \"c) \" )", "!(d )", "(e)"]);
         assert_eq!(cut("#|\n(a\n|#\n(b\n(c)"), ["!(b )", "(c)"]);
     }
 

@@ -92,6 +92,13 @@ impl<'text> Tree<'text> {
         })
     }
 
+    /// Whether `offset` is at the second element of a clause of a `cond`.
+    pub fn follows_a_cond_test(&self, offset: u32) -> bool {
+        let conds = (0..self.data.len()).filter(|&form| self.keyword(form) == "cond");
+        let mut clauses = conds.flat_map(|form| &self.elements[form]);
+        clauses.any(|&clause| self.elements[clause].get(1).is_some_and(|&it| self.range(it).start == offset))
+    }
+
     /// What the top-level forms define, those inside a `begin` included.
     pub fn definitions(&self) -> Vec<Binder<'text>> {
         let (mut forms, mut definitions) = (Vec::from_iter(self.top_level.iter().rev().copied()), Vec::new());

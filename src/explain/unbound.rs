@@ -1,9 +1,9 @@
 //! Guesses what was meant by a name that has no value.
 
 use super::Explanation;
-use super::binders::{Binder, binders_near};
+use super::binders::{Binder, Tree, binders_near};
 use crate::heap::Value;
-use crate::model::{Source, Span};
+use crate::model::{BEGIN_HELP, Source, Span};
 use crate::syntax::Runtime;
 
 /// Names that a Scheme programmer will try, and what serves here.
@@ -27,11 +27,20 @@ const COUNTERPARTS: &[(&[&str], &str)] = &[
 
 pub(super) fn diagnose_unbound(rt: &Runtime, name: Value, span: Option<Span>, explanation: &mut Explanation) {
     let Some(name) = rt.heap.symbol_name(name) else { return };
-    let binders =
-        span.map_or_else(Vec::new, |span| binders_near(&rt.heap.get::<Source>(span.source).text, span.start));
+    let source = span.map(|span| (&*rt.heap.get::<Source>(span.source).text, span.start));
+    let binders = source.map_or_else(Vec::new, |(text, at)| binders_near(text, at));
     if let Some((span, binder)) = span.zip(binders.iter().find(|binder| binder.name == name)) {
         let place = Span { start: binder.range.start, end: binder.range.end, ..span };
-        explanation.labels.push((place, "it is bound here, but only after that use".into()));
+        let mut label = "it is bound here, but only after that use";
+        if explanation.help.as_deref() == Some(BEGIN_HELP) {
+            explanation.message.insert_str(0, "the first of several expressions is the predicate, where ");
+            label = "it is bound here, but only for what follows the predicate";
+        }
+        explanation.labels.push((place, label.into()));
+    } else if name == "=>" && source.is_some_and(|(text, at)| Tree::around(text, at).follows_a_cond_test(at))
+    {
+        explanation.message.insert_str(0, "`cond` has no clauses with an arrow, so ");
+        explanation.help = Some("name the test's value, as in (let ((x test)) (if x (f x) ...))".into());
     } else if explanation.help.is_none() {
         explanation.help = suggestion(rt, name, &binders);
     }

@@ -265,11 +265,12 @@ fn a_missing_branch_is_found_if_it_can_be_reached() {
         ("<natural>", "(when (> x 0) 1)", "`x` is 0"),
         ("<integer>", "(cond ((< x 0) -1) ((> x 0) 1))", "`x` is 0"),
         ("<colour>", "(case x ((red) 1) ((green) 2))", "blue"),
-        ("<top>", "(if (> x 0) 1)", "may give #f"),
-        ("<integer>", "(unless (small? x) 1)", "may give #f"),
+        ("<top>", "(if (> x 0) 1)", "counterexample: `x` is"),
     ]);
     assert_all_clean(&[
         ("<natural>", "(if (>= x 0) 1)"),
+        ("<integer>", "(if (>= (* x x) 0) 1)"),
+        ("<integer>", "(if (small? (mod x 2)) 1)"),
         ("(range-pred 1 9)", "(if (> x 0) 1)"),
         ("<number>", "(if (< x 0) -1 (if (>= x 0) 1))"),
         ("<integer>", "(cond ((small? x) 0) ((>= x 5) 1))"),
@@ -309,7 +310,7 @@ fn a_clause_that_can_never_fit_is_found() {
     assert_each_says(&[
         ("<integer>", "(match x (\"one\" 1) (_ 0))", "the value satisfies <integer>"),
         ("<top>", "(match x ((list a . more) 1) ((list 1 2) 2) (_ 0))", "the clauses before it"),
-        ("<top>", "(match x (y 1) (0 2))", "p:11:58"),
+        ("<top>", "(match x (y 1) (0 2))", "p:11:63"),
         ("<top>", "(match x ((? <string> (list)) 1) (_ 0))", "no value fits"),
     ]);
     assert_all_clean(&[
@@ -363,7 +364,7 @@ fn parameters_must_fit_their_args_pred() {
 fn a_define_at_the_head_of_a_body_is_told_of_define_local() {
     let programs = [
         "(define (f) (define x 1) x)",
-        "(define (f n) (define (g) n) (g))",
+        "(define (f n) (define (g) 1) (g))",
         "(let loop ((a 1)) (define b (car '(2))) b)",
         "(lambda () (define line (read-line)) line)",
     ];
@@ -384,6 +385,68 @@ fn checking_goes_on_past_what_cannot_be_read() {
 
 #[test]
 fn thousands_of_findings_are_all_reported() {
-    let program: String = (0..3_000).map(|index| format!("(define (f{index}) (nowhere{index}))\n")).collect();
-    assert_eq!(findings(check("p", &program)).len(), 3_000);
+    for body in ["(nowhere)", "(+ 1 \"a\")"] {
+        let program: String = (0..3_000).map(|index| format!("(define (f{index}) {body})\n")).collect();
+        let ran = check("p", &program);
+        // Only so many get the search of the whole program that a note takes.
+        assert!(ran.stderr.matches("the caller is to blame").count() < 1_000);
+        assert_eq!(findings(ran).len(), 3_000);
+    }
+}
+
+#[test]
+fn a_branch_that_a_macro_provides_raises_no_alarm() {
+    let prelude = "(define-syntax (plus a b)
+                     `(let ((l ,a) (r ,b)) (if (check-pred <float> r) (fl+ l r) (string-append l r))))
+                   (define-syntax (maybe test x) `(if ,test ,x 0))";
+    let right = ["(define (f x) (plus 1.0 x))", "(define (f x) (plus \"a\" x))", "(plus 1.0 2.0)"];
+    assert_clean("p.dpvml", prelude, &right);
+    let wrong = ["(plus \"a\" 1.0)", "(define (f x) (maybe x (car 1)))"];
+    assert_found("p.dpvml", prelude, &wrong.map(|program| ("predicate", program)));
+}
+
+#[test]
+fn correct_lox_raises_no_alarm() {
+    let language = concat!(env!("CARGO_MANIFEST_DIR"), "/spec/examples/lox/language.dpvml");
+    let check = |program| Folder::new().with("p", program).run(&["check", "--lang", language, "p"]);
+    let right = "fun f(x) { return 1 + x; } fun g(x) { return \"a\" + x; } fun h(x) { return 2 * x + 1; }";
+    assert_eq!(check(right).output(), "");
+    assert_holds(&check("fun f(x) { if (x) print \"a\" + 1; }").errors(1), &["two numbers or two strings"]);
+}
+
+#[test]
+fn input_hides_only_what_may_depend_on_it() {
+    let digit = "(define (f n) (-> (list-pred (range-pred 1 9)) <top>) (list n (read-line)))";
+    let wrong = ["(f 10)", "(define line (read-line)) (f 10)", "(define n 0) (set! n 1) (f 10)"];
+    assert_found("p.dpvml", digit, &wrong.map(|program| ("predicate", program)));
+    assert_found("p.dpvml", "", &[("predicate", "(define x (range-pred 0 5) 7)")]);
+    let right = [
+        "(define n (count)) (define <p> (range-pred 0 n)) (<p> 1)",
+        "(define (f n) (-> (list-pred (range-pred 0 (count))) <top>) n) (f 1)",
+        "(define n 0) (set! n 5) (define <p> (range-pred 0 n)) (<p> 1)",
+        "(define x (range-pred 0 (count)) 0) (set! x 1)",
+    ];
+    assert_clean("p.dpvml", "(define (count) (length (command-line)))", &right);
+}
+
+#[test]
+fn a_long_match_is_checked_to_its_end() {
+    for pattern in ["(list N y)", "(list 'opN y _)", "(dict \"k\" \"opN\" \"v\" y)"] {
+        let clause = |n: usize| format!("({} y)\n", pattern.replace('N', &n.to_string()));
+        let clauses: String = (0..400).chain([7]).map(clause).collect();
+        let program = format!("(import 'forms) (define (f x) (match x\n{clauses}(_ 0)))");
+        assert_eq!(findings(check("p", &program)), ["predicate p:402:1"]);
+    }
+}
+
+#[test]
+fn a_slip_from_scheme_is_named_first() {
+    for (program, words) in [
+        ("(let ((a 1)) (set! a 2) a)", "the first of several expressions is the predicate"),
+        ("(cond (1 => -))", "`cond` has no clauses with an arrow"),
+    ] {
+        for errors in [check("p", program).errors(1), dpvm(&["eval", program]).errors(1)] {
+            assert!(errors.starts_with(&format!("error[unbound]: {words}")), "{errors}");
+        }
+    }
 }

@@ -6,7 +6,7 @@ use crate::analysis::survey::calls::BuiltIn;
 use crate::explain::function_phrase;
 use crate::heap::{CELL_PRED, Kind, Kinds, Value};
 use crate::model::lambda::NodeId;
-use crate::model::{BEGIN_HELP, Failure, FailureKind, Intrinsic, Pred, Span, Subject};
+use crate::model::{BEGIN_HELP, Effect, Failure, FailureKind, Intrinsic, Pred, Span, Subject};
 use crate::syntax::Runtime;
 
 impl Checker<'_> {
@@ -69,6 +69,13 @@ impl Checker<'_> {
     fn built_in(&mut self, primop: Intrinsic, args: &[Known], span: Option<Span>) -> Option<Known> {
         Some(match (primop, args) {
             (Intrinsic::List, _) => self.list_of(args),
+            (Intrinsic::CheckPred, &[pred, value]) => {
+                let (pred, rt) = (pred.as_pred()?, self.survey.rt());
+                let kinds = rt.admitted_kinds(value.pred);
+                let holds = kinds.is_within(rt.accepted_kinds(pred));
+                let fails = (kinds & rt.admitted_kinds(pred)).is_empty();
+                (holds != fails).then(|| self.exactly(Value::boolean(holds)))?
+            }
             (Intrinsic::NewCell, &[pred, value]) => {
                 let subject = Subject::Value("the value for a cell");
                 self.demand(Demand { pred: pred.as_pred()?, subject, declared: None }, value, span);
@@ -147,7 +154,11 @@ impl Checker<'_> {
     /// Makes a call that has no effect, if all its arguments are known.
     fn fold(&mut self, callee: Value, args: &[Known], span: Option<Span>) -> Option<Value> {
         let rt = self.survey.rt();
-        let is_foldable = rt.primops.description(callee).is_some_and(|it| it.effect.folds());
+        let effect = rt.primops.description(callee).map(|it| it.effect);
+        // The compiler must make each dict anew, but one is as good as another to check.
+        let is_foldable = effect.is_some_and(Effect::folds)
+            || matches!(effect, Some(Effect::Pure))
+                && rt.preds_of(callee).1 == rt.kind_pred(Kinds::of(Kind::Dict));
         let is_harmless = matches!(BuiltIn::of(rt, callee), Some(BuiltIn::ClassPred | BuiltIn::Make));
         if !is_foldable && !is_harmless {
             return None;

@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::doubts::has_doubtful_definition;
 use crate::analysis::survey::Survey;
 use crate::analysis::survey::calls::{self, BuiltIn, BuiltIn::*};
 use crate::heap::{CELL_CONTENT, Value};
@@ -16,7 +17,7 @@ const BINDERS: &[BuiltIn] =
 const METHOD_MAKERS: &[BuiltIn] =
     &[Primop(DefineMethod), Primop(AddMethod), Primop(Eval), AddMethodToName, MakeClass];
 /// The primops that gave the survey something other than what they will give the program.
-const INPUTS: &[Intrinsic] = &[ReadLine, ReadFile, CommandLine, CurrentMilliseconds];
+pub const INPUTS: &[Intrinsic] = &[ReadLine, ReadFile, CommandLine, CurrentMilliseconds];
 
 #[derive(Default)]
 pub struct Census {
@@ -34,6 +35,7 @@ pub struct Census {
     latent: FxHashSet<BuiltIn>,
     may_lack_names: bool,
     has_unsettled_bindings: bool,
+    has_doubtful_definition: bool,
 }
 
 impl Census {
@@ -55,11 +57,14 @@ impl Census {
             }
             census.used.extend(used);
         }
-        let is_unsettled = |(&binding, &count): (&Value, &usize)| {
+        let is_unsettled = |&(&binding, &count): &(&Value, &usize)| {
             count > 1 || rt.heap.field(binding, CELL_CONTENT) == survey.stand_in
         };
-        census.has_unsettled_bindings =
-            !census.assigned.is_empty() || census.definitions.iter().any(is_unsettled);
+        let redefined = census.definitions.iter().filter(is_unsettled).map(|(binding, _)| binding);
+        let unsettled: Vec<Value> = redefined.chain(&census.assigned).copied().collect();
+        census.has_unsettled_bindings = !unsettled.is_empty();
+        census.has_doubtful_definition =
+            !census.predicates_are_final() && has_doubtful_definition(survey, unsettled);
         census
     }
 
@@ -119,6 +124,11 @@ impl Census {
         !self.has_unsettled_bindings
             && self.implications_are_final()
             && !INPUTS.iter().any(|&input| self.mentions(input))
+    }
+
+    /// The same, for a predicate that runs no code: whether the program would make the same ones.
+    pub fn terms_are_final(&self) -> bool {
+        !self.has_doubtful_definition && self.implications_are_final()
     }
 
     /// Whether each generic function already has every method that it will ever have.

@@ -57,7 +57,7 @@ impl<'a> Conditions<'a> {
         Bounds { lower: pred, upper: pred }
     }
 
-    pub fn both(&mut self, a: Bounds, b: Bounds) -> Bounds {
+    fn both(&mut self, a: Bounds, b: Bounds) -> Bounds {
         Bounds { lower: self.rt.and_pred(&[a.lower, b.lower]), upper: self.rt.and_pred(&[a.upper, b.upper]) }
     }
 
@@ -109,7 +109,18 @@ impl<'a> Conditions<'a> {
         variables
     }
 
-    pub fn split(&mut self, test: NodeId, variable: VarId) -> Split {
+    /// A test that cannot fail, as a pattern's, is false of just what it is not true of. Saying it so
+    /// keeps the tags of the pattern in sight.
+    pub fn simple_split(&mut self, test: NodeId, variable: VarId) -> Split {
+        let Split { yes, no } = self.split(test, variable);
+        let [lower, upper] = [(no.lower, yes.upper), (no.upper, yes.lower)].map(|(no, yes)| {
+            let others = self.rt.not_pred(yes);
+            if self.rt.surely_implies(others, no) { others } else { no }
+        });
+        Split { yes, no: Bounds { lower, upper } }
+    }
+
+    fn split(&mut self, test: NodeId, variable: VarId) -> Split {
         let unknown = Bounds { lower: self.rt.preds.bottom, upper: self.rt.preds.top };
         deeper(|| self.try_split(test, variable)).unwrap_or(Split { yes: unknown, no: unknown })
     }

@@ -12,7 +12,7 @@ use super::walk::{Checker, Frame};
 use crate::analysis::test::witness;
 use crate::explain::Tree;
 use crate::heap::Value;
-use crate::model::lambda::{Form, NodeId, VarId};
+use crate::model::lambda::{NodeId, VarId};
 use crate::model::{Failure, FailureKind, Pred, Source, Span, Term};
 use crate::syntax::Runtime;
 
@@ -37,6 +37,22 @@ struct Narrowed {
     bounds: Bounds,
 }
 
+/// The clauses of a `match` so far.
+#[derive(Default)]
+struct Earlier {
+    /// For each, a predicate of the values that get past it, and one of those that it surely takes.
+    clauses: Vec<(Pred, Pred)>,
+}
+
+impl Earlier {
+    /// A predicate of the values that get past them all. It is exact only within `wanted`.
+    fn passed_by(&self, rt: &mut Runtime, wanted: Pred) -> Pred {
+        let rivals = self.clauses.iter().filter(|(_, taken)| !taken.differs_in_a_tag(&rt.heap, wanted));
+        let parts: Vec<Pred> = rivals.map(|&(passed, _)| passed).collect();
+        all_of(rt, &parts)
+    }
+}
+
 impl Checker<'_> {
     /// Reports the `#f` that stands for a branch which is left out, if it is reached and must fail.
     pub(super) fn missing_branch(&mut self, frame: &Frame, result: Demand, span: Option<Span>) {
@@ -44,34 +60,11 @@ impl Checker<'_> {
         if self.is_excused || !self.must_fail(nothing, result.pred) {
             return;
         }
-        let Some(narrowed) = self.narrow(frame, &frame.way) else { return };
-        let help = match self.counterexample(frame, &narrowed) {
-            Some(example) => format!("a branch is left out, so this gives #f; counterexample: {example}"),
-            None if self.is_lone_open_test(frame, &narrowed) => {
-                "a branch is left out, so this may give #f".into()
-            }
-            None => return,
-        };
-        let failure = self.refusal(result, nothing);
-        self.predict(&failure.at(span).with_help(help));
-    }
-
-    /// Several tests may cover every case between them, and a value-pred may settle one. A lone test of
-    /// anything else is there because it can go both ways.
-    fn is_lone_open_test(&mut self, frame: &Frame, narrowed: &[Narrowed]) -> bool {
-        let mut tests = frame
-            .way
-            .iter()
-            .filter_map(|step| if let Step::Test { test, .. } = step { Some(*test) } else { None });
-        let (Some(test), None) = (tests.next(), tests.next()) else { return false };
-        let rt = self.survey.rt();
-        let earlier = tested_earlier(&mut Conditions::new(rt, frame), &frame.way);
-        !matches!(frame.lambda.node(test).form, Form::Cond { .. })
-            && narrowed.iter().all(|it| {
-                !earlier.contains(&it.variable)
-                    && !rt.admitted_kinds(it.bounds.upper).is_empty()
-                    && !frame.declared(it.variable).is_some_and(|pred| runs_code(rt, pred))
-            })
+        if let Some(example) = self.narrow(frame, &frame.way).and_then(|it| self.counterexample(frame, &it)) {
+            let help = format!("a branch is left out, so this gives #f; counterexample: {example}");
+            let failure = self.refusal(result, nothing);
+            self.predict_in_any_branch(&failure.at(span).with_help(help));
+        }
     }
 
     /// Looks back over a `match`, from the call that it makes when no clause fits `subject`.
@@ -91,7 +84,7 @@ impl Checker<'_> {
         self.useless_clauses(frame, subject, start, tests.into_iter().zip(clauses));
 
         // Only a parameter's predicate promises that each of its values is welcome.
-        if self.is_excused || !frame.root(subject).is_some_and(|root| frame.declared(root).is_some()) {
+        if self.is_excused || frame.root(subject).and_then(|root| frame.declared(root)).is_none() {
             return;
         }
         if let Some(example) = self.narrow(frame, &frame.way).and_then(|it| self.counterexample(frame, &it)) {
@@ -120,10 +113,10 @@ impl Checker<'_> {
         if rt.admitted_kinds(possible).is_empty() {
             return;
         }
-        let (mut conditions, mut left, mut findings) = (Conditions::new(rt, frame), top, Vec::new());
+        let (mut earlier, mut findings) = (Earlier::default(), Vec::new());
         for (test, span) in clauses {
-            let split = conditions.split(test, root);
-            let (fits, rt) = (split.yes.upper, &mut *conditions.rt);
+            let split = Conditions::new(rt, frame).simple_split(test, root);
+            let (fits, left) = (split.yes.upper, earlier.passed_by(rt, split.yes.upper));
             let mut is_none = |parts: &[Pred]| {
                 let all = rt.and_pred(parts);
                 rt.admitted_kinds(all).is_empty()
@@ -138,7 +131,7 @@ impl Checker<'_> {
                 };
                 findings.push((span, reason));
             }
-            left = rt.and_pred(&[left, split.no.upper]);
+            earlier.clauses.push((split.no.upper, split.yes.lower));
         }
         for (span, reason) in findings {
             let text = format!("this `match` clause can never fit: {reason}");
@@ -151,34 +144,40 @@ impl Checker<'_> {
         let (top, bottom) = (self.survey.rt().preds.top, self.survey.rt().preds.bottom);
         let mut conditions = Conditions::new(self.survey.rt(), frame);
         let earlier = tested_earlier(&mut conditions, way);
-        let (mut narrowed, mut is_sure): (Vec<Narrowed>, _) = (Vec::new(), true);
-        for &step in way {
-            let Step::Test { test, outcome, .. } = step else { continue };
+        let tests = way.iter().filter_map(|&step| match step {
+            Step::Test { test, outcome, .. } => Some((test, outcome)),
+            Step::After { .. } => None,
+        });
+        // Several tests may cover all that a caller is meant to pass, but a lone one is meant to go both ways.
+        let is_lone = tests.clone().count() == 1;
+        let (mut parts, mut is_sure): (Vec<(VarId, Vec<Bounds>)>, _) = (Vec::new(), true);
+        for (test, outcome) in tests {
             let variables = conditions.variables(test, false);
             is_sure &= !variables.is_empty() || frame.lambda.constant(test).is_some();
             for variable in variables {
-                let at = narrowed.iter().position(|it| it.variable == variable).unwrap_or_else(|| {
-                    let (declared, is_untested) = (frame.declared(variable), !earlier.contains(&variable));
-                    let lower = declared.filter(|_| is_untested).unwrap_or(bottom);
-                    narrowed.push(Narrowed {
-                        variable,
-                        bounds: Bounds { lower, upper: declared.unwrap_or(top) },
-                    });
-                    narrowed.len() - 1
+                let at = parts.iter().position(|&(it, _)| it == variable).unwrap_or_else(|| {
+                    let declared = frame.declared(variable);
+                    let welcome = declared.or((is_lone && frame.is_unconstrained(variable)).then_some(top));
+                    let lower = welcome.filter(|_| !earlier.contains(&variable)).unwrap_or(bottom);
+                    parts.push((variable, vec![Bounds { lower, upper: declared.unwrap_or(top) }]));
+                    parts.len() - 1
                 });
-                let split = conditions.split(test, variable);
-                narrowed[at].bounds =
-                    conditions.both(narrowed[at].bounds, if outcome { split.yes } else { split.no });
+                let split = conditions.simple_split(test, variable);
+                parts[at].1.push(if outcome { split.yes } else { split.no });
             }
             if conditions.is_spent() {
                 return None;
             }
         }
-        for Narrowed { bounds, .. } in &mut narrowed {
-            bounds.lower = self.survey.hold(if is_sure { bounds.lower } else { bottom });
-            self.survey.hold(bounds.upper);
-        }
-        Some(narrowed)
+        let narrowed = parts.into_iter().map(|(variable, parts)| {
+            let (lower, upper): (Vec<_>, Vec<_>) = parts.iter().map(|it| (it.lower, it.upper)).unzip();
+            let [lower, upper] = [if is_sure { lower } else { vec![bottom] }, upper].map(|parts| {
+                let all = all_of(self.survey.rt(), &parts);
+                self.survey.hold(all)
+            });
+            Narrowed { variable, bounds: Bounds { lower, upper } }
+        });
+        Some(narrowed.collect())
     }
 
     /// In words, values of the parameters that take the way.
@@ -199,14 +198,27 @@ impl Checker<'_> {
     /// one, only a value that has been tried will do.
     fn value_of(&mut self, pred: Pred) -> Option<String> {
         let rt = self.survey.rt();
-        if runs_code(rt, pred) {
-            let can_be_tried = rt.is_lasting(pred) && self.census.predicates_are_final();
+        let value_preds = value_preds(rt, pred);
+        if !value_preds.is_empty() {
+            let can_be_tried =
+                value_preds.into_iter().all(|it| rt.is_lasting(it)) && self.census.predicates_are_final();
             return can_be_tried.then(|| witness(&mut self.survey.sandbox, pred))?;
         }
         let bottom = rt.preds.bottom;
         let words = self.survey.run(|vm| vm.counterexample(pred, bottom)).ok()?;
         self.survey.rt().heap.string(words).map(String::from)
     }
+}
+
+/// `and-pred`, with the negations gathered into one of a union, which is indexed.
+fn all_of(rt: &mut Runtime, parts: &[Pred]) -> Pred {
+    let (mut wanted, mut unwanted) = (Vec::new(), Vec::new());
+    for &part in parts {
+        if let Term::Not(negated) = *part.term(&rt.heap) { unwanted.push(negated) } else { wanted.push(part) }
+    }
+    let unwanted = rt.or_pred(&unwanted);
+    wanted.push(rt.not_pred(unwanted));
+    rt.and_pred(&wanted)
 }
 
 fn tested_earlier(conditions: &mut Conditions, way: &[Step]) -> FxHashSet<VarId> {
@@ -217,16 +229,16 @@ fn tested_earlier(conditions: &mut Conditions, way: &[Step]) -> FxHashSet<VarId>
     earlier.flatten().collect()
 }
 
-/// Whether a value-pred's function has a say in `pred`.
-fn runs_code(rt: &Runtime, pred: Pred) -> bool {
-    let (mut pending, mut seen) = (vec![pred], FxHashSet::default());
+/// The value-preds whose functions have a say in `pred`.
+pub fn value_preds(rt: &Runtime, pred: Pred) -> Vec<Pred> {
+    let (mut pending, mut seen, mut found) = (vec![pred], FxHashSet::default(), Vec::new());
     while let Some(pred) = pending.pop() {
         match pred.term(&rt.heap) {
-            Term::Opaque { function: Some(_), .. } => return true,
+            Term::Opaque { function: Some(_), .. } => found.push(pred),
             term => pending.extend(term.parts().filter(|&part| seen.insert(part))),
         }
     }
-    false
+    found
 }
 
 /// The subject and the places of the clauses, if a `match` is written here and not made by another macro.

@@ -1,5 +1,6 @@
 //! What is known of a value before the program runs, and when that proves that a check must fail.
 
+use super::coverage::value_preds;
 use super::walk::Checker;
 use crate::explain::subject_phrase;
 use crate::heap::{Kind, Kinds, Value};
@@ -32,6 +33,11 @@ pub struct Demand {
     pub pred: Pred,
     pub subject: Subject,
     pub declared: Option<Span>,
+}
+
+/// The kinds of the definitions that are taken to have the value that the survey gave them.
+pub fn trusted_kinds() -> Kinds {
+    Kinds::PRED | Kinds::CALLABLE | Kinds::of(Kind::Record)
 }
 
 impl Known {
@@ -96,7 +102,9 @@ impl Checker<'_> {
             return true;
         }
         let is_unmarked = known.is_fresh || kinds.is_within(Kinds::NUMBER) || !self.census.makes_marks();
-        if !is_unmarked || !self.census.predicates_are_final() {
+        let is_final = self.census.predicates_are_final()
+            || self.census.terms_are_final() && value_preds(rt, pred).is_empty();
+        if !is_unmarked || !is_final {
             return false;
         }
         match (known.value, known.signature.and_then(|signature| signature.fun_pred)) {
@@ -114,8 +122,11 @@ impl Checker<'_> {
     pub(super) fn demand(&mut self, demand: Demand, known: Known, span: Option<Span>) -> bool {
         let fails = self.must_fail(known, demand.pred);
         if fails {
-            let failure = self.refusal(demand, known);
-            self.predict(&failure.at(span));
+            let failure = self.refusal(demand, known).at(span);
+            match demand.subject {
+                Subject::Result { .. } => self.predict_in_any_branch(&failure),
+                _ => self.predict(&failure),
+            }
         }
         fails
     }

@@ -1,11 +1,11 @@
 //! Walks the core language in the order in which it runs, with what is known in place of values.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::calls::arguments;
 use super::census::Census;
 use super::coverage::Step;
-use super::known::{Demand, Known, Signature};
+use super::known::{Demand, Known, Signature, trusted_kinds};
 use crate::analysis::survey::{Survey, calls};
 use crate::explain::function_phrase;
 use crate::heap::{CELL_CONTENT, Kind, Kinds, Value};
@@ -26,6 +26,10 @@ pub struct Checker<'a> {
     function: Option<Value>,
     /// The code being walked cannot be reached, or is there to have its failure handled.
     pub is_excused: bool,
+    /// The places of the conditionals that may or may not lead to the code being walked.
+    open_choices: Vec<Span>,
+    /// Each name that has been reported, with its place. A form may look one up more than once.
+    misused: FxHashSet<(Value, Option<(Value, u32)>)>,
     sightings: Vec<Sighting>,
 }
 
@@ -45,7 +49,7 @@ pub struct Frame {
     itself: Known,
     /// The predicate of each loop that has a known one.
     loops: FxHashMap<NodeId, (Pred, Option<Span>)>,
-    /// What the fun-pred says of each parameter.
+    /// What the fun-pred says of each parameter, if it speaks of them one by one or not at all.
     parameters: Vec<Option<Pred>>,
     /// The node that gives each variable of a `let` its value.
     pub inits: Vec<Option<NodeId>>,
@@ -62,6 +66,11 @@ impl Frame {
     /// A parameter's predicate, unless that is `<top>`.
     pub fn declared(&self, variable: VarId) -> Option<Pred> {
         self.parameters.get(variable.0 as usize).copied().flatten()
+    }
+
+    /// Whether it is a parameter for which the fun-pred welcomes any value.
+    pub fn is_unconstrained(&self, variable: VarId) -> bool {
+        self.parameters.get(variable.0 as usize) == Some(&None)
     }
 
     /// The variable that a node reads, then the one that this is just another name for, and so on.
@@ -88,6 +97,8 @@ pub fn check(survey: &mut Survey) -> Vec<Sighting> {
         globals: FxHashMap::default(),
         function: None,
         is_excused: false,
+        open_choices: Vec::new(),
+        misused: FxHashSet::default(),
         sightings: Vec::new(),
     };
     for form in checker.survey.forms.clone() {
@@ -99,8 +110,17 @@ pub fn check(survey: &mut Survey) -> Vec<Sighting> {
 }
 
 impl Checker<'_> {
-    /// Reports a failure that a call or a check is bound to meet.
+    /// Reports a failure that a call or a check is bound to meet. One that has the very place of a
+    /// conditional around it was made with that by a macro or a front end, which knows no types and
+    /// so provides for cases that never come.
     pub(super) fn predict(&mut self, failure: &Failure) {
+        if !failure.span.is_some_and(|span| self.open_choices.contains(&span)) {
+            self.predict_in_any_branch(failure);
+        }
+    }
+
+    /// For a wrong result, which may be the program's own constant though a macro has lost its place.
+    pub(super) fn predict_in_any_branch(&mut self, failure: &Failure) {
         if !self.is_excused {
             self.survey.find(failure);
         }
@@ -119,14 +139,18 @@ impl Checker<'_> {
         let lambda = heap.get::<Lambda>(lambda).clone();
         let parts = itself.signature.and_then(|signature| signature.fun_pred?.fun_parts(heap));
         let mut locals = vec![self.unknown(); lambda.variables.len()];
-        let preds = self.positions(parts.map(|(args, _)| args), lambda.required as usize).unwrap_or_default();
+        let (count, top) = (lambda.required as usize, self.survey.rt().preds.top);
+        let preds = match parts {
+            Some((args, _)) if args == top => vec![top; count],
+            _ => self.positions(parts.map(|(args, _)| args), count).unwrap_or_default(),
+        };
         for (index, &pred) in preds.iter().enumerate() {
             locals[index].pred = pred;
             self.sight(lambda.variables[index], lambda.span, locals[index]);
         }
         let subject = Subject::Result { name: lambda.name };
         let result = parts.map(|(_, pred)| Demand { pred, subject, declared: lambda.pred_span });
-        let (body, top) = (lambda.body, self.survey.rt().preds.top);
+        let body = lambda.body;
         let mut frame = Frame {
             parameters: preds.into_iter().map(|pred| (pred != top).then_some(pred)).collect(),
             inits: vec![None; locals.len()],
@@ -154,9 +178,10 @@ impl Checker<'_> {
 
     /// `result` is the check that awaits the node's value, if it is in tail position.
     fn visit(&mut self, frame: &mut Frame, id: NodeId, result: Option<Demand>) -> Known {
-        let start = frame.way.len();
+        let (start, choices) = (frame.way.len(), self.open_choices.len());
         let known = self.visit_form(frame, id, result);
         frame.way.truncate(start);
+        self.open_choices.truncate(choices);
         frame.values[id.0 as usize] = known.value;
         known
     }
@@ -173,6 +198,7 @@ impl Checker<'_> {
                     for test in parts {
                         let known = self.excusing(is_decided, |this| this.operand(frame, test));
                         frame.way.push(Step::Test { test, outcome: true, was_excused: self.is_excused });
+                        self.open_choices.extend(node.span.filter(|_| known.value.is_none()));
                         is_decided |= known.value == Some(Value::FALSE);
                     }
                     return self.unknown();
@@ -229,6 +255,7 @@ impl Checker<'_> {
         let (mut is_decided, was_excused) = (false, self.is_excused);
         for &(test, consequent) in clauses {
             let truth = self.excusing(is_decided, |this| this.operand(frame, test)).value.map(Value::is_true);
+            self.open_choices.extend(span.filter(|_| truth.is_none()));
             if let Some(consequent) = consequent {
                 frame.way.push(Step::Test { test, outcome: true, was_excused });
                 self.excusing(is_decided || truth == Some(false), |this| branch(this, frame, consequent));
@@ -376,12 +403,13 @@ impl Checker<'_> {
                 _ => return self.unknown(),
             };
             failure.help = help.map(str::to_owned).or(failure.help);
-            self.survey.find(&failure.at(span));
+            if self.misused.insert((name, span.map(|span| (span.source, span.start)))) {
+                self.survey.find(&failure.at(span));
+            }
         }
         let (defined, has_run) = (self.globals.get(&binding).copied(), content != self.survey.stand_in);
         // Other data may owe their value to what the survey skipped or withheld.
-        let is_sure = content.is_in(Kinds::PRED | Kinds::CALLABLE | Kinds::of(Kind::Record))
-            || defined.is_some_and(|known| known.value.is_some());
+        let is_sure = content.is_in(trusted_kinds()) || defined.is_some_and(|known| known.value.is_some());
         match defined {
             _ if !self.census.is_constant(binding) || content.is_absent() => self.unknown(),
             Some(known) if has_run && is_sure => Known { pred: known.pred, ..self.exactly(content) },

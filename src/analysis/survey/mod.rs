@@ -31,10 +31,10 @@ const STEPS: u64 = 10_000_000;
 const MOST_SPLICES: usize = 100_000;
 /// After so many runs have reached the limit, the rest get a hundredth of it, and may reach that in silence.
 const MOST_OVERRUNS: usize = 8;
-/// Guessing what an unbound name meant takes a look at its whole source. That is done for the first
-/// few, and then until so many bytes have been looked at.
-const FEWEST_GUESSES: usize = 8;
-const BYTES_FOR_GUESSES: usize = 1 << 20;
+/// A diagnosis looks at the whole source for the name that was meant, or at every definition for the
+/// names of predicates. That is done for the first few findings, and then until this much has been seen.
+const FEWEST_DIAGNOSES: usize = 8;
+const MOST_LOOKED_AT: usize = 1 << 20;
 
 /// A form is run if it calls one of these, or has a definition, outside any function.
 const DECLARATIONS: &[BuiltIn] = &[
@@ -70,7 +70,8 @@ pub struct Survey {
     following: Vec<Link>,
     splices_left: usize,
     overruns: usize,
-    guesses: usize,
+    diagnoses: usize,
+    looked_at: usize,
 }
 
 /// A top-level form.
@@ -82,7 +83,7 @@ pub struct Form {
     /// Its value or the stand-in, unless it was skipped or may have failed through no fault of its own.
     pub value: Option<Value>,
     /// It belongs to a file that the program imports or loads.
-    is_followed: bool,
+    pub is_followed: bool,
 }
 
 impl Survey {
@@ -109,7 +110,8 @@ impl Survey {
             following: Vec::new(),
             splices_left: MOST_SPLICES,
             overruns: 0,
-            guesses: 0,
+            diagnoses: 0,
+            looked_at: 0,
         };
         survey.hold(survey.stand_in);
         survey
@@ -187,16 +189,24 @@ impl Survey {
         if failure.kind == FailureKind::Limit && self.overruns > MOST_OVERRUNS {
             return;
         }
-        let mut failure = failure.clone();
+        let failure = failure.clone();
         if self.front_end.is_some() {
             let failure = self.rt().heap.manage(Tag::INTERNAL, failure);
             self.hold(failure);
             return self.unworded.push(failure);
         }
-        if let (Message::Unbound(_), Some(span)) = (&failure.message, failure.span) {
-            self.guesses += 1;
-            let length = self.rt().heap.get::<Source>(span.source).text.len();
-            if self.guesses > FEWEST_GUESSES && self.guesses.saturating_mul(length) > BYTES_FOR_GUESSES {
+        self.add_report(failure);
+    }
+
+    fn add_report(&mut self, mut failure: Failure) {
+        let cost = match (&failure.message, failure.span) {
+            (Message::Unbound(_), Some(span)) => self.rt().heap.get::<Source>(span.source).text.len(),
+            (Message::Check(_), _) => self.definitions.len(),
+            _ => 0,
+        };
+        if cost > 0 {
+            (self.diagnoses, self.looked_at) = (self.diagnoses + 1, self.looked_at.saturating_add(cost));
+            if self.diagnoses > FEWEST_DIAGNOSES && self.looked_at > MOST_LOOKED_AT {
                 failure.message = Message::Text(explain(self.rt(), &failure).message);
             }
         }

@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use super::Survey;
-use crate::analysis::Report;
 use crate::analysis::pieces::pieces;
 use crate::api::Language;
 use crate::heap::Value;
@@ -57,8 +56,7 @@ impl Survey {
             if let Some(words) = words.and_then(|words| self.rt().heap.string(words)) {
                 (failure.message, failure.help) = (Message::Text(words.into()), None);
             }
-            let report = Report::of(self.rt(), &failure);
-            self.findings.push(report);
+            self.add_report(failure);
         }
     }
 
