@@ -190,6 +190,10 @@ impl Row {
         }))
     }
 
+    pub fn is_idle(&self, lit: Lit) -> bool {
+        !lit.is_positive() && self.meanings[lit.variable()].is_denial_idle
+    }
+
     pub fn column_of(&self, lit: Lit) -> usize {
         self.meanings[lit.variable()].column
     }
@@ -227,9 +231,9 @@ impl Row {
     }
 
     pub fn on_assigned(&mut self, rt: &mut Engine, lit: Lit) {
-        let Meaning { column, topic, is_denial_idle, .. } = self.meanings[lit.variable()];
+        let Meaning { column, topic, .. } = self.meanings[lit.variable()];
         let allowed = match topic {
-            _ if is_denial_idle && !lit.is_positive() => return,
+            _ if self.is_idle(lit) => return,
             Topic::Nothing => return,
             Topic::Variants(..) => Kinds::ALL,
             Topic::Kind(kind) if lit.is_positive() => Kinds::of(kind),

@@ -35,7 +35,7 @@ impl Witness {
             ..Witness::default()
         }));
         for &lit in row.sat.trail() {
-            let Some(claim) = row.claim_of(lit) else { continue };
+            let Some(claim) = row.claim_of(lit).filter(|_| !row.is_idle(lit)) else { continue };
             let column = row.column_of(lit);
             let (witness, term) = (&mut all[start + column], claim.pred.term(heap));
             let matters = match *term {
