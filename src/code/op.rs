@@ -279,6 +279,7 @@ operations! {
     /// Applies slot 0 to the `count` slots after it.
     TailCall { count: u16 },
     TailCallKnown { function: Function },
+    TailCallGeneric { generic: Value, count: u8, first: u8, second: u8 },
     /// A tail call of a closure, whose arguments a guard has not passed.
     Enforce { count: u16 },
     Push { context: Context },
@@ -318,6 +319,7 @@ impl Op {
                 self,
                 Op::TailCall { .. }
                     | Op::TailCallKnown { .. }
+                    | Op::TailCallGeneric { .. }
                     | Op::Return { .. }
                     | Op::Jump { .. }
                     | Op::Exit {}
@@ -334,6 +336,7 @@ impl Op {
                 self,
                 Op::TailCall { .. }
                     | Op::TailCallKnown { .. }
+                    | Op::TailCallGeneric { .. }
                     | Op::Enforce { .. }
                     | Op::Push { .. }
                     | Op::Wait { .. }
@@ -430,6 +433,7 @@ impl Op {
             | Op::CheckValues { base, count }
             | Op::CloseMany { base, count, .. } => base.index() + usize::from(count),
             Op::CallGeneric { base, count, .. } => base.index() + usize::from(count),
+            Op::TailCallGeneric { count, .. } => usize::from(count),
             Op::CallChecker { base } => base.index() + 2,
             Op::TailCall { count } | Op::Enforce { count } => usize::from(count),
             Op::Push { .. } => 1,

@@ -199,7 +199,8 @@ fn verify(words: &[Op]) -> usize {
                 Value::block(tag, 0, 0).is_block() && marks.has_tag(Tag::INTERNAL_BLOCK)
             }
             Op::IfBears { tag, .. } => Value::block(tag, 0, 0).is_block(),
-            Op::CallGeneric { count, first, second, .. } => first < count && second < count,
+            Op::CallGeneric { count, first, second, .. }
+            | Op::TailCallGeneric { count, first, second, .. } => first < count && second < count,
             _ => true,
         };
         assert!(is_sound, "{op:?} could misread the heap");

@@ -2,11 +2,11 @@
 
 use super::cps::{Atom, ContId, Cps, Next, Term, Var};
 use super::specialize::compile_function;
-use super::{Compiler, template};
-use crate::code::{Format, GraphPrinter, Layout, Line, describe_constant};
+use super::{Compiled, Compiler, template};
+use crate::code::{Format, GraphPrinter, Line, describe_constant};
 use crate::compile::template::{cps_of, likeliest_function};
 use crate::explain::explain;
-use crate::heap::Value;
+use crate::heap::{Heap, Value};
 use crate::model::Function;
 use crate::model::lambda::{Form, Lambda};
 use crate::syntax::Runtime;
@@ -26,7 +26,7 @@ pub fn show_code(
     stage: Stage,
     format: Format,
     compiler: Compiler,
-    machine_code: impl Fn(&Layout) -> Vec<String>,
+    machine_code: impl Fn(&Compiled, &Heap) -> Vec<String>,
 ) -> String {
     let mut printer = GraphPrinter::new(format);
     let mut unshown: Vec<Function> =
@@ -44,7 +44,8 @@ pub fn show_code(
                 } else {
                     String::new()
                 };
-                let notes = if stage == Stage::Native { machine_code(&compiled.layout) } else { Vec::new() };
+                let notes =
+                    if stage == Stage::Native { machine_code(&compiled, &rt.heap) } else { Vec::new() };
                 printer.layout(rt, &(title.clone() + &entry), &compiled.layout, &notes);
             }),
         };

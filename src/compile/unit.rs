@@ -9,9 +9,12 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::cps::{ContId, Cps, Next, Var};
-use crate::code::{Label, Labels, Pc, SiteId, Slot};
+use crate::code::{Label, Labels, Op, Pc, SiteId, Slot};
 use crate::heap::{Heap, Managed, Tracer, Value};
 use crate::model::{Function, Pred, Span, TraceEntry};
+
+/// Finding what is live costs the size of the function, each time.
+pub const LARGEST_SEARCHED: usize = 1000;
 
 /// Where a variable's value is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -262,6 +265,36 @@ impl Unit {
             || entry != self.start.plus(self.entry)
             || self.function().fun_pred(heap).is_none();
         (usize::from(!holds_closure)..=self.parameters()).map(|index| Slot(0).plus(index)).collect()
+    }
+
+    /// The slots that may be read by the call or the turn of a loop `op` at `pc`, or after it, unless any may.
+    #[allow(dead_code, reason = "only native code asks")]
+    pub fn read_by(&self, heap: &Heap, op: Op, pc: Pc) -> Option<Vec<Slot>> {
+        let parameters = |function: Function| {
+            let (required, has_rest) = function.arity(heap);
+            required + usize::from(has_rest)
+        };
+        let (base, count) = match op {
+            _ if self.site(pc).restart.is_some()
+                || self.activations[0].cps.conts.len() > LARGEST_SEARCHED =>
+            {
+                return None;
+            }
+            _ if op.is_loop() && self.is_turn(pc) => return Some(self.live_after(pc)),
+            _ if op.is_loop() => (Slot(0), self.parameters()),
+            Op::TailCall { count } => (Slot(0), count.into()),
+            Op::TailCallGeneric { count, .. } => (Slot(0), count.into()),
+            Op::TailCallKnown { function } => (Slot(0), parameters(function)),
+            Op::Call { base, count, .. } | Op::CallPrimop { base, count, .. } => (base, count.into()),
+            Op::CallGeneric { base, count, .. } => (base, count.into()),
+            Op::CallKnown { base, function } => (base, parameters(function)),
+            Op::CallSelf { base, .. } => (base, self.parameters()),
+            _ => return None,
+        };
+        let mut slots = if op.is_call() { self.live_after(pc) } else { Vec::new() };
+        slots.extend((0..=count).map(|index| base.plus(index)));
+        slots.extend(if let Op::Call { callee, .. } = op { Some(callee) } else { None });
+        Some(slots)
     }
 
     /// The same from where the call or the turn of a loop at `pc` leads, but for a call's result.

@@ -5,11 +5,10 @@ use rustc_hash::FxHashMap;
 use super::Vm;
 use super::stack::{Frame, VACANT};
 use crate::code::{Pc, Slot};
+use crate::compile::LARGEST_SEARCHED;
 use crate::heap::Value;
 use crate::model::Fallible;
 
-/// Finding what is live costs the size of the function, for each of its return points that is on K.
-const LARGEST_TIDIED: usize = 1000;
 /// Allocation is work too, so no primitive can make something large for nothing.
 const ALLOCATED_BYTES_PER_STEP: usize = 512;
 
@@ -106,7 +105,7 @@ impl Vm {
             if std::mem::replace(&mut latest, pc) != pc {
                 live = live_at.entry(pc).or_insert_with(|| {
                     let unit = self.unit_at(pc);
-                    (unit.activations[0].cps.conts.len() <= LARGEST_TIDIED)
+                    (unit.activations[0].cps.conts.len() <= LARGEST_SEARCHED)
                         .then(|| unit.live_after(pc.preceding()))
                 });
             }

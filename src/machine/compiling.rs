@@ -295,8 +295,8 @@ impl Vm {
     /// Compiles these closures as things now stand, and prints them and the lambdas inside them.
     pub fn show_code(&mut self, closures: &[Value], stage: Stage, format: Format) -> String {
         let compiler = self.compiler(Value::UNDEFINED);
-        show_code(&mut self.rt, closures, stage, format, compiler, |layout| {
-            native::describe(layout, self.primitives)
+        show_code(&mut self.rt, closures, stage, format, compiler, |compiled, heap| {
+            native::describe(compiled, heap, self.primitives)
         })
     }
 }

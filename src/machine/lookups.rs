@@ -8,6 +8,7 @@
 //!
 //! It keeps nothing alive, so it is emptied by each collection, and whenever an answer may change.
 
+use crate::code::Pc;
 use crate::heap::{Kinds, Tag, Value};
 
 pub const INDEX_BITS: u32 = 11;
@@ -32,8 +33,33 @@ pub struct Lookup {
 /// No subject is 0.
 const VACANT: Lookup = Lookup { key: Key { subject: 0, first: 0, second: 0 }, answer: Value::small(0) };
 
+/// An inline cache: the last answer that native code had for a field at the word `pc`.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub struct Site {
+    pub shape: u64,
+    pub pc: u32,
+    pub answer: u32,
+}
+
+const SITES: usize = 512;
+
+#[repr(C)]
+pub struct Tables {
+    entries: [Lookup; 1 << INDEX_BITS],
+    sites: [Site; SITES],
+}
+
+impl Site {
+    /// Where the one for `pc` lies in the tables.
+    #[allow(dead_code, reason = "only native code asks")]
+    pub fn offset(pc: Pc) -> usize {
+        std::mem::offset_of!(Tables, sites) + pc.index() % SITES * size_of::<Site>()
+    }
+}
+
 pub struct Lookups {
-    pub entries: Box<[Lookup; 1 << INDEX_BITS]>,
+    pub tables: Box<Tables>,
     filled: Vec<u16>,
 }
 
@@ -62,23 +88,31 @@ impl Key {
 
 impl Lookups {
     pub fn new() -> Lookups {
-        Lookups { entries: Box::new([VACANT; 1 << INDEX_BITS]), filled: Vec::new() }
+        Lookups {
+            tables: Box::new(Tables { entries: [VACANT; 1 << INDEX_BITS], sites: [Site::default(); SITES] }),
+            filled: Vec::new(),
+        }
     }
 
     #[inline(always)]
     pub fn get(&self, key: Key) -> Option<Value> {
-        let entry = &self.entries[key.index()];
+        let entry = &self.tables.entries[key.index()];
         (entry.key == key).then_some(entry.answer)
     }
 
     pub fn insert(&mut self, key: Key, answer: Value) {
-        if std::mem::replace(&mut self.entries[key.index()], Lookup { key, answer }).key == VACANT.key {
+        if std::mem::replace(&mut self.tables.entries[key.index()], Lookup { key, answer }).key == VACANT.key
+        {
             self.filled.push(key.index() as u16);
         }
     }
 
     pub fn clear(&mut self) {
-        self.filled.drain(..).for_each(|index| self.entries[usize::from(index)] = VACANT);
+        // A site is filled only from an entry.
+        if !self.filled.is_empty() {
+            self.tables.sites.fill(Site::default());
+        }
+        self.filled.drain(..).for_each(|index| self.tables.entries[usize::from(index)] = VACANT);
     }
 }
 

@@ -44,7 +44,11 @@ impl Vm {
     ) -> impl Iterator<Item = TraceEntry> {
         let mut waiting = waiting.peekable();
         // Unless it was a tail call, the latest call is on K as well.
-        waiting.next_if_eq(&(None, latest));
+        let call_at = |pc: Pc| {
+            let site = (pc != Pc::NONE).then(|| self.unit_at(pc).site(pc))?;
+            Some((self.code.owner(pc), site.activation, site.cont))
+        };
+        waiting.next_if(|&(span, site)| span.is_none() && call_at(site) == call_at(latest));
         let calls = |(span, site): (Option<Span>, Pc)| {
             let in_code = (site != Pc::NONE).then(|| self.unit_at(site).calls_at(&self.rt.heap, site));
             let in_task = span.map(|span| TraceEntry { span, function: Value::UNDEFINED });

@@ -89,7 +89,7 @@ macro_rules! intrinsics {
 
 intrinsics! {
     AddImplies AddMethod RemoveMethod BindInScope WithRepair ReadLine ReadFile CommandLine
-    CurrentMilliseconds IsSameText NewDict DictSize UncheckedEntries DictRef DictHas NoMatch
+    CurrentMilliseconds IsSameText NewInstance NewDict DictSize UncheckedEntries DictRef DictHas NoMatch
     CallComposed Interpret Push Protect ReverseOnto RightCurry Abs Min Max FloatSqrt ToInteger ListRef
     IsEqual Member Assert StringLength MakeRecord RecordShape RangePred TablePut TableSet Vector VectorPush WithFailure CallEc
     Add Subtract Multiply Quotient Modulo Remainder BitAnd BitOr BitXor BitShift FloatAdd FloatSubtract

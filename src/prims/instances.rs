@@ -14,7 +14,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <pred> <list> <list> <list>) <record>)",
         doc: "A record, marked as by `as`, with a cell for each of `values` under its own one of `preds`.",
         effect: Effect::Impure,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::NewInstance),
         body: Body::Shortcut(new_instance_at_once, new_instance),
     },
     Primitive {

@@ -8,7 +8,7 @@ use crate::compile::facts::{Fact, Origin};
 use crate::compile::shapes::entails;
 use crate::compile::template::cps_if_any;
 use crate::compile::unit::{ActivationId, Place, Site};
-use crate::heap::Kind;
+use crate::heap::{Kind, Value};
 use crate::model::{Function, Pred};
 
 /// A call with more arguments than this is not taken apart.
@@ -41,6 +41,8 @@ pub(super) enum Target {
     /// A function whose arguments have passed, with its closure if it needs that.
     Known(Function, Option<Place>),
     Unknown(Place),
+    /// A generic, whose method the arguments at these two positions choose.
+    Generic(Value, [u8; 2]),
     /// A closure whose arguments have not passed their guards.
     Refused(Place),
     /// A callable that runs under one more frame, which holds any argument of this call.
@@ -53,6 +55,7 @@ impl Target {
     fn first_slot(self) -> Option<Place> {
         match self {
             Target::Known(_, closure) => closure,
+            Target::Generic(..) => None,
             Target::Unknown(first)
             | Target::Refused(first)
             | Target::Under(_, first)
@@ -133,19 +136,7 @@ impl Specializer<'_> {
     }
 
     /// Makes a real call. `result` is a predicate that the callee checks its result by.
-    pub(super) fn transfer(&mut self, call: Call, path: Path, target: Target, result: Option<Pred>) {
-        self.transfer_by(call, path, target, result, None);
-    }
-
-    /// The same, by the PRIM `quick` if no check need wait.
-    pub(super) fn transfer_by(
-        &mut self,
-        call: Call,
-        mut path: Path,
-        target: Target,
-        result: Option<Pred>,
-        quick: Option<Op>,
-    ) {
+    pub(super) fn transfer(&mut self, call: Call, mut path: Path, target: Target, result: Option<Pred>) {
         let mut waits = if call.next == Next::Return { self.result_checks(call.id) } else { Vec::new() };
         waits.retain(|&(_, pred)| !result.is_some_and(|result| entails(self.rt, result, pred)));
         let Some((id, next)) = self.destination(call.id, call.next) else {
@@ -154,12 +145,15 @@ impl Specializer<'_> {
         };
         let (base, site) = (call.base, self.here);
         self.call_site(Point::Passing(id, next, Place::Slot(base)));
-        match (target, quick) {
-            (_, Some(op)) if waits.is_empty() => {
+        match target {
+            Target::Generic(generic, [first, second]) if waits.is_empty() => {
                 self.lay_out(&mut path, base, None, call.args);
-                self.emit(&mut path, op);
+                self.emit(
+                    &mut path,
+                    Op::CallGeneric { base, generic, count: call.args.len() as u8, first, second },
+                );
             }
-            (Target::Unknown(callee), _) if waits.is_empty() => {
+            Target::Unknown(callee) if waits.is_empty() => {
                 // A callee that lies among the arguments must be moved with them.
                 let stays = callee.slot().filter(|&slot| slot <= base);
                 self.lay_out(&mut path, base, stays.is_none().then_some(callee), call.args);
@@ -168,7 +162,7 @@ impl Specializer<'_> {
                     Op::Call { base, callee: stays.unwrap_or(base), count: call.args.len() as u16 },
                 );
             }
-            (Target::Known(function, closure), _) if waits.is_empty() => {
+            Target::Known(function, closure) if waits.is_empty() => {
                 self.lay_out(&mut path, base, closure, call.args);
                 match self.entry.filter(|_| function == self.activations[0].function) {
                     Some(entry) => {
@@ -212,6 +206,9 @@ impl Specializer<'_> {
                 }
             }
             Target::Unknown(_) => Op::TailCall { count: count as u16 },
+            Target::Generic(generic, [first, second]) => {
+                Op::TailCallGeneric { generic, count: count as u8, first, second }
+            }
             Target::Refused(_) => Op::Enforce { count: count as u16 },
             Target::Under(context, _) => {
                 self.emit(&mut path, Op::Push { context });

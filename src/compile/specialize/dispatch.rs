@@ -62,7 +62,10 @@ impl Specializer<'_> {
         let (mut choosing, mut path) = (Vec::new(), path);
         for (position, &arg) in call.args.iter().enumerate() {
             match candidates.first().map(|first| first.preds[position]).filter(|&pred| {
-                call.args.len() > 2 && candidates.iter().all(|other| other.preds[position] == pred)
+                let is_cheap = |this: &mut Self| {
+                    call.args.len() > 2 || this.rt.accepted_kinds(pred) == this.rt.admitted_kinds(pred)
+                };
+                candidates.iter().all(|other| other.preds[position] == pred) && is_cheap(self)
             }) {
                 Some(pred) => match self.guard(path, arg, pred, call.spare()) {
                     Some(passed) => path = passed,
@@ -87,19 +90,13 @@ impl Specializer<'_> {
         choosing: Vec<usize>,
         result: Option<Pred>,
     ) {
-        let quick = match choosing[..] {
+        let target = match choosing[..] {
             [first @ second] | [first, second] if call.args.len() <= MOST_POSITIONS => {
-                Some(Op::CallGeneric {
-                    base: call.base,
-                    generic,
-                    count: call.args.len() as u8,
-                    first: first as u8,
-                    second: second as u8,
-                })
+                Target::Generic(generic, [first as u8, second as u8])
             }
-            _ => None,
+            _ => Target::Unknown(Place::Constant(generic)),
         };
-        self.transfer_by(call, path, Target::Unknown(Place::Constant(generic)), result, quick);
+        self.transfer(call, path, target, result);
     }
 
     /// `next-method`, whose list of arguments `call` is about to make. It gives the path back unless the

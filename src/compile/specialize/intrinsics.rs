@@ -74,6 +74,12 @@ impl Specializer<'_> {
             (Intrinsic::As, &[Place::Constant(mark), value]) if mark.is_in(Kinds::PRED) => {
                 return self.mark_newborn(call, path, Pred::known(mark), value);
             }
+            (
+                Intrinsic::NewInstance,
+                &[Place::Constant(mark), Place::Constant(shape), Place::Constant(preds), values],
+            ) => {
+                return self.new_instance(call, path, [mark, shape, preds], values);
+            }
             (Intrinsic::NewDict, _) => return self.new_dict(call, path),
             (Intrinsic::DictRef | Intrinsic::DictHas, [_, _]) | (Intrinsic::DictRef, [_, _, _]) => {
                 self.read_dict(name, call, path)

@@ -4,8 +4,9 @@ use super::calls::Call;
 use super::predicates::Subject;
 use super::{Path, Specializer, Split};
 use crate::code::{Op, Pc};
+use crate::compile::facts::Fact;
 use crate::compile::unit::Place;
-use crate::heap::{Kind, Tag};
+use crate::heap::{Kind, Tag, Value};
 use crate::model::{Pred, Term};
 
 impl Specializer<'_> {
@@ -28,6 +29,43 @@ impl Specializer<'_> {
         self.assume(&mut path, value, mark);
         self.pass(call.id, call.next, path, value);
         None
+    }
+
+    /// `new-instance`, if the count of its values is known. Otherwise it gives the path back.
+    pub(super) fn new_instance(
+        &mut self,
+        call: Call,
+        mut path: Path,
+        [mark, shape, preds]: [Value; 3],
+        values: Place,
+    ) -> Option<Path> {
+        let (count, is_exact) = self.length_of(self.fact(&path, values));
+        let is_formed = is_exact && shape.is_list() && preds.is_list();
+        let preds = self.rt.heap.items(preds).take(count + 1).map(Pred::new).collect::<Option<Vec<Pred>>>();
+        let (Some(preds), Some(mark)) =
+            (preds.filter(|preds| is_formed && preds.len() == count), Pred::new(mark))
+        else {
+            return Some(path);
+        };
+        if !self.may_assume_predicates() || !self.rt.may_name_newborns(mark, Kind::Record) {
+            return Some(path);
+        }
+        let (base, spare) = (call.spare(), call.spare().plus(count + 2));
+        for (index, pred) in preds.into_iter().enumerate() {
+            let to = base.plus(2 + index);
+            let value = self.element(&mut path, values, index as u8, to, to);
+            path = self.guard(path, value, pred, spare)?;
+            let (accepted, pred) = (
+                self.rt.accepted_kinds(pred).0 as u32,
+                self.slot_of(&mut path, Place::Constant(pred.value()), spare),
+            );
+            self.produce(&mut path, Op::NewCell { to, a: to, pred, accepted }, to, Fact::ANY);
+        }
+        self.slot_of(&mut path, Place::Constant(shape), base.plus(1));
+        let to = self.result_slot(call.id, call.next, call.base);
+        let record = Op::Make { to, tag: Tag::RECORD, extra: 0, base, count: 1 + count as u16 };
+        let record = self.produce(&mut path, record, to, Fact::of_kind(Kind::Record));
+        self.mark_newborn(call, path, mark, record)
     }
 
     /// A sub-pred or a fun-pred. What passes a sub-pred most often bears that mark alone.

@@ -237,14 +237,9 @@ impl Registers<'_, '_> {
         }
     }
 
-    /// Calls a generic, and keeps its method in the look-up cache if profiles decide it.
+    /// Keeps the method for a call of a generic in the look-up cache if profiles decide it.
     #[inline(always)]
-    pub unsafe fn call_generic(
-        &mut self,
-        base: Slot,
-        generic: Value,
-        how @ (count, ..): (u8, u8, u8),
-    ) -> Flow {
+    pub unsafe fn learn_method(&mut self, base: Slot, generic: Value, how @ (count, ..): (u8, u8, u8)) {
         let (args, rt) = (self.after(base, count.into()), &*self.cpu.rt);
         if let Some(method) = rt.profiled_method(generic, args)
             && args.iter().all(|&arg| has_profile(arg, rt.marked_kinds()))
@@ -252,7 +247,6 @@ impl Registers<'_, '_> {
             let key = self.method_key(base, generic, how);
             self.cpu.lookups.insert(key, method);
         }
-        self.call_other(base, generic, count.into())
     }
 
     #[inline(always)]

@@ -29,7 +29,7 @@ mod routines;
 
 pub use routines::Routine;
 
-use super::lookups::{Lookup, Lookups};
+use super::lookups::{Lookups, Tables};
 use super::stack::{Frame, Stack};
 use super::{Primitives, Request, Vm};
 use crate::code::{Pc, Word};
@@ -71,7 +71,7 @@ struct Cpu<'a> {
     spare_segment: &'a mut Stack,
     /// For native code, which reads them without the box.
     #[allow(dead_code)]
-    lookup_entries: *const Lookup,
+    lookup_tables: *mut Tables,
     code: Ip,
     arena: *mut Value,
     watched: *const u64,
@@ -111,7 +111,7 @@ impl Vm {
                 watched: self.rt.heap.arena.watched.as_ptr(),
                 rt: &mut self.rt,
                 primitives: self.primitives,
-                lookup_entries: self.lookups.entries.as_ptr(),
+                lookup_tables: &raw mut *self.lookups.tables,
                 lookups: &mut self.lookups,
                 heat: &mut self.heat,
                 spare_segment: &mut self.spare_segment,

@@ -1,7 +1,7 @@
 //! Stands in for native code where there is none: all code is interpreted.
 
-use crate::code::Layout;
-use crate::heap::Value;
+use crate::compile::Compiled;
+use crate::heap::{Heap, Value};
 use crate::machine::{Primitives, Vm};
 
 pub const IS_AVAILABLE: bool = false;
@@ -10,7 +10,7 @@ pub(super) fn way_out() -> *const u8 {
     std::ptr::null()
 }
 
-pub fn describe(_: &Layout, _: &Primitives) -> Vec<String> {
+pub fn describe(_: &Compiled, _: &Heap, _: &Primitives) -> Vec<String> {
     vec!["this build has no native code".into()]
 }
 

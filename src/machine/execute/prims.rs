@@ -216,6 +216,11 @@ prims! { r;
         let entry = r.prepare_call(Slot(0), r.get(Slot(0)), count, Function::CHECKING_ENTRY).or(Err(Turn::Slower))?;
         r.step_to(entry, |_| true)
     },
+    TailCallGeneric { generic, count, first, second } => {
+        let method = r.cpu.lookups.get(r.method_key(Slot(0), generic, (count, first, second))).ok_or(Turn::Slower)?;
+        let entry = r.prepare_call(Slot(0), method, count.into(), Function::ENTRY).or(Err(Turn::Slower))?;
+        r.step_to(entry, |_| true)
+    },
     Push { context } => r.push_context(context),
     PopPlace {} => {
         if let Frame::Place { site } = *r.kp {
@@ -286,7 +291,15 @@ prims! { r;
         r.branch(target, holds.map(|holds| holds == when))
     },
     CallOther = Call { base, callee, count } => r.call_other(base, r.get(callee), count),
-    CallAnyMethod = CallGeneric { base, generic, count, first, second } => r.call_generic(base, generic, (count, first, second)),
+    CallAnyMethod = CallGeneric { base, generic, count, first, second } => {
+        r.learn_method(base, generic, (count, first, second));
+        r.call_other(base, generic, count.into())
+    },
+    TailCallAnyMethod = TailCallGeneric { generic, count, first, second } => {
+        r.learn_method(Slot(0), generic, (count, first, second));
+        r.set(Slot(0), generic);
+        r.apply(count.into())
+    },
     CallAnyChecker = CallChecker { base } => r.check_and_learn(base),
     TailCallOther = TailCall { count } => r.apply(count.into()),
     WaitAmongOthers = Wait { function, pred } => {

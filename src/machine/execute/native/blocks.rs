@@ -6,11 +6,12 @@ use dynasmrt::{DynasmApi, DynasmLabelApi};
 
 use super::cache::{Register, Type};
 use super::helpers;
-use super::translate::{Flags, RCX, Translator, field, place};
+use super::translate::{Flags, RCX, RDX, Translator, field};
 use crate::code::{Op, Pc, Slot};
 use crate::heap::arena::{Arena, header};
 use crate::heap::{CELL_CONTENT, Kind, Tag, VECTOR_ITEMS, VECTOR_LENGTH, VECTOR_PRED, Value};
 use crate::machine::execute::Cpu;
+use crate::machine::lookups::{Lookup, Site};
 use crate::model::{Dict, OBJECT_SHAPE, OBJECT_SLOTS};
 
 /// A larger block is made by the interpreter.
@@ -28,14 +29,13 @@ impl Translator<'_> {
                 for _ in 0..index {
                     emit!(self; mov rcx, [words + rcx * 8 + field(1)]; cmp cl, Tag::PAIR.byte() as i8; jne =>miss; shr rcx, 32);
                 }
-                emit!(self; mov rax, [words + rcx * 8 + field(0)]);
-                self.define(to, None);
+                self.define_from(to, None, field(0));
             }
             Op::Field { to, a, tag, index } => {
                 let index = usize::from(index);
                 let is_length = (tag, index) == (Tag::VECTOR, VECTOR_LENGTH) || tag == Tag::STRING;
                 if !is_length {
-                    let (block, miss) = (self.load(a), self.miss());
+                    let (block, miss) = (self.load_as(a, Type::Tagged(tag)), self.miss());
                     emit!(self; cmp Rd(block), (index as i32 + 1) << 8; jb =>miss);
                 }
                 self.read(to, a, tag, index, is_length.then_some(Type::Fixnum));
@@ -45,20 +45,18 @@ impl Translator<'_> {
                 self.content(to);
             }
             Op::CellRef { to, a } => {
-                let cell = self.load_as(a, Type::Tagged(Tag::CELL));
-                self.locate(cell);
+                self.locate_as(a, Tag::CELL);
                 self.content(to);
             }
             Op::CellSet { cell, a } => {
-                let (value, cell) = (self.load(a), self.load_as(cell, Type::Tagged(Tag::CELL)));
-                self.locate(cell);
+                let value = self.load(a);
+                self.locate_as(cell, Tag::CELL);
                 emit!(self; add ecx, 1 + CELL_CONTENT as i32);
                 self.store(a, value);
             }
             Op::VectorRef { to, a, b } => {
                 self.locate_element(a, b);
-                emit!(self; mov rax, [words + rcx * 8]);
-                self.define(to, None);
+                self.define_from(to, None, 0);
             }
             Op::VectorSet { vector, index, a } => {
                 let value = self.load(a);
@@ -72,18 +70,15 @@ impl Translator<'_> {
                 self.read_at(to, record, miss);
             }
             Op::RecordField { to, a, name } => {
-                let (record, name, miss) =
-                    (self.load_as(a, Type::Tagged(Tag::RECORD)), self.load(name), self.miss());
-                self.locate(record);
-                emit!(self; mov rax, [words + rcx * 8 + field(0)]; mov rdx, Rq(name));
-                self.look_up(None, 0);
+                self.settle(name);
+                let (record, miss) = (self.load_as(a, Type::Tagged(Tag::RECORD)), self.miss());
+                self.look_up_field(record, 0, name);
                 emit!(self; shr rax, 1);
                 self.read_at(to, record, miss);
             }
             Op::ObjectRef { to, a, name, target } => {
                 self.locate_field(a, name, target);
-                emit!(self; mov rax, [words + rcx * 8]);
-                self.define(to, None);
+                self.define_from(to, None, 0);
             }
             Op::ObjectSet { object, name, a, target } => {
                 let value = self.load(a);
@@ -110,7 +105,9 @@ impl Translator<'_> {
                 emit!(self; mov DWORD [words + rcx * 8], marks.place() as i32);
             }
             Op::Cons { to, a, b } => {
-                self.load_as(b, Type::List);
+                if !self.cache.knows(b, Type::List) {
+                    self.load_as(b, Type::List);
+                }
                 self.make(to, Tag::PAIR, 0, [a, b].into_iter());
             }
             Op::NewCell { to, a, pred, accepted } => {
@@ -142,18 +139,16 @@ impl Translator<'_> {
     }
 
     fn read(&mut self, to: Slot, a: Slot, tag: Tag, index: usize, known: Option<Type>) {
-        let block = self.load_as(a, Type::Tagged(tag));
-        self.locate(block);
-        emit!(self; mov rax, [words + rcx * 8 + field(index)]);
-        self.define(to, known);
+        self.locate_as(a, tag);
+        self.define_from(to, known, field(index));
     }
 
     /// Reads the field whose index is in rax, if the block has it.
     fn read_at(&mut self, to: Slot, block: Register, miss: dynasmrt::DynamicLabel) {
         emit!(self; mov edx, Rd(block); shr edx, 8; cmp rax, rdx; jae =>miss);
         self.locate(block);
-        emit!(self; add rcx, rax; mov rax, [words + rcx * 8 + field(0)]);
-        self.define(to, None);
+        emit!(self; add rcx, rax);
+        self.define_from(to, None, field(0));
     }
 
     /// Reads the cell whose place is in rcx.
@@ -165,9 +160,9 @@ impl Translator<'_> {
 
     /// Puts the place of one of a vector's elements in rcx.
     fn locate_element(&mut self, vector: Slot, index: Slot) {
-        let (vector, index, miss) =
-            (self.load_as(vector, Type::Tagged(Tag::VECTOR)), self.load_as(index, Type::Fixnum), self.miss());
-        self.locate(vector);
+        let index = self.load_as(index, Type::Fixnum);
+        self.locate_as(vector, Tag::VECTOR);
+        let miss = self.miss();
         emit!(self
             ; cmp Rq(index), [words + rcx * 8 + field(VECTOR_LENGTH)]; jae =>miss
             ; mov ecx, [words + rcx * 8 + field(VECTOR_ITEMS) + 4]
@@ -175,15 +170,41 @@ impl Translator<'_> {
         );
     }
 
+    /// Puts in rax what the look-up cache has for a field's name and the shape in a block's field.
+    fn look_up_field(&mut self, block: Register, shape: usize, name: Slot) {
+        let (slow, is_constant) = (self.slow(), self.cache.constant(name).is_some());
+        self.locate(block);
+        emit!(self; mov rax, [words + rcx * 8 + field(shape)]);
+        if !is_constant {
+            self.fetch(RDX, name);
+            return self.look_up(None, 0);
+        }
+        let (pc, name, done) = (self.pc(), self.cache.constant(name), self.code.new_dynamic_label());
+        let [shape, owner, answer] =
+            [offset_of!(Site, shape), offset_of!(Site, pc), offset_of!(Site, answer)]
+                .map(|field| (Site::offset(pc) + field) as i32);
+        let refill = self.aside(move |this| {
+            this.set(RDX, name.map_or(0, Value::bits) as i64);
+            this.look_up_or(slow, None, 0);
+            emit!(this
+                ; mov rcx, [rcx + offset_of!(Lookup, key.first) as i32]; mov rdx, [cpu + offset_of!(Cpu, lookup_tables) as i32]
+                ; mov [rdx + shape], rcx; mov DWORD [rdx + owner], pc.0 as i32; mov [rdx + answer], eax; jmp =>done
+            );
+        });
+        emit!(self
+            ; mov rdx, [cpu + offset_of!(Cpu, lookup_tables) as i32]
+            ; cmp [rdx + shape], rax; jne =>refill; cmp DWORD [rdx + owner], pc.0 as i32; jne =>refill
+            ; mov eax, [rdx + answer]; =>done
+        );
+    }
+
     /// Puts the place of an object's field in rcx, or goes to `absent`.
     fn locate_field(&mut self, object: Slot, name: Slot, absent: Pc) {
-        let (object, name) = (
-            self.load_as(object, Type::Tagged(Tag::OBJECT)),
-            self.load_as(name, Type::Tagged(Tag::of(Kind::Symbol))),
-        );
-        self.locate(object);
-        emit!(self; mov rax, [words + rcx * 8 + field(OBJECT_SHAPE)]; mov rdx, Rq(name));
-        self.look_up(None, 0);
+        if !self.cache.knows(name, Type::Tagged(Tag::of(Kind::Symbol))) {
+            self.load_as(name, Type::Tagged(Tag::of(Kind::Symbol)));
+        }
+        let object = self.load_as(object, Type::Tagged(Tag::OBJECT));
+        self.look_up_field(object, OBJECT_SHAPE, name);
         emit!(self; shr rax, 1);
         self.branch(Flags::Below, absent);
         self.locate(object);
@@ -195,10 +216,14 @@ impl Translator<'_> {
         if !self.cache.knows(slot, Type::Fixnum) && !self.cache.knows(slot, Type::Flonum) {
             let unwatched = self.code.new_dynamic_label();
             let watched = self.aside(move |this| {
-                this.call_helper(helpers::log_write);
+                this.call_helper(helpers::log_write as _);
                 emit!(this; jmp =>unwatched);
             });
-            emit!(self; test Rb(value), 1; je =>unwatched);
+            if self.cache.kind_of(slot) == Some(Kind::Float) {
+                emit!(self; lea eax, [Rq(value) + 1]; test al, 3; je =>unwatched);
+            } else if self.cache.kind_of(slot).is_none() {
+                emit!(self; test Rb(value), 1; je =>unwatched);
+            }
             self.if_watched(watched);
             emit!(self; =>unwatched);
         }
@@ -218,7 +243,7 @@ impl Translator<'_> {
         let (slow, again) = (self.slow(), self.code.new_dynamic_label());
         let full = self.aside(move |this| {
             emit!(this; mov ecx, size as i32);
-            this.call_helper(helpers::find_gap);
+            this.call_helper(helpers::find_gap as _);
             emit!(this; jne =>again; jmp =>slow);
         });
         emit!(self
@@ -231,14 +256,18 @@ impl Translator<'_> {
 
     /// Writes a constant, so many words after the place in rax.
     fn write_constant(&mut self, offset: usize, value: Value) {
-        self.set(RCX, value.bits() as i64);
-        emit!(self; mov [words + rax * 8 + 8 * offset as i32], rcx);
+        match i32::try_from(value.bits() as i64) {
+            Ok(word) => emit!(self; mov QWORD [words + rax * 8 + 8 * offset as i32], word),
+            Err(_) => {
+                emit!(self; mov rcx, QWORD value.bits() as i64; mov [words + rax * 8 + 8 * offset as i32], rcx)
+            }
+        }
     }
 
     fn write_slots(&mut self, offset: usize, slots: impl Iterator<Item = Slot>) {
         for (slot, offset) in slots.zip(offset..) {
             let register = self.cache.general.find(slot).unwrap_or_else(|| {
-                emit!(self; mov rcx, [fp + place(slot)]);
+                self.fetch(RCX, slot);
                 RCX
             });
             emit!(self; mov [words + rax * 8 + 8 * offset as i32], Rq(register));
@@ -250,8 +279,9 @@ impl Translator<'_> {
         self.define(to, Some(Type::Tagged(tag)));
     }
 
-    fn make(&mut self, to: Slot, tag: Tag, extra: u32, fields: impl ExactSizeIterator<Item = Slot>) {
+    fn make(&mut self, to: Slot, tag: Tag, extra: u32, fields: impl ExactSizeIterator<Item = Slot> + Clone) {
         let count = fields.len();
+        fields.clone().for_each(|slot| self.settle(slot));
         self.allocate(1 + count);
         self.write_constant(0, header(0, extra));
         self.write_slots(1, fields);
@@ -261,6 +291,7 @@ impl Translator<'_> {
     /// The vector's own block, and then its array.
     fn new_vector(&mut self, to: Slot, base: Slot, count: usize, top: Value) {
         const FIELDS: usize = 3;
+        (1..=count).for_each(|index| self.settle(base.plus(index)));
         self.allocate(1 + FIELDS + 1 + count);
         self.write_constant(0, header(0, u32::MAX));
         self.write_constant(1 + VECTOR_LENGTH, Value::count(count));

@@ -1,15 +1,16 @@
-//! What native code knows at one point: which registers hold which slots, and the slots' tags.
+//! What native code knows at one point: which registers hold which slots, the slots' tags, and which
+//! slots the frame has yet to be given.
 
 use smallvec::SmallVec;
 
 use crate::code::Slot;
-use crate::heap::{Tag, Value};
+use crate::heap::{Kind, Tag, Value};
 
 /// A register's number in the processor's own encoding.
 pub type Register = u8;
 
-const GENERAL: [Register; 6] = [6, 7, 8, 9, 10, 11];
-const FLOATING: [Register; 12] = [2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13];
+pub const GENERAL: [Register; 6] = [6, 7, 8, 9, 10, 11];
+pub const FLOATING: [Register; 12] = [2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13];
 const MOST_TYPES: usize = 24;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -46,13 +47,20 @@ impl Bank {
         Some(held.1)
     }
 
-    /// Gives `slot` the register that has gone unused for longest.
-    fn take(&mut self, slot: Slot, registers: &[Register]) -> Register {
+    pub fn has(&self, slot: Slot) -> bool {
+        self.0.iter().any(|held| held.0 == slot)
+    }
+
+    /// The one of `registers` that has gone unused for longest, and the slots that it holds.
+    pub fn stalest(&self, registers: &[Register]) -> (Register, SmallVec<[Slot; 4]>) {
         let last_use = |register: &&Register| self.0.iter().rposition(|held| held.1 == **register);
         let register = *registers.iter().min_by_key(last_use).expect("a bank has registers");
+        (register, self.0.iter().filter(|held| held.1 == register).map(|held| held.0).collect())
+    }
+
+    pub fn assign(&mut self, slot: Slot, register: Register) {
         self.0.retain(|held| held.1 != register);
         self.0.push((slot, register));
-        register
     }
 }
 
@@ -62,15 +70,24 @@ pub struct Cache {
     /// These hold floats without their tags.
     pub floating: Bank,
     types: SmallVec<[(Slot, Type); 8]>,
+    /// Each is a constant or in a register, and its word of the frame is out of date. The oldest is first.
+    pub unwritten: SmallVec<[Slot; 16]>,
 }
 
 impl Cache {
-    pub fn take_general(&mut self, slot: Slot) -> Register {
-        self.general.take(slot, &GENERAL)
+    pub fn constant(&self, slot: Slot) -> Option<Value> {
+        if let Type::Constant(value) = self.type_of(slot)? { Some(value) } else { None }
     }
 
-    pub fn take_floating(&mut self, slot: Slot) -> Register {
-        self.floating.take(slot, &FLOATING)
+    pub fn kind_of(&self, slot: Slot) -> Option<Kind> {
+        Some(match self.type_of(slot) {
+            None => self.floating.has(slot).then_some(Kind::Float)?,
+            Some(Type::Fixnum) => Kind::Integer,
+            Some(Type::Flonum) => Kind::Float,
+            Some(Type::Tagged(tag)) => tag.kind(),
+            Some(Type::List) => Kind::List,
+            Some(Type::Constant(value)) => value.kind(),
+        })
     }
 
     pub fn type_of(&self, slot: Slot) -> Option<Type> {
@@ -84,15 +101,17 @@ impl Cache {
     pub fn learn(&mut self, slot: Slot, learned: Type) {
         if !self.knows(slot, learned) {
             self.types.retain(|known| known.0 != slot);
-            if self.types.len() == MOST_TYPES {
-                self.types.remove(0);
+            let oldest = self.types.iter().position(|known| !self.unwritten.contains(&known.0));
+            if let Some(oldest) = oldest.filter(|_| self.types.len() >= MOST_TYPES) {
+                self.types.remove(oldest);
             }
             self.types.push((slot, learned));
         }
     }
 
-    /// The slot has been written.
+    /// The slot has a new value, or will never be read.
     pub fn forget(&mut self, slot: Slot) {
+        self.unwritten.retain(|other| *other != slot);
         self.general.0.retain(|held| held.0 != slot);
         self.floating.0.retain(|held| held.0 != slot);
         self.types.retain(|known| known.0 != slot);

@@ -8,7 +8,7 @@ use super::cache::{Register, Type};
 use super::helpers;
 use super::translate::{Translator, field, place};
 use crate::code::{Context, Op, Slot};
-use crate::heap::Tag;
+use crate::heap::{Tag, Value};
 use crate::machine::Body;
 use crate::machine::execute::{Cpu, Routine};
 use crate::machine::lookups::Key;
@@ -19,6 +19,7 @@ const FRAME: i32 = size_of::<Frame>() as i32;
 /// The discriminants of `Frame::Check` and `Frame::Place`. That of `Frame::Return` is 0.
 const CHECK: i16 = 1;
 const PLACE: i16 = 2;
+const RSI: Register = 6;
 const RDI: Register = 7;
 
 impl Translator<'_> {
@@ -42,8 +43,7 @@ impl Translator<'_> {
                 self.go();
             }
             Op::Call { base, callee, count } => {
-                let callee = self.load(callee);
-                emit!(self; mov rdi, Rq(callee));
+                self.fetch(RDI, callee);
                 self.closure_entry(count, Function::CHECKING_ENTRY);
                 self.enter(base);
             }
@@ -55,20 +55,18 @@ impl Translator<'_> {
                 self.go();
             }
             Op::CallGeneric { base, generic, count, first, second } => {
-                emit!(self; mov rdi, [fp + place(base.plus(1 + usize::from(second)))]);
-                self.profile(RDI);
-                emit!(self; mov rsi, rax);
-                if first != second {
-                    emit!(self; mov rdi, [fp + place(base.plus(1 + usize::from(first)))]);
-                    self.profile(RDI);
-                }
-                emit!(self; mov rdx, QWORD Key::call(generic, count, first, second) as i64);
-                self.look_up(Some(6), 0);
-                emit!(self; mov rdi, rax);
-                self.closure_entry(count.into(), Function::ENTRY);
+                self.method_entry(base, generic, (count, first, second));
                 self.enter(base);
             }
+            Op::TailCallGeneric { generic, count, first, second } => {
+                self.method_entry(Slot(0), generic, (count, first, second));
+                self.count_step();
+                self.note_call_site();
+                emit!(self; mov [fp], rdi);
+                self.go();
+            }
             Op::CallChecker { base } => {
+                self.cache = Default::default();
                 let done = self.link(self.pc().following());
                 emit!(self; mov r8, [fp + place(base.plus(2))]);
                 self.profile(8);
@@ -129,6 +127,21 @@ impl Translator<'_> {
         self.locate(RDI);
         emit!(self; mov eax, [words + rcx * 8 + 4]; cmp QWORD [words + rax * 8 + field(Function::ARITY)], 2 * i32::from(count); jne =>slow);
         self.entry(which);
+    }
+
+    /// The same for a generic's method, which it puts in rdi.
+    fn method_entry(&mut self, base: Slot, generic: Value, (count, first, second): (u8, u8, u8)) {
+        emit!(self; mov rdi, [fp + place(base.plus(1 + usize::from(second)))]);
+        self.profile(RDI);
+        emit!(self; mov rsi, rax);
+        if first != second {
+            emit!(self; mov rdi, [fp + place(base.plus(1 + usize::from(first)))]);
+            self.profile(RDI);
+        }
+        emit!(self; mov rdx, QWORD Key::call(generic, count, first, second) as i64);
+        self.look_up(Some(RSI), 0);
+        emit!(self; mov rdi, rax);
+        self.closure_entry(count.into(), Function::ENTRY);
     }
 
     fn note_call_site(&mut self) {

@@ -2,11 +2,11 @@
 
 use std::mem::offset_of;
 
-use dynasmrt::{DynasmApi, DynasmLabelApi};
+use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
 
 use super::cache::{Register, Type};
 use super::helpers;
-use super::translate::{Flags, Translator, field, place};
+use super::translate::{Flags, Translator, field};
 use crate::code::{Op, Pc, Slot};
 use crate::heap::{Kind, Kinds, LONGEST_SHORT, STRING_BYTES, Tag, Value};
 use crate::machine::execute::Cpu;
@@ -56,11 +56,15 @@ impl Translator<'_> {
                 self.branch(Flags::Unequal.unless(when), target);
             }
             Op::IfAccepts { holder, tag, a, when, target } => {
-                let (value, holder) = (self.load(a), self.load_as(holder, Type::Tagged(tag)));
-                self.locate(holder);
-                emit!(self; mov eax, [words + rcx * 8 + EXTRA]);
-                self.class(value);
-                emit!(self; test [rdx + offset_of!(Class, kind) as i32], eax);
+                let kind = self.cache.kind_of(a).ok_or_else(|| self.load(a));
+                self.locate_as(holder, tag);
+                match kind {
+                    Ok(kind) => emit!(self; test DWORD [words + rcx * 8 + EXTRA], Kinds::of(kind).0 as i32),
+                    Err(value) => {
+                        self.class(value);
+                        emit!(self; mov eax, [words + rcx * 8 + EXTRA]; test [rdx + offset_of!(Class, kind) as i32], eax);
+                    }
+                }
                 self.branch(Flags::Unequal.unless(when), target);
             }
             Op::IfRemembered { a, bits, when, target } => {
@@ -87,13 +91,16 @@ impl Translator<'_> {
         true
     }
 
+    fn branch_if(&mut self, is_taken: bool, target: Pc) {
+        if is_taken {
+            let label = self.link(target);
+            emit!(self; jmp =>label);
+        }
+    }
+
     fn branch_on_type(&mut self, a: Slot, wanted: Type, when: bool, target: Pc) {
         if self.cache.knows(a, wanted) {
-            if when {
-                let label = self.link(target);
-                emit!(self; jmp =>label);
-            }
-            return;
+            return self.branch_if(when, target);
         }
         let register = self.load(a);
         self.test_type(register, wanted);
@@ -130,9 +137,9 @@ impl Translator<'_> {
                 ; mov eax, Rd(first); or eax, Rd(second); test al, 1; je >unlike
                 ; cmp Rb(first), Tag::of(Kind::Symbol).byte() as i8; jne >in_full
                 ; unlike:; cmp Rq(first), Rq(second); jmp =>decided
-                ; in_full:; lea rcx, [fp + place(a)]; mov rdx, Rq(second)
+                ; in_full:; mov rcx, Rq(first); mov rdx, Rq(second)
             );
-            this.call_helper(helpers::are_alike);
+            this.call_helper(helpers::are_alike as _);
             emit!(this; je =>miss; cmp al, 2; jmp =>decided);
         });
         emit!(self; cmp Rq(first), Rq(second); je =>decided);
@@ -157,6 +164,9 @@ impl Translator<'_> {
     }
 
     fn branch_on_kinds(&mut self, a: Slot, kinds: Kinds, when: bool, target: Pc) {
+        if let Some(kind) = self.cache.kind_of(a) {
+            return self.branch_if(kinds.contains(kind) == when, target);
+        }
         let only = kinds.iter().next().filter(|&kind| kinds == Kinds::of(kind));
         match only {
             Some(Kind::Integer) => {
@@ -180,9 +190,6 @@ impl Translator<'_> {
 
     /// The interpreter takes a number that is not immediate, so that the code after it knows that it is.
     fn branch_on_number(&mut self, a: Slot, immediate: Type, others: [Tag; 2], when: bool, target: Pc) {
-        if self.cache.knows(a, immediate) {
-            return self.branch_on_type(a, immediate, when, target);
-        }
         let (value, slow) = (self.load(a), self.slow());
         let rule_out_others = move |this: &mut Self| {
             others.iter().for_each(|tag| emit!(this; cmp Rb(value), tag.byte() as i8; je =>slow))
@@ -257,7 +264,7 @@ impl Translator<'_> {
             self.class(2);
             emit!(self
                 ; test DWORD [rdx + offset_of!(Class, kind) as i32], accepted as i32; je >done
-                ; mov Rq(list), [words + rcx * 8 + field(1)]; mov [fp + place(a)], Rq(list); jmp <next
+                ; mov Rq(list), [words + rcx * 8 + field(1)]; jmp <next
                 ; done:
             );
         }
@@ -278,13 +285,18 @@ impl Translator<'_> {
     /// constant. It leaves the answer in rax, and the interpreter finds one that is not there.
     pub fn look_up(&mut self, second: Option<Register>, constant: u64) {
         let slow = self.slow();
+        self.look_up_or(slow, second, constant);
+    }
+
+    /// The same, with the way out given. It leaves the entry's address in rcx.
+    pub fn look_up_or(&mut self, slow: DynamicLabel, second: Option<Register>, constant: u64) {
         match second {
             Some(second) => emit!(self; mov rcx, Rq(second); rol rcx, SECOND_ROTATION as i8; add rcx, rax),
             None => emit!(self; lea rcx, [rax + constant.rotate_left(SECOND_ROTATION) as i32]),
         }
         emit!(self
             ; xor rcx, rdx; imul rcx, [->multiplier]; shr rcx, (u64::BITS - INDEX_BITS) as i8
-            ; shl ecx, size_of::<Lookup>().ilog2() as i8; add rcx, [cpu + offset_of!(Cpu, lookup_entries) as i32]
+            ; shl ecx, size_of::<Lookup>().ilog2() as i8; add rcx, [cpu + offset_of!(Cpu, lookup_tables) as i32]
             ; cmp [rcx + offset_of!(Lookup, key.subject) as i32], rdx; jne =>slow
             ; cmp [rcx + offset_of!(Lookup, key.first) as i32], rax; jne =>slow
         );

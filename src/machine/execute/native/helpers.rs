@@ -11,41 +11,39 @@ use crate::machine::execute::registers::{Flow, Registers, Turn};
 use crate::machine::execute::{Cpu, Stop};
 use crate::machine::primitive::PlainBody;
 
-/// It gives 0 unless it has done its job.
-pub type Helper = extern "C" fn(&mut Cpu, usize, Value) -> u8;
-
-/// Calls the `Helper` in rax on rcx and rdx, and keeps rcx and the whole cache of slots.
+/// Calls the function in rax on the `Cpu`, rcx and rdx. It keeps rcx, xmm0 and the whole cache of slots.
 #[unsafe(naked)]
 pub unsafe extern "C" fn keeping_registers() {
     naked_asm!(
         "push rcx; push rsi; push rdi; push r8; push r9; push r10; push r11; sub rsp, 112",
-        ".irp n, 2,3,4,5,6,7,8,9,10,11,12,13", r"movsd [rsp + 8 * \n], xmm\n", ".endr",
+        ".irp n, 0,2,3,4,5,6,7,8,9,10,11,12,13", r"movsd [rsp + 8 * \n], xmm\n", ".endr",
         "mov rdi, rbx; mov rsi, rcx; call rax; mov r14, [rbx + {words}]",
-        ".irp n, 2,3,4,5,6,7,8,9,10,11,12,13", r"movsd xmm\n, [rsp + 8 * \n]", ".endr",
+        ".irp n, 0,2,3,4,5,6,7,8,9,10,11,12,13", r"movsd xmm\n, [rsp + 8 * \n]", ".endr",
         "add rsp, 112; pop r11; pop r10; pop r9; pop r8; pop rdi; pop rsi; pop rcx; ret",
         words = const offset_of!(Cpu, arena),
     )
 }
 
 /// Finds room for so many words, unless it is time to collect.
-pub extern "C" fn find_gap(cpu: &mut Cpu, size: usize, _: Value) -> u8 {
+pub extern "C" fn find_gap(cpu: &mut Cpu, size: usize) -> bool {
     let may_go_on = !cpu.rt.heap.collection_is_due();
     if may_go_on {
         cpu.rt.heap.arena.find_gap(size);
         cpu.reload();
     }
-    may_go_on.into()
+    may_go_on
 }
 
-pub extern "C" fn log_write(cpu: &mut Cpu, place: usize, _: Value) -> u8 {
+pub extern "C" fn log_write(cpu: &mut Cpu, place: usize) {
     cpu.rt.heap.arena.log_write(place);
-    1
 }
 
-/// `equal?` on the value in a slot and another: 1 for no and 2 for yes.
-pub extern "C" fn are_alike(cpu: &mut Cpu, slot: usize, b: Value) -> u8 {
-    // SAFETY: the template passes the address of an operand.
-    let a = unsafe { *(slot as *const Value) };
+pub extern "C" fn new_float(cpu: &mut Cpu, bits: u64) -> Value {
+    cpu.rt.heap.new_float(f64::from_bits(bits))
+}
+
+/// `equal?`: 1 for no, 2 for yes, and 0 for a miss.
+pub extern "C" fn are_alike(cpu: &mut Cpu, a: Value, b: Value) -> u8 {
     cpu.are_alike(a, b).map_or(0, |answer| 1 + u8::from(answer))
 }
 

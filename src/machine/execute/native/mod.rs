@@ -4,9 +4,9 @@
 //! and for a word that has no native code that leads back to the interpreter. So calls, returns and K
 //! are just as they are in the loop, and overwriting a word with `Stale` undoes its native code too.
 //!
-//! Registers only cache slots, and every result is written through, so the frame is always current.
-//! A template tests all that it needs before it changes anything. If a test fails it has the
-//! interpreter do that PRIM, which goes on until it comes to an entry, a loop or a return point.
+//! A template tests all that it needs before it changes anything. If a test fails, it brings the frame
+//! up to date and has the interpreter do that PRIM, which goes on until it comes to an entry, a loop or a
+//! return point. At those, nothing is in a register.
 //!
 //! | Register | Holds |
 //! |---|---|
@@ -31,6 +31,7 @@ mod calls;
 mod checks;
 mod helpers;
 mod numbers;
+mod slots;
 mod translate;
 
 use std::arch::naked_asm;
@@ -40,9 +41,9 @@ use dynasmrt::ExecutableBuffer;
 use dynasmrt::mmap::MutableBuffer;
 
 use super::{Cpu, Ip, Routine};
-use crate::code::{Layout, Op, Pc};
-use crate::compile::{NativeCode, Unit};
-use crate::heap::Value;
+use crate::code::{Op, Pc};
+use crate::compile::{Compiled, NativeCode, Unit};
+use crate::heap::{Heap, Value};
 use crate::machine::stack::Frame;
 use crate::machine::{Primitives, Tier, Vm};
 use translate::{Source, Translator};
@@ -110,6 +111,8 @@ impl Vm {
             fallbacks: &fallbacks,
             primitives: self.primitives,
             labels: unit.labels.offsets().collect(),
+            unit,
+            heap: &self.rt.heap,
         };
         // Pieces that all began a page would crowd the same lines of the processor's caches.
         let padding = unit.start.index() * 61 % (PAGE / 128) * 64;
@@ -119,9 +122,10 @@ impl Vm {
             self.options.native = Tier::Never;
             return;
         };
+        let start = unit.start;
         for (offset, entry) in translation.entries {
             self.code.set_routine(
-                unit.start.plus(offset),
+                start.plus(offset),
                 Routine { run: way_in, native: buffer.as_ptr().wrapping_add(entry) },
             );
         }
@@ -140,13 +144,19 @@ fn executable(bytes: &[u8]) -> std::io::Result<ExecutableBuffer> {
 }
 
 /// The machine code of each word of a layout, in hexadecimal.
-pub fn describe(layout: &Layout, primitives: &Primitives) -> Vec<String> {
+pub fn describe(
+    Compiled { layout, unit, .. }: &Compiled,
+    heap: &Heap,
+    primitives: &Primitives,
+) -> Vec<String> {
     let source = Source {
         start: Pc::NONE,
         ops: layout.words(),
         primitives,
         fallbacks: &vec![None; layout.words().len()],
         labels: layout.labels().offsets().collect(),
+        unit,
+        heap,
     };
     let translation = Translator::translate(&source, 0);
     translation

@@ -3,8 +3,9 @@
 use dynasmrt::{DynasmApi, DynasmLabelApi};
 
 use super::cache::{Register, Type};
-use super::translate::{Flags, RAX, RCX, Translator, place};
+use super::translate::{Flags, RAX, RCX, Translator};
 use crate::code::{Op, Pc, Slot, Small};
+use crate::heap::{Kind, Value};
 
 impl Translator<'_> {
     /// Says whether it has a template for `op`.
@@ -85,8 +86,8 @@ impl Translator<'_> {
     }
 
     fn checked(&mut self, to: Slot, a: Slot, b: Slot, operation: impl FnOnce(&mut Self, Register)) {
-        let miss = self.miss();
         self.bitwise(to, a, b, |this, b| {
+            let miss = this.miss();
             operation(this, b);
             emit!(this; jo =>miss);
         });
@@ -94,8 +95,8 @@ impl Translator<'_> {
 
     /// `finish` has the quotient in rax and the remainder in rdx. The interpreter takes a divisor that is not positive.
     fn divide(&mut self, to: Slot, a: Slot, b: Slot, finish: impl FnOnce(&mut Self, Register)) {
-        let slow = self.slow();
         self.bitwise(to, a, b, |this, b| {
+            let slow = this.slow();
             emit!(this; test Rq(b), Rq(b); jle =>slow; cqo; idiv Rq(b));
             finish(this, b);
         });
@@ -135,8 +136,14 @@ impl Translator<'_> {
     }
 
     fn shift(&mut self, to: Slot, a: Slot, b: Slot) {
-        let (slow, miss) = (self.slow(), self.miss());
+        if let Some(right @ -62..=0) = self.cache.constant(b).and_then(Value::as_fixnum) {
+            let a = self.load_as(a, Type::Fixnum);
+            emit!(self; mov rax, Rq(a); sar rax, -right as i8; and rax, -2);
+            self.define(to, Some(Type::Fixnum));
+            return;
+        }
         self.bitwise(to, a, b, |this, b| {
+            let (slow, miss) = (this.slow(), this.miss());
             emit!(this
                 ; mov rcx, Rq(b); sar rcx, 1; js >right
                 ; cmp rcx, 63; jae =>slow
@@ -148,38 +155,12 @@ impl Translator<'_> {
         });
     }
 
-    /// The floating register that holds a slot, without its tag.
-    fn load_float(&mut self, slot: Slot) -> Register {
-        self.cache.floating.find(slot).unwrap_or_else(|| {
-            let word = self.load_as(slot, Type::Flonum);
-            let register = self.cache.take_floating(slot);
-            self.untag(register, word);
-            register
-        })
-    }
-
-    fn untag(&mut self, float: Register, word: Register) {
-        emit!(self; mov rax, Rq(word); ror rax, 4; sub rax, [->flonum_bias]; movq Rx(float), rax);
-    }
-
     /// `operation` works on xmm0 and the register that it is given.
     fn floats(&mut self, to: Slot, a: Slot, b: Slot, operation: impl FnOnce(&mut Self, Register)) {
         let (a, b) = (self.load_float(a), self.load_float(b));
         emit!(self; movaps xmm0, Rx(a));
         operation(self, b);
         self.define_float(to);
-    }
-
-    /// Gives a slot the float in xmm0. The next operation on it need not wait for its tag.
-    fn define_float(&mut self, to: Slot) {
-        let miss = self.miss();
-        emit!(self; ucomisd xmm0, xmm0; jp =>miss; movq rax, xmm0; add rax, [->flonum_bias]; rol rax, 4);
-        self.test_type(RAX, Type::Flonum);
-        emit!(self; jne =>miss; mov [fp + place(to)], rax);
-        self.cache.forget(to);
-        self.cache.learn(to, Type::Flonum);
-        let register = self.cache.take_floating(to);
-        emit!(self; movaps Rx(register), xmm0);
     }
 
     fn compare_small(&mut self, a: Slot, n: Small, flags: Flags, target: Pc) {
@@ -190,19 +171,18 @@ impl Translator<'_> {
 
     /// Two fixnums, or two flonums.
     fn compare(&mut self, a: Slot, b: Slot, (of_integers, of_floats): (Flags, Flags), target: Pc) {
-        let miss = self.miss();
-        let either_is = |this: &Self, wanted| this.cache.knows(a, wanted) || this.cache.knows(b, wanted);
-        if either_is(self, Type::Flonum) {
-            let (a, b) = (self.load_float(a), self.load_float(b));
+        let either_is = |this: &Self, kind| [a, b].iter().any(|&slot| this.cache.kind_of(slot) == Some(kind));
+        if either_is(self, Kind::Float) {
+            let (a, b, miss) = (self.load_float(a), self.load_float(b), self.miss());
             emit!(self; ucomisd Rx(a), Rx(b); jp =>miss);
             return self.branch(of_floats, target);
         }
-        if either_is(self, Type::Fixnum) {
+        if either_is(self, Kind::Integer) {
             let (a, b) = (self.load_as(a, Type::Fixnum), self.load_as(b, Type::Fixnum));
             emit!(self; cmp Rq(a), Rq(b));
             return self.branch(of_integers, target);
         }
-        let (a, b) = (self.load(a), self.load(b));
+        let (a, b, miss) = (self.load(a), self.load(b), self.miss());
         let (taken, done) = (self.link(target), self.code.new_dynamic_label());
         let floats = self.aside(move |this| {
             emit!(this; mov eax, Rd(a); and eax, Rd(b));

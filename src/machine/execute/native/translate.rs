@@ -6,15 +6,17 @@ use dynasmrt::x64::X64Relocation;
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi, VecAssembler};
 
 use super::cache::{Cache, Register, Type};
-use super::helpers::{Helper, keeping_registers};
+use super::helpers::keeping_registers;
 use crate::code::{Op, Pc, Slot};
-use crate::heap::{FLONUM_BIAS, Tag, Value};
+use crate::compile::Unit;
+use crate::heap::{FLONUM_BIAS, Heap, Tag};
 use crate::machine::Primitives;
 use crate::machine::execute::{Cpu, Routine};
 use crate::machine::lookups::{CLASSES, MULTIPLIER};
 
 pub const RAX: Register = 0;
 pub const RCX: Register = 1;
+pub const RDX: Register = 2;
 
 /// Where `Cpu::saved` has `ip`, `fp` and `kp`.
 const SAVED: [i32; 3] =
@@ -27,6 +29,8 @@ pub struct Source<'a> {
     pub primitives: &'a Primitives,
     /// The offsets of the words that are reached from elsewhere.
     pub labels: Vec<usize>,
+    pub unit: &'a Unit,
+    pub heap: &'a Heap,
 }
 
 pub struct Translation {
@@ -82,8 +86,12 @@ pub struct Translator<'a> {
     labels: Vec<DynamicLabel>,
     /// What is known on the links that lead to each later word.
     arrivals: Vec<Option<Cache>>,
-    /// Where the present word goes to be interpreted, once a template has asked.
-    slow: Option<DynamicLabel>,
+    /// Whether each word can be reached in more than one way, so that the frame must be up to date there.
+    is_join: Vec<bool>,
+    /// Where the present word goes to be interpreted, and to miss, for the cache as it now is.
+    pub ways_out: [Option<DynamicLabel>; 2],
+    /// Whether the template holds a label that counts on the registers staying as they are.
+    pub is_promised: bool,
     /// Rare ways, which are put after all the rest.
     asides: Vec<Aside<'a>>,
 }
@@ -109,7 +117,9 @@ impl<'a> Translator<'a> {
             offset: 0,
             labels,
             arrivals: vec![None; source.ops.len() + 1],
-            slow: None,
+            is_join: Vec::new(),
+            ways_out: [None; 2],
+            is_promised: false,
             asides: Vec::new(),
         };
         let mut is_entry = vec![false; source.ops.len() + 1];
@@ -119,6 +129,15 @@ impl<'a> Translator<'a> {
             let target = op.target().and_then(|&mut target| this.offset_of(target));
             target.into_iter().filter(|&target| target <= offset).for_each(|target| is_entry[target] = true);
         }
+        let mut links = vec![0; source.ops.len() + 1];
+        for (offset, mut op) in source.ops.iter().copied().enumerate() {
+            links[offset + 1] += u32::from(!op.is_final());
+            op.target()
+                .and_then(|&mut target| this.offset_of(target))
+                .into_iter()
+                .for_each(|target| links[target] += 1);
+        }
+        this.is_join = links.iter().zip(&is_entry).map(|(&links, &is_entry)| is_entry || links > 1).collect();
         let (mut entries, mut starts) = (Vec::new(), Vec::new());
         for (offset, &op) in source.ops.iter().enumerate() {
             if is_entry[offset]
@@ -130,12 +149,16 @@ impl<'a> Translator<'a> {
             entries.extend(
                 (is_entry[offset] && !this.leaves_at(offset)).then_some((offset, this.code.offset().0)),
             );
-            (this.offset, this.slow) = (offset, None);
+            (this.offset, this.ways_out, this.is_promised) = (offset, [None; 2], false);
             this.cache = this.arrivals[offset].take().filter(|_| !is_entry[offset]).unwrap_or_default();
             let label = this.labels[offset];
             emit!(this; =>label);
+            this.prepare_for(op);
             this.template(op);
             if !op.is_final() {
+                if this.is_join[offset + 1] {
+                    this.write_all();
+                }
                 this.arrive(offset + 1);
             }
         }
@@ -145,6 +168,31 @@ impl<'a> Translator<'a> {
         }
         this.shared_code();
         Translation { bytes: this.code.finalize().expect("every label has been placed"), entries, starts }
+    }
+
+    /// Writes the slots that must be in the frame wherever `op` commonly leads.
+    fn prepare_for(&mut self, mut op: Op) {
+        let target = op.target().and_then(|&mut target| self.offset_of(target));
+        match op {
+            Op::Return { a } => self.keep_only(|slot| slot == a),
+            _ if op.is_loop() => {}
+            _ if op.is_call() || op.is_final() && target.is_none() => self.write_needed(),
+            _ if target.is_some_and(|target| self.is_join[target] && !self.source.ops[target].is_cold()) => {
+                self.write_all()
+            }
+            _ => {}
+        }
+    }
+
+    /// Writes what may be read after the present call, or turn of a loop, and gives up the rest.
+    fn write_needed(&mut self) {
+        let Source { unit, heap, ops, .. } = *self.source;
+        if !self.cache.unwritten.is_empty()
+            && let Some(needed) = unit.read_by(heap, ops[self.offset], self.pc())
+        {
+            self.keep_only(|slot| needed.contains(&slot));
+        }
+        self.write_all();
     }
 
     fn template(&mut self, op: Op) {
@@ -203,11 +251,31 @@ impl<'a> Translator<'a> {
         }
     }
 
-    /// The label of a word that the code is about to jump to, with the cache as it now is.
+    /// Where to jump to reach a word, with the cache as it now is.
     pub fn link(&mut self, target: Pc) -> DynamicLabel {
         let offset = self.offset_of(target).expect("the store has verified the links");
+        let (label, unwritten) = (self.labels[offset], self.cache.unwritten.clone());
+        self.is_promised = true;
+        if !self.is_join[offset] || unwritten.is_empty() {
+            self.arrive(offset);
+            return label;
+        }
+        let writing = self.writing_aside(move |this| emit!(this; jmp =>label));
+        self.cache.unwritten.clear();
         self.arrive(offset);
-        self.labels[offset]
+        self.cache.unwritten = unwritten;
+        writing
+    }
+
+    /// An aside that first brings the frame up to date.
+    fn writing_aside(&mut self, go_on: impl FnOnce(&mut Translator<'a>) + 'a) -> DynamicLabel {
+        let cache = self.cache.clone();
+        self.is_promised = true;
+        self.aside(move |this| {
+            this.cache = cache;
+            this.write_all();
+            go_on(this);
+        })
     }
 
     /// The same, where the jump shows more of a slot.
@@ -259,8 +327,10 @@ impl<'a> Translator<'a> {
 
     /// Where to go to have the interpreter do this PRIM from its start.
     pub fn slow(&mut self) -> DynamicLabel {
-        let slow = self.slow.unwrap_or_else(|| self.by_routine(Routine::alone(self.source.ops[self.offset])));
-        *self.slow.insert(slow)
+        self.is_promised = true;
+        let slow =
+            self.ways_out[0].unwrap_or_else(|| self.by_routine(Routine::alone(self.source.ops[self.offset])));
+        *self.ways_out[0].insert(slow)
     }
 
     /// The same, where its common case is known not to apply.
@@ -271,20 +341,20 @@ impl<'a> Translator<'a> {
     /// Where to go to run `routine` on this word, and go on wherever that leads.
     pub fn by_routine(&mut self, routine: Routine) -> DynamicLabel {
         let (pc, run) = (self.pc(), routine.run as usize as i64);
-        self.aside(move |this| emit!(this; mov esi, pc.0 as i32; mov rax, QWORD run; jmp ->interpret))
+        self.writing_aside(move |this| emit!(this; mov esi, pc.0 as i32; mov rax, QWORD run; jmp ->interpret))
     }
 
-    /// Calls `helper` on rcx and rdx, and sets `Equal` if that has not done its job. It uses rax and rdx.
-    pub fn call_helper(&mut self, helper: Helper) {
-        emit!(self; mov rax, QWORD helper as usize as i64; call QWORD [->keeping_registers]; test al, al);
+    /// Calls one of `helpers` on rcx and rdx, for rax. It sets `Equal` if the low byte is 0, and uses rdx.
+    pub fn call_helper(&mut self, helper: *const ()) {
+        emit!(self; mov rax, QWORD helper as i64; call QWORD [->keeping_registers]; test al, al);
     }
 
     /// Where to go when the interpreter would miss as well.
     pub fn miss(&mut self) -> DynamicLabel {
-        match self.source.fallbacks[self.offset].and_then(|fallback| self.offset_of(fallback)) {
-            Some(fallback) => self.labels[fallback],
-            None => self.slow(),
-        }
+        let Some(fallback) = self.source.fallbacks[self.offset] else { return self.slow() };
+        self.is_promised = true;
+        let miss = self.ways_out[1].unwrap_or_else(|| self.link(fallback));
+        *self.ways_out[1].insert(miss)
     }
 
     /// Has the interpreter do a PRIM that has no template, and goes on here if that leads to the next word.
@@ -295,6 +365,7 @@ impl<'a> Translator<'a> {
             return emit!(self; jmp =>slow);
         }
         let (pc, run) = (self.pc(), Routine::alone(op).run);
+        self.write_all();
         emit!(self; mov esi, pc.0 as i32; mov rax, QWORD run as usize as i64);
         self.call_routine();
         emit!(self; mov rax, rsi; sub rax, [cpu + offset_of!(Cpu, code) as i32]);
@@ -342,36 +413,6 @@ impl<'a> Translator<'a> {
         );
     }
 
-    /// The register that holds a slot. It stays good until five more have been asked for.
-    pub fn load(&mut self, slot: Slot) -> Register {
-        self.cache.general.find(slot).unwrap_or_else(|| {
-            let register = self.cache.take_general(slot);
-            emit!(self; mov Rq(register), [fp + place(slot)]);
-            register
-        })
-    }
-
-    /// Gives a slot the value in rax.
-    pub fn define(&mut self, slot: Slot, known: Option<Type>) -> Register {
-        self.cache.forget(slot);
-        known.into_iter().for_each(|known| self.cache.learn(slot, known));
-        let register = self.cache.take_general(slot);
-        emit!(self; mov [fp + place(slot)], rax; mov Rq(register), rax);
-        register
-    }
-
-    /// The register of a slot, after a test that it is of this type. If it is not, the PRIM misses.
-    pub fn load_as(&mut self, slot: Slot, wanted: Type) -> Register {
-        let register = self.load(slot);
-        if !self.cache.knows(slot, wanted) {
-            let miss = self.miss();
-            self.test_type(register, wanted);
-            emit!(self; jne =>miss);
-            self.cache.learn(slot, wanted);
-        }
-        register
-    }
-
     /// Sets `Equal` if the value is of this type. It may use rcx.
     pub fn test_type(&mut self, register: Register, wanted: Type) {
         match wanted {
@@ -400,22 +441,6 @@ impl<'a> Translator<'a> {
         }
     }
 
-    fn quote(&mut self, to: Slot, value: Value) {
-        self.cache.forget(to);
-        self.cache.learn(to, Type::Constant(value));
-        let register = self.cache.take_general(to);
-        self.set(register, value.bits() as i64);
-        emit!(self; mov [fp + place(to)], Rq(register));
-    }
-
-    fn moves(&mut self, moves: &[(Slot, Slot)]) {
-        for &(to, from) in moves {
-            let register = self.load(from);
-            emit!(self; mov [fp + place(to)], Rq(register));
-            self.cache.copy(to, from);
-        }
-    }
-
     /// Counts a step. The interpreter takes the last one, and polls.
     pub fn count_step(&mut self) {
         let slow = self.slow();
@@ -425,7 +450,9 @@ impl<'a> Translator<'a> {
 
     fn turn(&mut self, moves: &[(Slot, Slot)], target: Pc) {
         self.count_step();
+        self.is_promised = false;
         self.moves(moves);
+        self.write_needed();
         let head = self.link(target);
         emit!(self; jmp =>head);
     }
