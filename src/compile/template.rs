@@ -17,7 +17,7 @@ use crate::pred::Engine;
 const KEPT_FUNCTIONS: usize = 8;
 const WARM_UP: u32 = 500;
 /// About what all the stages of compiling take at once, for one node of the core language.
-const BYTES_PER_NODE: usize = 640;
+const BYTES_PER_NODE: usize = 256;
 
 #[derive(Default)]
 pub struct Template {

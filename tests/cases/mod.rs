@@ -62,12 +62,12 @@ fn as_shipped() {
 
 #[test]
 fn interpreted() {
-    check_with(&["--no-native"], all_cases());
+    check_with(&["--no-native"], affordable_cases());
 }
 
 #[test]
 fn native_at_once() {
-    check_with(&["--native-at-once"], all_cases());
+    check_with(&["--native-at-once"], affordable_cases());
 }
 
 #[test]
@@ -75,8 +75,17 @@ fn unoptimised() {
     check_with(&["--no-optimize"], all_cases());
 }
 
+fn is_light(case: &Case) -> bool {
+    !case.options.iter().any(|option| option == HEAVY)
+}
+
 fn light_cases() -> impl Iterator<Item = Case> {
-    all_cases().filter(|case| !case.options.iter().any(|option| option == HEAVY))
+    all_cases().filter(is_light)
+}
+
+/// An optimised build has the time for the heavy cases in more modes.
+fn affordable_cases() -> impl Iterator<Item = Case> {
+    all_cases().filter(|case| is_light(case) || !cfg!(debug_assertions))
 }
 
 #[test]
