@@ -47,8 +47,20 @@ impl Bank {
         Some(held.1)
     }
 
+    pub fn held(&self) -> impl DoubleEndedIterator<Item = (Slot, Register)> {
+        self.0.iter().copied()
+    }
+
+    pub fn slots(&self) -> impl DoubleEndedIterator<Item = Slot> {
+        self.held().map(|(slot, _)| slot)
+    }
+
+    pub fn register_of(&self, slot: Slot) -> Option<Register> {
+        self.held().find(|held| held.0 == slot).map(|(_, register)| register)
+    }
+
     pub fn has(&self, slot: Slot) -> bool {
-        self.0.iter().any(|held| held.0 == slot)
+        self.register_of(slot).is_some()
     }
 
     /// The one of `registers` that has gone unused for longest, and the slots that it holds.
@@ -90,6 +102,18 @@ impl Cache {
         })
     }
 
+    pub fn typed_slots(&self) -> impl Iterator<Item = Slot> {
+        self.types.iter().map(|known| known.0)
+    }
+
+    /// Forgets the slots that are not `needed`.
+    pub fn keep_only(&mut self, needed: impl Fn(Slot) -> bool) {
+        self.unwritten.retain(|slot| needed(*slot));
+        self.general.0.retain(|held| needed(held.0));
+        self.floating.0.retain(|held| needed(held.0));
+        self.types.retain(|known| needed(known.0));
+    }
+
     pub fn type_of(&self, slot: Slot) -> Option<Type> {
         self.types.iter().find(|known| known.0 == slot).map(|known| known.1)
     }
@@ -111,10 +135,7 @@ impl Cache {
 
     /// The slot has a new value, or will never be read.
     pub fn forget(&mut self, slot: Slot) {
-        self.unwritten.retain(|other| *other != slot);
-        self.general.0.retain(|held| held.0 != slot);
-        self.floating.0.retain(|held| held.0 != slot);
-        self.types.retain(|known| known.0 != slot);
+        self.keep_only(|other| other != slot);
     }
 
     pub fn copy(&mut self, to: Slot, from: Slot) {

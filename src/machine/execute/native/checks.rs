@@ -6,7 +6,7 @@ use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
 
 use super::cache::{Register, Type};
 use super::helpers;
-use super::translate::{Flags, Translator, field};
+use super::translate::{Flags, RDX, Translator, field};
 use crate::code::{Op, Pc, Slot};
 use crate::heap::{Kind, Kinds, LONGEST_SHORT, STRING_BYTES, Tag, Value};
 use crate::machine::execute::Cpu;
@@ -68,12 +68,13 @@ impl Translator<'_> {
                 self.branch(Flags::Unequal.unless(when), target);
             }
             Op::IfRemembered { a, bits, when, target } => {
-                self.locate_memory(a);
+                // No empty list is ever given a bit.
+                self.locate_memory(a, Type::List);
                 emit!(self; test DWORD [words + rcx * 8 + EXTRA], bits as i32);
                 self.branch(Flags::Unequal.unless(when), target);
             }
             Op::Remember { a, bits } => {
-                self.locate_memory(a);
+                self.locate_memory(a, Type::Tagged(Tag::PAIR));
                 emit!(self; test ecx, ecx; je >blank; or DWORD [words + rcx * 8 + EXTRA], bits as i32; blank:);
             }
             Op::RememberUntil { a, end, bits } => {
@@ -238,11 +239,14 @@ impl Translator<'_> {
         emit!(self; movzx edx, Rb(value); shl edx, size_of::<Class>().ilog2() as i8; add rdx, [->classes]);
     }
 
-    /// Puts in rcx the place of the header that has a value's remembered checks, or 0.
-    fn locate_memory(&mut self, a: Slot) {
+    /// Puts in rcx the place of the header that has a value's remembered checks, or 0. These `lists` have one.
+    fn locate_memory(&mut self, a: Slot, lists: Type) {
         let value = self.load(a);
         self.locate(value);
-        if !self.cache.knows(a, Type::Tagged(Tag::PAIR)) && !self.cache.knows(a, Type::Tagged(Tag::RECORD)) {
+        if ![lists, Type::Tagged(Tag::RECORD), Type::Tagged(Tag::DICT)]
+            .into_iter()
+            .any(|it| self.cache.knows(a, it))
+        {
             self.class(value);
             emit!(self; and ecx, [rdx + offset_of!(Class, remembering_place) as i32]);
         }
@@ -261,9 +265,13 @@ impl Translator<'_> {
         emit!(self; test DWORD [words + rcx * 8 + EXTRA], bits as i32; jne =>ended);
         if accepted != 0 {
             emit!(self; dec eax; je >done; mov edx, [words + rcx * 8 + field(0)]);
-            self.class(2);
+            if Kinds(accepted.into()) == Kinds::of(Kind::Integer) {
+                emit!(self; test dl, 1; jne >done);
+            } else {
+                self.class(RDX);
+                emit!(self; test DWORD [rdx + offset_of!(Class, kind) as i32], accepted as i32; je >done);
+            }
             emit!(self
-                ; test DWORD [rdx + offset_of!(Class, kind) as i32], accepted as i32; je >done
                 ; mov Rq(list), [words + rcx * 8 + field(1)]; jmp <next
                 ; done:
             );

@@ -30,6 +30,7 @@ mod cache;
 mod calls;
 mod checks;
 mod helpers;
+mod loops;
 mod numbers;
 mod slots;
 mod translate;

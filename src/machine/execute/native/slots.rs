@@ -208,11 +208,4 @@ impl Translator<'_> {
             self.write(slot);
         }
     }
-
-    /// Gives up the unwritten slots that are not `needed`.
-    pub fn keep_only(&mut self, needed: impl Fn(Slot) -> bool) {
-        for slot in self.cache.unwritten.clone().into_iter().filter(|&slot| !needed(slot)) {
-            self.cache.forget(slot);
-        }
-    }
 }

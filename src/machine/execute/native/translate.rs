@@ -1,12 +1,14 @@
-//! The one pass over a unit's words, and what all the templates share.
+//! The pass over a unit's words, and what all the templates share.
 
 use std::mem::offset_of;
 
 use dynasmrt::x64::X64Relocation;
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi, VecAssembler};
+use rustc_hash::FxHashMap;
 
 use super::cache::{Cache, Register, Type};
 use super::helpers::keeping_registers;
+use super::loops::Head;
 use crate::code::{Op, Pc, Slot};
 use crate::compile::Unit;
 use crate::heap::{FLONUM_BIAS, Heap, Tag};
@@ -75,6 +77,9 @@ impl Flags {
     }
 }
 
+/// What all the turns to the head of each loop have in the cache.
+type Turns = FxHashMap<Pc, Cache>;
+
 type Aside<'a> = Box<dyn FnOnce(&mut Translator<'a>) + 'a>;
 
 pub struct Translator<'a> {
@@ -92,6 +97,8 @@ pub struct Translator<'a> {
     pub ways_out: [Option<DynamicLabel>; 2],
     /// Whether the template holds a label that counts on the registers staying as they are.
     pub is_promised: bool,
+    pub turns: Turns,
+    pub heads: FxHashMap<Pc, Head>,
     /// Rare ways, which are put after all the rest.
     asides: Vec<Aside<'a>>,
 }
@@ -107,6 +114,23 @@ pub fn field(index: usize) -> i32 {
 
 impl<'a> Translator<'a> {
     pub fn translate(source: &'a Source<'a>, padding: usize) -> Translation {
+        let has_loop = source.ops.iter().any(|op| op.is_loop());
+        let turns =
+            if has_loop { Translator::pass(source, 0, &Turns::default()).0.turns } else { Turns::default() };
+        let (mut this, entries, starts) = Translator::pass(source, padding, &turns);
+        while let Some(aside) = this.asides.pop() {
+            aside(&mut this);
+        }
+        this.shared_code();
+        Translation { bytes: this.code.finalize().expect("every label has been placed"), entries, starts }
+    }
+
+    /// Writes each word's template. It also gives the `entries` and `starts` of a `Translation`.
+    fn pass(
+        source: &'a Source<'a>,
+        padding: usize,
+        turns: &Turns,
+    ) -> (Self, Vec<(usize, usize)>, Vec<usize>) {
         let mut code = VecAssembler::new(0);
         code.extend(std::iter::repeat_n(0xcc, padding));
         let labels = source.ops.iter().map(|_| code.new_dynamic_label()).collect();
@@ -120,6 +144,8 @@ impl<'a> Translator<'a> {
             is_join: Vec::new(),
             ways_out: [None; 2],
             is_promised: false,
+            turns: Turns::default(),
+            heads: FxHashMap::default(),
             asides: Vec::new(),
         };
         let mut is_entry = vec![false; source.ops.len() + 1];
@@ -153,6 +179,7 @@ impl<'a> Translator<'a> {
             this.cache = this.arrivals[offset].take().filter(|_| !is_entry[offset]).unwrap_or_default();
             let label = this.labels[offset];
             emit!(this; =>label);
+            this.enter_loop(turns.get(&this.pc()));
             this.prepare_for(op);
             this.template(op);
             if !op.is_final() {
@@ -163,20 +190,21 @@ impl<'a> Translator<'a> {
             }
         }
         starts.push(this.code.offset().0);
-        while let Some(aside) = this.asides.pop() {
-            aside(&mut this);
-        }
-        this.shared_code();
-        Translation { bytes: this.code.finalize().expect("every label has been placed"), entries, starts }
+        (this, entries, starts)
     }
 
     /// Writes the slots that must be in the frame wherever `op` commonly leads.
     fn prepare_for(&mut self, mut op: Op) {
         let target = op.target().and_then(|&mut target| self.offset_of(target));
         match op {
-            Op::Return { a } => self.keep_only(|slot| slot == a),
+            Op::Return { a } => self.cache.keep_only(|slot| slot == a),
             _ if op.is_loop() => {}
-            _ if op.is_call() || op.is_final() && target.is_none() => self.write_needed(),
+            _ if op.is_call() || op.is_final() && target.is_none() => {
+                if !self.cache.unwritten.is_empty() {
+                    self.give_up_dead();
+                }
+                self.write_all();
+            }
             _ if target.is_some_and(|target| self.is_join[target] && !self.source.ops[target].is_cold()) => {
                 self.write_all()
             }
@@ -184,15 +212,11 @@ impl<'a> Translator<'a> {
         }
     }
 
-    /// Writes what may be read after the present call, or turn of a loop, and gives up the rest.
-    fn write_needed(&mut self) {
+    /// Forgets what the present call or turn of a loop will never read, if that is known.
+    pub fn give_up_dead(&mut self) -> bool {
         let Source { unit, heap, ops, .. } = *self.source;
-        if !self.cache.unwritten.is_empty()
-            && let Some(needed) = unit.read_by(heap, ops[self.offset], self.pc())
-        {
-            self.keep_only(|slot| needed.contains(&slot));
-        }
-        self.write_all();
+        let needed = unit.read_by(heap, ops[self.offset], self.pc());
+        needed.map(|needed| self.cache.keep_only(|slot| needed.contains(&slot))).is_some()
     }
 
     fn template(&mut self, op: Op) {
@@ -446,14 +470,5 @@ impl<'a> Translator<'a> {
         let slow = self.slow();
         let refund = self.aside(move |this| emit!(this; inc fuel; jmp =>slow));
         emit!(self; dec fuel; jle =>refund);
-    }
-
-    fn turn(&mut self, moves: &[(Slot, Slot)], target: Pc) {
-        self.count_step();
-        self.is_promised = false;
-        self.moves(moves);
-        self.write_needed();
-        let head = self.link(target);
-        emit!(self; jmp =>head);
     }
 }
