@@ -206,7 +206,7 @@ operations! {
     /// These two branch, and do nothing, if the object has no such field.
     ObjectRef { to: Slot, a: Slot, name: Slot, target: Pc },
     ObjectSet { object: Slot, name: Slot, a: Slot, target: Pc },
-    /// Finds a key of a small dict by its very word, or else branches.
+    /// Finds a key of a small dict without hashing it, or else branches.
     QuickDictRef { to: Slot, a: Slot, key: Slot, target: Pc },
     /// Gives a young block with this tag the set of `marks`.
     Mark { a: Slot, tag: Tag, marks: Value },

@@ -229,9 +229,12 @@ impl Arena {
         self.live_words += size;
     }
 
-    /// Lets narrow gaps lie unused until the next collection, unless the arena is larger than `bytes`.
-    pub(super) fn skip_narrow_gaps_within(&mut self, bytes: usize) {
-        self.skips_narrow_gaps = size_of_val(&*self.words) <= bytes;
+    /// Lets narrow gaps lie unused until the next collection, if the lines that are free have the `wanted`
+    /// bytes, or the arena has at most `most`.
+    pub(super) fn choose_gaps(&mut self, wanted: usize, most: usize) {
+        let mut free_lines = self.live.iter().filter(|&&bits| bits == 0);
+        self.skips_narrow_gaps =
+            size_of_val(&*self.words) <= most || free_lines.nth(wanted / (64 * size_of::<Value>())).is_some();
     }
 
     /// Starts allocation again from the bottom, and returns the live bytes.

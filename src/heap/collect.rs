@@ -268,7 +268,7 @@ impl Heap {
         let wanted = fixed_cost.max((8 * survivors).clamp(LEAST_ALLOWANCE, MOST_NURSERY));
         // Near the limit, collections must not come back to back.
         let allowance = wanted.min(limit.saturating_sub(live_bytes + stack_bytes).max(limit / 8));
-        self.arena.skip_narrow_gaps_within((3 * live_bytes + 4 * allowance).min(limit / 2));
+        self.arena.choose_gaps(allowance, (3 * live_bytes + 4 * allowance).min(limit / 2));
         self.pacing = Pacing {
             live_bytes,
             object_growth: 0,

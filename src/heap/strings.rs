@@ -136,12 +136,18 @@ impl Heap {
         }
     }
 
+    /// The fields of a string that lies in its block. Those of two such are the same if their text is.
+    #[inline]
+    pub fn short_text(&self, value: Value) -> Option<&[Value]> {
+        (value.has_tag(Tag::STRING) && self.bytes_in(value) <= LONGEST_SHORT).then(|| self.fields(value))
+    }
+
     fn long_text(&self, string: Value) -> &str {
         &self.buffer(string).expect("a long string has a buffer").text[..self.bytes_in(string)]
     }
 
     /// Whether two strings have the same text.
-    #[inline]
+    #[inline(always)]
     pub fn same_text(&self, a: Value, b: Value) -> bool {
         match self.buffer_of(a) {
             None => {

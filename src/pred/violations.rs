@@ -171,7 +171,7 @@ impl Engine {
             Term::Record { shape, .. } if heap.field(value, 0) != shape => return Ok(false),
             Term::Record { fields, .. } => (fields, heap.fields(value)[1..].to_vec()),
             Term::Dict { ref fields, .. } => {
-                for field in fields.to_vec() {
+                for field in fields.clone() {
                     let held = self.dict_ref(value, field.key_value(&self.heap))?;
                     if !held.map_or(field.is_optional || !self.is_tag(field.pred), |held| {
                         self.has_tag(field.pred, held)

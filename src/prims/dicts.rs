@@ -1,7 +1,7 @@
 //! Dicts: persistent, keyed by `equal?` with vectors taken by identity, and in order of insertion.
 
 use super::{Body, Effect, Primitive};
-use crate::heap::Value;
+use crate::heap::{Kinds, Value};
 use crate::model::{Dict, Failure, FailureKind, Fallible, Intrinsic, Pred, clamped};
 use crate::syntax::Runtime;
 
@@ -68,14 +68,15 @@ pub const PRIMITIVES: &[Primitive] = &[
         body: Body::Plain(|rt, args| to_list(rt, args[0])),
     },
     Primitive {
-        usage: "(%unchecked-entries dict shape bit)",
-        signature: "(-> (list-pred <dict> <pred> <integer>) <list>)",
+        usage: "(%unchecked-entries dict shape bit key-kinds value-kinds)",
+        signature: "(-> (list-pred <dict> <pred> <integer> <integer> <integer>) <list>)",
         doc: "A node of `dict` that lacks `bit`, and then its keys and values that `shape` has yet to pass; or `()`.",
         effect: Effect::Pure,
         intrinsic: Some(Intrinsic::UncheckedEntries),
         body: Body::Plain(|rt, args| {
-            let bit = clamped(&rt.heap, args[2]) as u32;
-            rt.unchecked_entries(Dict::known(args[0]), Pred::known(args[1]), bit)
+            let [bit, keys, values] = [2, 3, 4].map(|index| clamped(&rt.heap, args[index]) as u64);
+            let root = Dict::known(args[0]).root(&rt.heap);
+            rt.unchecked_entries(root, Pred::known(args[1]), bit as u32, [Kinds(keys), Kinds(values)])
         }),
     },
 ];

@@ -278,7 +278,7 @@ fn search(
     while let Some((element, rest)) = rt.heap.pair(list) {
         match key(&rt.heap, element) {
             Some(key) if key == wanted => break,
-            Some(key) if !is_by_identity && !(key.is_fixnum() && wanted.is_fixnum()) => {
+            Some(key) if !(is_by_identity || key.is_fixnum() && wanted.is_fixnum()) => {
                 rt.meter.charge(1)?;
                 if rt.is_equal(wanted, key, Vectors::ByContents)? {
                     break;

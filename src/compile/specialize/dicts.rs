@@ -152,8 +152,9 @@ impl Specializer<'_> {
     fn test_entries(&mut self, mut path: Path, subject: Subject, shape: Pred, bit: u32) -> Split {
         let (_, keys, values) = shape.dict_parts(&self.rt.heap);
         let [rest, bucket, item] = [0, 1, 2].map(|index| subject.spare.plus(index));
-        let args =
-            [subject.value, Place::Constant(shape.value()), Place::Constant(Value::count(bit as usize))];
+        let numbers = [bit.into(), self.rt.accepted_kinds(keys).0, self.rt.accepted_kinds(values).0];
+        let numbers = numbers.map(|number| Place::Constant(Value::count(number as usize)));
+        let args = [&[subject.value, Place::Constant(shape.value())], &numbers[..]].concat();
         self.restartable(|this| {
             let next_bucket = this.graph.label(&mut path.openings);
             let called = this.call_within_test(path, Intrinsic::UncheckedEntries, &args, rest);

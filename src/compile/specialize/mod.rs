@@ -5,6 +5,8 @@
 //! With optimisation off it is the same walk, knowing nothing: every call is a full call and every
 //! check a full check. A term that has missed gets that general code too, as its fallback.
 
+#![allow(clippy::result_large_err, reason = "a rule that does not fit gives its path back")]
+
 mod calls;
 mod checks;
 mod data_tests;

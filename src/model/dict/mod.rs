@@ -109,11 +109,17 @@ impl Dict {
         self.root(heap).descend(heap, hash, drop).entries(heap)
     }
 
-    /// The value for the very word `key`, if this dict is small. Native code knows this layout.
+    /// The value for the very word `key`, or for a short string's text, if this dict is small. Native code knows this layout.
     #[inline(always)]
     pub fn quick_ref(self, heap: &Heap, key: Value) -> Option<Value> {
         let (entries, _) = heap.fields(self.0).as_chunks::<ENTRY_WORDS>();
-        entries.iter().take(BUCKET_ENTRIES).find(|entry| entry[1] == key).map(|entry| entry[2])
+        let has_its_text = |other: Value| other.has_tag(Tag::STRING) && heap.same_text(key, other);
+        let is_text = heap.short_text(key).is_some();
+        entries
+            .iter()
+            .take(BUCKET_ENTRIES)
+            .find(|entry| entry[1] == key || is_text && has_its_text(entry[1]))
+            .map(|entry| entry[2])
     }
 
     /// The dict of the entries under a root that no other dict is.

@@ -23,14 +23,8 @@ impl Engine {
 
     /// For compiled code: a list of the first bucket that lacks `bit`, and then those of its keys and values
     /// that need a test. With none, the empty list. A node that needs no test gets the bit.
-    pub fn unchecked_entries(&mut self, dict: Dict, shape: Pred, bit: u32) -> Fallible<Value> {
-        let (_, keys, values) = shape.dict_parts(&self.heap);
-        let accepted = [keys, values].map(|pred| self.accepted_kinds(pred));
-        self.unchecked_under(dict.root(&self.heap), shape, bit, accepted)
-    }
-
-    /// It recurs only as deep as a trie can be.
-    fn unchecked_under(
+    /// The keys and values of the `accepted` kinds need none. It recurs only as deep as a trie can be.
+    pub fn unchecked_entries(
         &mut self,
         node: DictNode,
         shape: Pred,
@@ -42,10 +36,8 @@ impl Engine {
         if !lacks_bit(&self.heap, node) {
             return Ok(Value::NIL);
         }
-        let children: SmallVec<[DictNode; 16]> =
-            node.children(&self.heap).filter(|&child| lacks_bit(&self.heap, child)).collect();
-        for child in children {
-            let found = self.unchecked_under(child, shape, bit, accepted)?;
+        while let Some(child) = { node.children(&self.heap).find(|&child| lacks_bit(&self.heap, child)) } {
+            let found = self.unchecked_entries(child, shape, bit, accepted)?;
             if found != Value::NIL {
                 return Ok(found);
             }

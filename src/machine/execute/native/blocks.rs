@@ -9,7 +9,7 @@ use super::helpers;
 use super::translate::{Flags, RCX, RDX, Translator, field};
 use crate::code::{Op, Pc, Slot};
 use crate::heap::arena::{Arena, header};
-use crate::heap::{CELL_CONTENT, Kind, Tag, VECTOR_ITEMS, VECTOR_LENGTH, VECTOR_PRED, Value};
+use crate::heap::{CELL_CONTENT, Kind, STRING_BYTES, Tag, VECTOR_ITEMS, VECTOR_LENGTH, VECTOR_PRED, Value};
 use crate::machine::execute::Cpu;
 use crate::machine::lookups::{Lookup, Site};
 use crate::model::{Dict, OBJECT_SHAPE, OBJECT_SLOTS};
@@ -85,19 +85,7 @@ impl Translator<'_> {
                 self.locate_field(object, name, target);
                 self.store(a, value);
             }
-            Op::QuickDictRef { to, a, key, target } => {
-                const ENTRY: i32 = Dict::ENTRY_WORDS as i32;
-                let (dict, key) = (self.load_as(a, Type::Tagged(Tag::DICT)), self.load(key));
-                let absent = self.link(target);
-                self.locate(dict);
-                emit!(self
-                    ; mov edx, Rd(dict); shr edx, 8
-                    ; next:; sub edx, ENTRY; jb =>absent
-                    ; add rcx, ENTRY; cmp Rq(key), [words + rcx * 8 - 8]; jne <next
-                    ; mov rax, [words + rcx * 8]
-                );
-                self.define(to, None);
-            }
+            Op::QuickDictRef { to, a, key, target } => self.find_key(to, a, key, target),
             Op::Mark { a, tag, marks } => {
                 let (block, miss) = (self.load_as(a, Type::Tagged(tag)), self.miss());
                 self.locate(block);
@@ -168,6 +156,27 @@ impl Translator<'_> {
             ; mov ecx, [words + rcx * 8 + field(VECTOR_ITEMS) + 4]
             ; mov rax, Rq(index); shr rax, 1; lea rcx, [rcx + rax + 1]
         );
+    }
+
+    /// A constant string is looked for by its text, and any other key by its word.
+    fn find_key(&mut self, to: Slot, a: Slot, key: Slot, target: Pc) {
+        const ENTRY: i32 = Dict::ENTRY_WORDS as i32;
+        let text = self.cache.constant(key).and_then(|key| Some((key, self.source.heap.short_text(key)?)));
+        let (dict, key) = (self.load_as(a, Type::Tagged(Tag::DICT)), text.ok_or_else(|| self.load(key)));
+        let absent = self.link(target);
+        self.locate(dict);
+        emit!(self; mov edx, Rd(dict); shr edx, 8; next:; sub edx, ENTRY; jb =>absent; add rcx, ENTRY);
+        match key {
+            Err(word) => emit!(self; cmp Rq(word), [words + rcx * 8 - 8]; jne <next),
+            Ok((string, fields)) => {
+                emit!(self; mov rax, [words + rcx * 8 - 8]; cmp eax, string.bits() as i32; jne <next; shr rax, 32);
+                let halves = fields.iter().flat_map(|word| [word.bits() as i32, (word.bits() >> 32) as i32]);
+                for (index, half) in halves.enumerate().skip(2 * STRING_BYTES) {
+                    emit!(self; cmp DWORD [words + rax * 8 + field(0) + 4 * index as i32], half; jne <next);
+                }
+            }
+        }
+        self.define_from(to, None, 0);
     }
 
     /// Puts in rax what the look-up cache has for a field's name and the shape in a block's field.

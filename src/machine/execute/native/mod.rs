@@ -17,6 +17,8 @@
 //! | rax, rcx, rdx | scratch |
 //! | rsi, rdi, r8 to r11; xmm2 up | the cache of slots |
 
+#![allow(clippy::useless_conversion, reason = "dynasm converts each register that it is given")]
+
 /// Assembles instructions into a translator's code.
 macro_rules! emit {
     ($translator:expr; $($code:tt)*) => {

@@ -1,0 +1,115 @@
+; Chooses package versions that meet every constraint, backtracking by failure, and orders the installation.
+(define rounds 60)
+
+(define seed 20011)
+(define (random n)
+  (set! seed (mod (* seed 48271) 2147483647))
+  (mod seed n))
+(define (pick items) (list-ref items (random (length items))))
+(define (tabulate n make)
+  (let loop ((i 0) (made '()))
+    (if (= i n) (reverse made) (loop (+ i 1) (cons (make i) made)))))
+(define (mix sum n) (mod (+ (* sum 31) n) 1000000007))
+(define (mix-string sum text)
+  (do ((i 0 (+ i 1)) (sum sum (mix sum (char->integer (string-ref text i)))))
+      ((= i (string-length text)) sum)))
+
+(define-record-type need (fields name constraint))
+(define-record-type release (fields name version needs))
+(define-record-type conflict (fields name))
+(define packages 40)
+(define attempts 0)
+
+(define (split text separator)
+  (let loop ((i (- (string-length text) 1)) (end (string-length text)) (parts '()))
+    (cond ((< i 0) (cons (substring text 0 end) parts))
+          ((char=? (string-ref text i) separator) (loop (- i 1) i (cons (substring text (+ i 1) end) parts)))
+          (else (loop (- i 1) end parts)))))
+(define (join words) (fold-left (lambda (text word) (string-append text " " word)) (car words) (cdr words)))
+
+(define (parse-version text) (map string->number (split text #\.)))
+
+(define (parse-need text)
+  (let ((words (split text #\space)))
+    (make-need (car words)
+               (if (null? (cdr words))
+                   '(any)
+                   (list (case (cadr words) ((">=") 'at-least) (("<") 'below) (("^") 'compatible))
+                         (parse-version (caddr words)))))))
+
+(define (older? a b) (if (= (car a) (car b)) (< (cadr a) (cadr b)) (< (car a) (car b))))
+
+(define (allows? constraint candidate)
+  (let ((version (release-version candidate)))
+    (record-case constraint
+      ((any) () #t)
+      ((at-least) (bound) (not (older? version bound)))
+      ((below) (bound) (older? version bound))
+      ((compatible) (bound) (and (= (car version) (car bound)) (not (older? version bound)))))))
+
+(define (random-need low)
+  (let ((name (format "pkg-~a" (+ low (random (- packages low))))))
+    (parse-need (if (= (random 4) 0)
+                    name
+                    (let* ((operator (pick '(">=" ">=" "<" "^"))) (major (+ 1 (random 3))))
+                      (format "~a ~a ~a.~a" name operator major (random 3)))))))
+
+; A package needs only later ones. Its releases are kept newest first.
+(define (random-registry)
+  (define registry (make-hashtable string-hash string=?))
+  (do ((n 0 (+ n 1))) ((= n packages) registry)
+    (let* ((name (format "pkg-~a" n))
+           (releases (tabulate 6 (lambda (i)
+                       (let ((version (list (+ 1 (mod i 3)) (+ (* 2 (quotient i 3)) (random 2)))))
+                         (make-release name version (tabulate (if (< n (- packages 4)) (random 4) 0)
+                                                              (lambda (j) (random-need (+ n 1))))))))))
+      (hashtable-set! registry name (sort (lambda (a b) (older? (release-version b) (release-version a))) releases)))))
+
+; Raises a conflict if the needs cannot be met, and leaves by `give-up` after too many attempts.
+(define (solve registry wanted give-up)
+  (define deadline (+ attempts 400))
+  (define (meet needs chosen)
+    (if (null? needs)
+        chosen
+        (let* ((name (need-name (car needs))) (constraint (need-constraint (car needs))) (entry (assoc name chosen)))
+          (cond ((not entry)
+                 (try name (filter (lambda (r) (allows? constraint r)) (hashtable-ref registry name '()))
+                      (cdr needs) chosen))
+                ((allows? constraint (cdr entry)) (meet (cdr needs) chosen))
+                (else (raise (make-conflict name)))))))
+  (define (try name candidates needs chosen)
+    (when (null? candidates) (raise (make-conflict name)))
+    (when (= attempts deadline) (give-up 'abandoned))
+    (set! attempts (+ attempts 1))
+    (guard (c ((conflict? c) (try name (cdr candidates) needs chosen)))
+      (meet (append (release-needs (car candidates)) needs) (cons (cons name (car candidates)) chosen))))
+  (meet wanted '()))
+
+; Lists each release after all that it needs.
+(define (install-order wanted solution)
+  (define seen (make-hashtable string-hash string=?))
+  (define (visit order item)
+    (let ((name (need-name item)))
+      (cond ((hashtable-contains? seen name) order)
+            (else (hashtable-set! seen name #t)
+                  (let ((chosen (cdr (assoc name solution))))
+                    (cons chosen (fold-left visit order (release-needs chosen))))))))
+  (reverse (fold-left visit '() wanted)))
+
+(define (lock-line chosen) (apply format "~a@~a.~a" (release-name chosen) (release-version chosen)))
+
+(define (resolve registry wanted)
+  (call/cc (lambda (give-up)
+    (guard (c ((conflict? c) 'impossible))
+      (install-order wanted (solve registry wanted give-up))))))
+
+(let ((solved 0) (impossible 0) (abandoned 0) (locks 0))
+  (do ((n 0 (+ n 1))) ((= n rounds))
+    (do ((registry (random-registry)) (i 0 (+ i 1))) ((= i 40))
+      (let ((order (resolve registry (tabulate (+ 2 (random 4)) (lambda (j) (random-need 0))))))
+        (case order
+          ((impossible) (set! impossible (+ impossible 1)))
+          ((abandoned) (set! abandoned (+ abandoned 1)))
+          (else (set! solved (+ solved 1))
+                (set! locks (mix-string locks (join (map lock-line order)))))))))
+  (printf "solved ~a impossible ~a abandoned ~a~%attempts ~a locks ~a~%" solved impossible abandoned attempts locks))
