@@ -127,7 +127,7 @@ impl Vm {
             runs_guest: false,
             deepest_k: 0,
             lookups: lookups::Lookups::new(),
-            heat: [0; 256],
+            heat: execute::Heat::new(),
             has_repairers: false,
             refused: None,
             spare_arguments: Vec::new(),

@@ -20,6 +20,7 @@
 mod calls;
 mod checks;
 mod continuations;
+mod heat;
 #[cfg_attr(not(all(feature = "native", target_arch = "x86_64", unix)), path = "no_native.rs")]
 pub mod native;
 mod numbers;
@@ -27,6 +28,7 @@ mod prims;
 mod registers;
 mod routines;
 
+pub use heat::Heat;
 pub use routines::Routine;
 
 use super::lookups::{Lookups, Tables};
@@ -40,9 +42,6 @@ use crate::syntax::Runtime;
 /// How many routines may hand on to one another before one returns here. An optimised build makes
 /// each hand-over a jump, but Rust does not promise that, and this bounds the native stack anyway.
 const LONGEST_CHAIN: u32 = if cfg!(debug_assertions) { 32 } else { 1024 };
-
-/// How often each entry and head of a loop has been passed, by a hash of its place.
-pub type Heat = [u16; 256];
 
 /// Why the loop stopped, at the PRIM that is next.
 pub enum Stop {

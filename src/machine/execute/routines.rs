@@ -35,16 +35,11 @@ impl Routine {
     }
 }
 
-/// The passes after which code is worth compiling natively.
-const HOT: u16 = 100;
-
 unsafe extern "C-unwind" fn warm(cpu: &mut Cpu, ip: Ip, fp: *mut Value, kp: *mut Frame, chain: u32) {
-    let index = cpu.pc_of(ip).index() % cpu.heat.len();
-    cpu.heat[index] += 1;
-    if cpu.heat[index] < HOT {
+    if !cpu.heat.becomes_hot(cpu.pc_of(ip)) {
         return (Routine::alone((*ip).op).run)(cpu, ip, fp, kp, chain);
     }
-    (cpu.heat[index], cpu.has_stopped, cpu.stop, cpu.saved) = (0, true, Stop::Hot, (ip, fp, kp));
+    (cpu.has_stopped, cpu.stop, cpu.saved) = (true, Stop::Hot, (ip, fp, kp));
 }
 
 #[inline(never)]
