@@ -28,6 +28,6 @@ thread_local! {
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     SAMPLER.with_borrow_mut(|sampler| sampler.run(bytes));
     if dpvm_fuzz::is_replay() {
-        Trial::run(bytes, bytes.len() % 4 != 0, &mut Tally::default());
+        Trial::run(bytes, !bytes.len().is_multiple_of(4), &mut Tally::default());
     }
 });

@@ -265,7 +265,7 @@ impl Heap {
         // Where much survives, more of it is given the time to die.
         let survivors =
             if is_major { self.pacing.survivors } else { live_bytes.saturating_sub(self.pacing.live_bytes) };
-        let wanted = fixed_cost.max((8 * survivors).clamp(LEAST_ALLOWANCE, MOST_NURSERY));
+        let wanted = fixed_cost.max((8 * survivors).min(MOST_NURSERY).min(limit / 16).max(LEAST_ALLOWANCE));
         // Near the limit, collections must not come back to back.
         let allowance = wanted.min(limit.saturating_sub(live_bytes + stack_bytes).max(limit / 8));
         self.arena.choose_gaps(allowance, (3 * live_bytes + 4 * allowance).min(limit / 2));

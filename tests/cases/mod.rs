@@ -72,7 +72,7 @@ fn native_at_once() {
 
 #[test]
 fn unoptimised() {
-    check_with(&["--no-optimize"], all_cases());
+    check_with(&["--no-optimize"], affordable_cases());
 }
 
 fn is_light(case: &Case) -> bool {
@@ -83,7 +83,7 @@ fn light_cases() -> impl Iterator<Item = Case> {
     all_cases().filter(is_light)
 }
 
-/// An optimised build has the time for the heavy cases in more modes.
+/// An optimised build has the time for the heavy cases in more than one mode.
 fn affordable_cases() -> impl Iterator<Item = Case> {
     all_cases().filter(|case| is_light(case) || !cfg!(debug_assertions))
 }

@@ -159,7 +159,8 @@ impl Sampler {
 }
 
 impl Case {
-    /// A witness may need a mark on a value that is not new, or be endless by a declaration.
+    /// A witness may need a mark on a value that is not new, or be endless by a declaration. Seeing that
+    /// a function fits may take a check of a named value, which only the machine can make.
     fn may_lack_a_witness(&self) -> bool {
         let roots = self.formulas.iter().chain(&self.bodies).chain(&self.declared);
         let all: Vec<&Formula> = roots.flat_map(Formula::all).collect();
@@ -173,7 +174,8 @@ impl Case {
         let is_cyclic =
             self.declared.iter().any(|formula| formula.all().contains(&&Formula::Mark(FRESH_MARK)));
         is_cyclic
-            || all.iter().any(names_a_value) && all.iter().any(|formula| matches!(formula, Formula::Mark(_)))
+            || all.iter().any(names_a_value)
+                && all.iter().any(|formula| matches!(formula, Formula::Mark(_) | Formula::Fun(..)))
     }
 }
 
