@@ -162,9 +162,13 @@ fn seal_at_once(rt: &mut Runtime, args: &[Value]) -> Option<Value> {
 fn assign(vm: &mut Vm, args: &[Value]) -> Fallible<Request> {
     let (binding, value, name) = (args[0], args[1], args[2]);
     vm.rt.content(binding, name)?;
-    // A variable that has been assigned once is likely to be again.
-    vm.rt.assumptions.distrust(Assumption::Unchanged(binding));
-    rebind_checked(vm, binding, Pred::known(vm.rt.heap.field(binding, CELL_PRED)), value, name)
+    let pred = Pred::known(vm.rt.heap.field(binding, CELL_PRED));
+    vm.enforce_then(pred, value, Subject::Variable { name }, &[binding, pred.value()], |vm, saved, value| {
+        vm.rebind(saved[0], Pred::known(saved[1]), value)?;
+        // It is likely to be assigned again. Code may store in it directly, now that none relies on its value.
+        vm.rt.assumptions.distrust(Assumption::Unchanged(saved[0]));
+        Ok(Request::Return(value))
+    })
 }
 
 fn rebind_checked(vm: &mut Vm, binding: Value, pred: Pred, value: Value, name: Value) -> Fallible<Request> {
