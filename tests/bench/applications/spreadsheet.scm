@@ -58,10 +58,10 @@
 (define (row-digest sum r)
   (fold-left (lambda (h c) (mix h (value-at r c))) sum (range 0 cols)))
 
-(for-each (lambda (r) (for-each (lambda (x) (edit! r x)) (range 0 cols))) (range 0 rows))
 (define (edit-and-read sum i)
   (let* ((r (rand rows)) (c (rand cols)))
     (edit! r c)
     (fold-left row-digest sum (range 0 rows))))
+(for-each (lambda (r) (for-each (lambda (x) (edit! r x)) (range 0 cols))) (range 0 rows))
 (begin (display "checksum ") (display (fold-left edit-and-read 0 (range 0 500)))
        (newline))
