@@ -176,6 +176,7 @@ fn new_failure(vm: &mut Vm, args: &[Value]) -> Fallible<Request> {
 
 fn allowance(rt: &mut Runtime, limits: Value) -> Fallible<Allowance> {
     let mut allowance = Allowance { steps: u64::MAX, memory: u64::MAX, depth: u64::MAX };
+    rt.meter.charge(Dict::known(limits).size(&rt.heap))?;
     for entry in Dict::known(limits).entries(&rt.heap) {
         let refuse = |value: Value, wanted: &str| {
             let text = format!("`with-limits` wants {wanted}, but got {}", rt.brief(value, 40));

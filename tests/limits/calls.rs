@@ -72,7 +72,8 @@ impl Call {
 
 /// A machine whose operands have size `n`, and whose input is one endless line.
 pub fn machine(builder: Builder, n: usize) -> Machine {
-    let mut machine = builder.output(io::sink()).input(BufReader::new(io::repeat(b'a'))).build();
+    let mut machine =
+        builder.output(io::sink()).error_output(io::sink()).input(BufReader::new(io::repeat(b'a'))).build();
     machine.define("n", n).unwrap();
     machine.eval::<()>(PRELUDE).unwrap();
     machine

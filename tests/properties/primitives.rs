@@ -18,8 +18,12 @@ fn names() -> impl Iterator<Item = &'static str> {
 
 /// Gives how many of the calls passed the args-pred.
 fn put_to_the_test(name: &str, runner: &mut TestRunner) -> usize {
-    let mut machine =
-        Machine::builder().max_steps(2_000_000).max_memory(32 << 20).output(std::io::sink()).build();
+    let mut machine = Machine::builder()
+        .max_steps(2_000_000)
+        .max_memory(32 << 20)
+        .output(std::io::sink())
+        .error_output(std::io::sink())
+        .build();
     machine.eval::<Value>(JUDGE).unwrap();
     let [primitive, judge, candidates] =
         [name, "judge", "candidates"].map(|name| machine.get::<Value>(name).unwrap());
