@@ -12,8 +12,9 @@ fn the_time_limit_stops_one_long_primitive_and_leaves_the_machine_usable() {
     let mut machine = Machine::builder().max_time(LIMIT).build();
     for program in [
         "(let turn () (turn))",
-        "(let ((n (- (bit-shift 1 100000000) 1))) (* n n))",
-        "(let ((n (- (bit-shift 1 100000000) 1))) (quotient n (bit-shift n -50000000)))",
+        // Operands with regular bits can be divided in no time.
+        "(let ((n (quotient (bit-shift 1 100000000) 1000003))) (* n n))",
+        "(quotient (quotient (bit-shift 1 100000000) 1000003) (quotient (bit-shift 1 50000000) 999983))",
         "(number->string (- (bit-shift 1 100000000) 1))",
         "(with-failure list (lambda () (expt 3 1000000000)))",
     ] {
