@@ -103,11 +103,11 @@ impl Heap {
         self.arena.cons_each(tail, |_| items.next())
     }
 
-    /// At most `most` elements of `list` in the opposite order, and how many they are.
+    /// At most `most` elements of `list` in the opposite order before `tail`, and how many they are.
     #[inline]
-    pub fn reversed(&mut self, mut list: Value, most: usize) -> (Value, usize) {
+    pub fn reversed(&mut self, mut list: Value, most: usize, tail: Value) -> (Value, usize) {
         let mut length = 0;
-        let reversed = self.arena.cons_each(Value::NIL, |words| {
+        let reversed = self.arena.cons_each(tail, |words| {
             let &[first, rest] =
                 (list.is_pair() && length < most).then(|| words[list.place() + 1..].first_chunk())??;
             (list, length) = (rest, length + 1);

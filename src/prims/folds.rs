@@ -189,12 +189,12 @@ pub const PRIMITIVES: &[Primitive] = &[
 ];
 
 /// It uses the pairs again, unless a copy of the caller's frame could hold them too.
-fn reverse_onto(rt: &mut Runtime, mut own: Value, tail: Value) -> Fallible<Value> {
-    if rt.has_copied_frames {
-        let (copy, _) = rt.heap.reversed(own, usize::MAX);
-        own = rt.heap.reverse_in_place(copy, Value::NIL).0;
-    }
-    let (reversed, length) = rt.heap.reverse_in_place(own, tail);
+fn reverse_onto(rt: &mut Runtime, own: Value, tail: Value) -> Fallible<Value> {
+    let (reversed, length) = if rt.has_copied_frames {
+        rt.heap.reversed(own, usize::MAX, tail)
+    } else {
+        rt.heap.reverse_in_place(own, tail)
+    };
     rt.meter.count(length / PAIRS_PER_STEP);
     Ok(reversed)
 }

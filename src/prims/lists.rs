@@ -212,7 +212,7 @@ fn skip(rt: &Runtime, list: Value, count: Value, name: &str) -> Fallible<(usize,
 }
 
 fn reverse(rt: &mut Runtime, list: Value) -> Fallible<Value> {
-    let (reversed, length) = rt.heap.reversed(list, usize::MAX);
+    let (reversed, length) = rt.heap.reversed(list, usize::MAX, Value::NIL);
     rt.meter.charge(length / PAIRS_PER_STEP).map(|()| reversed)
 }
 
@@ -230,7 +230,7 @@ fn append(rt: &mut Runtime, lists: &[Value]) -> Fallible<Value> {
 
 /// At most `count` elements of `list`, and then `tail`.
 fn copy_onto(heap: &mut Heap, list: Value, count: usize, tail: Value) -> Value {
-    let (reversed, _) = heap.reversed(list, count);
+    let (reversed, _) = heap.reversed(list, count, Value::NIL);
     heap.reverse_in_place(reversed, tail).0
 }
 

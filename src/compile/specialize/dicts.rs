@@ -102,15 +102,12 @@ impl Specializer<'_> {
     }
 
     /// If the shape `is_closed`, the spare slot counts the keys that have yet to be found.
-    fn test_fields(&mut self, path: Path, subject: Subject, fields: &[Field], is_closed: bool) -> Split {
+    fn test_fields(&mut self, mut path: Path, subject: Subject, fields: &[Field], is_closed: bool) -> Split {
         let (left, item) = (subject.spare, subject.spare.plus(1));
-        let mut split = (Some(path), None);
         if is_closed {
-            split = self.and_then(split, |this, path| {
-                this.call_within_test(path, Intrinsic::DictSize, &[subject.value], left)
-            });
+            self.call_within_test(&mut path, Intrinsic::DictSize, &[subject.value], left);
         }
-        let is_plain = |field: &&Field| !field.is_optional;
+        let mut split = (Some(path), None);
         for &field in fields {
             split = self.and_then(split, |this, path| {
                 let found = this.find_key(path, subject, field.key_value(&this.rt.heap), item);
@@ -131,7 +128,7 @@ impl Specializer<'_> {
         if !is_closed {
             return split;
         }
-        let n = Small::of(fields.iter().filter(is_plain).count() as i32);
+        let n = Small::of(fields.iter().filter(|field| !field.is_optional).count() as i32);
         self.and_then(split, |this, path| this.split(path, Op::IfEqualSmall { a: left, n, target: Pc::NONE }))
     }
 
@@ -139,11 +136,9 @@ impl Specializer<'_> {
     fn find_key(&mut self, path: Path, subject: Subject, key: Value, to: Slot) -> Split {
         let args = [subject.value, Place::Constant(key), Place::Constant(Value::UNBOUND)];
         let (found, other) = self.quick_ref(path, [args[0], args[1]], to, to);
-        self.or_else((Some(found), Some(other)), |this, path| {
-            let called = this.call_within_test(path, Intrinsic::DictRef, &args, to);
-            this.and_then(called, |this, path| {
-                this.split(path, Op::IfIsNot { a: to, value: Value::UNBOUND, target: Pc::NONE })
-            })
+        self.or_else((Some(found), Some(other)), |this, mut path| {
+            this.call_within_test(&mut path, Intrinsic::DictRef, &args, to);
+            this.split(path, Op::IfIsNot { a: to, value: Value::UNBOUND, target: Pc::NONE })
         })
     }
 
@@ -157,9 +152,8 @@ impl Specializer<'_> {
         let args = [&[subject.value, Place::Constant(shape.value())], &numbers[..]].concat();
         self.restartable(|this| {
             let next_bucket = this.graph.label(&mut path.openings);
-            let called = this.call_within_test(path, Intrinsic::UncheckedEntries, &args, rest);
-            let is_done = this
-                .and_then(called, |this, path| this.split(path, Op::IfEmpty { a: rest, target: Pc::NONE }));
+            this.call_within_test(&mut path, Intrinsic::UncheckedEntries, &args, rest);
+            let is_done = this.split(path, Op::IfEmpty { a: rest, target: Pc::NONE });
             this.or_else(is_done, |this, mut path| {
                 this.produce(&mut path, Op::Car { to: bucket, a: rest }, bucket, Fact::ANY);
                 this.emit(&mut path, Op::Cdr { to: rest, a: rest });
@@ -181,15 +175,14 @@ impl Specializer<'_> {
     }
 
     /// Calls a primop that cannot fail a check, and leaves its value in `base`.
-    fn call_within_test(&mut self, mut path: Path, name: Intrinsic, args: &[Place], base: Slot) -> Split {
+    fn call_within_test(&mut self, path: &mut Path, name: Intrinsic, args: &[Place], base: Slot) {
         self.checking.real_calls += 1;
         self.restartable(|this| {
-            this.lay_out(&mut path, base, None, args);
+            this.lay_out(path, base, None, args);
             (1..=args.len()).for_each(|index| this.facts.set(&mut path.facts, base.plus(index), Fact::ANY));
             let op =
                 Op::CallPrimop { base, primop: name.primop(), count: args.len() as u16, is_checked: true };
-            this.produce(&mut path, op, base, Fact::ANY);
+            this.produce(path, op, base, Fact::ANY);
         });
-        (Some(path), None)
     }
 }

@@ -16,7 +16,6 @@ use crate::heap::arena::MAX_FIELDS;
 use crate::heap::{Heap, Tag, Value};
 use node::{BUCKET_ENTRIES, ENTRY_WORDS, MOST_DEPTH, branch_of};
 
-const DICT: Tag = Tag::DICT;
 const LARGE_FIELDS: usize = 2;
 const LAST_SERIAL: u32 = (1 << HASH_BITS) - 1;
 /// About what an entry takes in a large dict, with its share of the branches and of the making.
@@ -50,12 +49,12 @@ impl Dict {
 
     #[inline]
     pub fn of(value: Value) -> Option<Dict> {
-        value.has_tag(DICT).then_some(Dict(value))
+        value.has_tag(Tag::DICT).then_some(Dict(value))
     }
 
     #[inline]
     pub fn known(value: Value) -> Dict {
-        debug_assert!(value.has_tag(DICT));
+        debug_assert!(value.has_tag(Tag::DICT));
         Dict(value)
     }
 
@@ -126,9 +125,9 @@ impl Dict {
     #[inline]
     fn around(heap: &mut Heap, root: DictNode, size: u32, next_serial: u32) -> Value {
         if root.is_branch() {
-            heap.new_block(DICT, 0, &[pack(size, next_serial), root.0])
+            heap.new_block(Tag::DICT, 0, &[pack(size, next_serial), root.0])
         } else if root == DictNode::VACANT {
-            heap.new_block(DICT, 0, &[])
+            heap.new_block(Tag::DICT, 0, &[])
         } else {
             root.0
         }
@@ -211,7 +210,7 @@ impl Core {
             let (entry, end) = (Entry { hash: path.hash, serial, key, value }, bucket.words(heap).len());
             (size, serial) = (size + 1, serial + 1);
             if end == 0 {
-                DictNode(heap.new_block(DICT, 0, &entry.words()))
+                DictNode(heap.new_block(Tag::DICT, 0, &entry.words()))
             } else if end < BUCKET_ENTRIES * ENTRY_WORDS {
                 DictNode(heap.spliced(bucket.0, end..end, &entry.words()))
             } else {
@@ -268,7 +267,7 @@ impl Core {
             self.afford_collisions(entries.len())?;
         }
         for (position, entry) in entries.enumerate() {
-            if entry.hash == hash && (key == entry.key || self.is_same_key(key, entry.key)?) {
+            if entry.hash == hash && self.is_same_key(key, entry.key)? {
                 return Ok(Some(position));
             }
         }

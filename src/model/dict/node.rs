@@ -10,8 +10,8 @@
 
 use smallvec::SmallVec;
 
-use super::{DICT, Entry};
-use crate::heap::{Heap, Value};
+use super::Entry;
+use crate::heap::{Heap, Tag, Value};
 use crate::model::keys::{HASH_BITS, pack, unpack};
 
 const BITS: u32 = 4;
@@ -66,7 +66,7 @@ impl DictNode {
 
     #[inline]
     pub(super) fn words(self, heap: &Heap) -> &[Value] {
-        if self.0.has_tag(DICT) && !self.is_branch() { heap.fields(self.0) } else { &[] }
+        if self.0.has_tag(Tag::DICT) && !self.is_branch() { heap.fields(self.0) } else { &[] }
     }
 
     /// The bucket for a hash, or nothing. `pass` is told of each branch on the way.
@@ -89,7 +89,7 @@ impl DictNode {
         }
         let mut children = *heap.fields(self.0).first_chunk::<WIDTH>().expect("a branch is this wide");
         children[index] = child.0;
-        DictNode(heap.new_block(DICT, 0, &children))
+        DictNode(heap.new_block(Tag::DICT, 0, &children))
     }
 
     /// The node at a depth for entries with distinct keys, which it reorders if they are too many for a bucket.
@@ -97,7 +97,7 @@ impl DictNode {
         if entries.len() <= BUCKET_ENTRIES || depth == MOST_DEPTH {
             let words: SmallVec<[Value; BUCKET_ENTRIES * ENTRY_WORDS]> =
                 entries.iter().flat_map(|entry| entry.words()).collect();
-            return DictNode(heap.new_block(DICT, 0, &words));
+            return DictNode(heap.new_block(Tag::DICT, 0, &words));
         }
         entries.sort_unstable_by_key(|entry| entry.hash);
         let mut children = [DictNode::VACANT.0; WIDTH];
@@ -105,6 +105,6 @@ impl DictNode {
             let index = branch_of(group[0].hash, depth);
             children[index] = DictNode::build(heap, group, depth + 1).0;
         }
-        DictNode(heap.new_block(DICT, 0, &children))
+        DictNode(heap.new_block(Tag::DICT, 0, &children))
     }
 }
