@@ -126,6 +126,7 @@ operand_types! {
     kinds: Kinds => Operand::Kinds(*kinds),
     number: u16 => Operand::Number(i64::from(*number)),
     number: Small => Operand::Number(number.0 / 2),
+    number: i32 => Operand::Number(i64::from(*number)),
     number: u32 => Operand::Number(i64::from(*number)),
     truth: bool => Operand::Constant(Value::boolean(*truth)),
     x: f64 => Operand::Float(*x),
@@ -200,6 +201,7 @@ operations! {
     CellSet { cell: Slot, a: Slot },
     VectorRef { to: Slot, a: Slot, b: Slot },
     VectorSet { vector: Slot, index: Slot, a: Slot },
+    StringRef { to: Slot, a: Slot, b: Slot },
 
     RecordRef { to: Slot, a: Slot, b: Slot },
     RecordField { to: Slot, a: Slot, name: Slot },
@@ -223,6 +225,8 @@ operations! {
     IfAtMost { a: Slot, b: Slot, target: Pc },
     IfEqual { a: Slot, b: Slot, target: Pc },
     IfUnequal { a: Slot, b: Slot, target: Pc },
+    /// These five take a big integer too.
+    IfWithin { a: Slot, low: i32, high: i32, when: bool, target: Pc },
     IfBelow { a: Slot, n: Small, target: Pc },
     IfAtLeast { a: Slot, n: Small, target: Pc },
     IfEqualSmall { a: Slot, n: Small, target: Pc },
@@ -268,6 +272,8 @@ operations! {
     CallGeneric { base: Slot, generic: Value, count: u8, first: u8, second: u8 },
     /// Runs a body in Rust. If `is_checked`, the arguments have passed its args-pred.
     CallPrimop { base: Slot, primop: Value, count: u16, is_checked: bool },
+    /// Runs a function of the host's, whose arguments have passed.
+    CallHost { base: Slot, primop: Value, count: u16 },
     /// `check-pred`, on the two slots after `base`.
     CallChecker { base: Slot },
     /// Calls a function whose arguments have passed its args-pred.
@@ -355,6 +361,7 @@ impl Op {
             Op::Call { .. }
                 | Op::CallGeneric { .. }
                 | Op::CallPrimop { .. }
+                | Op::CallHost { .. }
                 | Op::CallChecker { .. }
                 | Op::CallKnown { .. }
                 | Op::CallSelf { .. }
@@ -391,6 +398,7 @@ impl Op {
     /// The branch that is taken exactly when this one is not.
     pub fn inverse(mut self) -> Option<Op> {
         if let Op::IfBelowFloat { when, .. }
+        | Op::IfWithin { when, .. }
         | Op::IfAlike { when, .. }
         | Op::IfBears { when, .. }
         | Op::IfLength { when, .. }
@@ -430,6 +438,7 @@ impl Op {
             | Op::Make { base, count, .. }
             | Op::NewVector { base, count, .. }
             | Op::CallPrimop { base, count, .. }
+            | Op::CallHost { base, count, .. }
             | Op::CheckValues { base, count }
             | Op::CloseMany { base, count, .. } => base.index() + usize::from(count),
             Op::CallGeneric { base, count, .. } => base.index() + usize::from(count),

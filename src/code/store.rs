@@ -124,6 +124,12 @@ impl<R: Routine> Store<R> {
         self.words[pc.index()].routine = routine;
     }
 
+    /// Has every word run its PRIM alone.
+    #[allow(dead_code, reason = "only native code asks")]
+    pub fn reset_routines(&mut self) {
+        self.words.iter_mut().for_each(|word| *word = Word::alone(word.op));
+    }
+
     fn find_room(&mut self, length: usize) -> Option<Range<usize>> {
         while let Some(gap) = self.gaps.pop() {
             if gap.len() >= length {

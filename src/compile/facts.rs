@@ -2,7 +2,8 @@
 
 use smallvec::SmallVec;
 
-use super::shapes::entails;
+use super::interval::Interval;
+use super::shapes::{covers, entails};
 use crate::code::Slot;
 use crate::heap::{Heap, Kind, Kinds, Value};
 use crate::model::{Combination, Function, Pred};
@@ -13,6 +14,8 @@ use crate::pred::Engine;
 pub struct Shape {
     pub kinds: Kinds,
     pub pred: Option<Pred>,
+    /// Its bounds, if it is an integer.
+    pub bounds: Interval,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,24 +32,50 @@ pub enum Origin {
     Unknown,
     Constant(Value),
     Pair(FactId, FactId),
-    Closure(Function),
+    /// With the first of the facts of its captures, if it was made here.
+    Closure(Function, Option<FactId>),
     /// By `curry` or `rcurry`, of this callee and so many arguments.
     Combination(Combination, Value, u8),
     /// A cell or a vector with this predicate.
     Cell(Pred),
+    /// A table with these predicates for its keys and its values.
+    Table([Pred; 2]),
+    /// Unknown, but this value stood in its place when the code was first needed. It serves only for guesses.
+    Like(Value),
+    /// Unknown, but if it is a cell or a vector, this is a guess at its predicate.
+    LikeCell(Pred),
 }
 
 /// An index into a [`FactTable`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct FactId(u32);
 
+impl FactId {
+    pub fn plus(self, count: u16) -> FactId {
+        FactId(self.0 + u32::from(count))
+    }
+}
+
+pub const INTEGER: Kinds = Kinds::of(Kind::Integer);
+
 impl Shape {
-    pub const ANY: Shape = Shape { kinds: Kinds::ALL, pred: None };
+    pub const ANY: Shape = Shape::of_kinds(Kinds::ALL);
     /// The shape of the empty list's elements.
-    pub const NONE: Shape = Shape { kinds: Kinds::NONE, pred: None };
+    pub const NONE: Shape = Shape::of_kinds(Kinds::NONE);
+
+    pub const fn of_kinds(kinds: Kinds) -> Shape {
+        Shape { kinds, pred: None, bounds: Interval::ALL }
+    }
+
+    /// The integers that it may be.
+    pub fn integers(self) -> Interval {
+        if self.kinds.contains(Kind::Integer) { self.bounds } else { Interval::EMPTY }
+    }
 
     pub fn proves(self, rt: &mut Engine, pred: Pred) -> bool {
-        self.kinds.is_within(rt.accepted_kinds(pred))
+        let doubtful = self.kinds & !rt.accepted_kinds(pred);
+        doubtful.is_empty()
+            || doubtful == INTEGER && self.bounds != Interval::ALL && covers(rt, pred, self.bounds)
             || self.pred.is_some_and(|passed| entails(rt, passed, pred))
     }
 
@@ -56,13 +85,23 @@ impl Shape {
             .pred
             .filter(|&pred| other.proves(rt, pred))
             .or_else(|| other.pred.filter(|&pred| self.proves(rt, pred)));
-        Shape { kinds: self.kinds | other.kinds, pred }
+        let kinds = self.kinds | other.kinds;
+        let bounds = if kinds.contains(Kind::Integer) {
+            self.integers().join(other.integers())
+        } else {
+            Interval::ALL
+        };
+        Shape { kinds, pred, bounds }
     }
 
     /// What is true of a value of both. Of two predicates, the newer is kept unless it says less.
     pub fn meet(self, newer: Shape, rt: &mut Engine) -> Shape {
         let says_more = |&new: &Pred| !self.pred.is_some_and(|old| entails(rt, old, new));
-        Shape { kinds: self.kinds & newer.kinds, pred: newer.pred.filter(says_more).or(self.pred) }
+        Shape {
+            kinds: self.kinds & newer.kinds,
+            pred: newer.pred.filter(says_more).or(self.pred),
+            bounds: self.bounds.meet(newer.bounds),
+        }
     }
 }
 
@@ -74,7 +113,11 @@ impl Fact {
     }
 
     pub const fn of_kinds(kinds: Kinds) -> Fact {
-        Fact::shaped(Shape { kinds, pred: None })
+        Fact::shaped(Shape::of_kinds(kinds))
+    }
+
+    pub const fn integer(bounds: Interval) -> Fact {
+        Fact::shaped(Shape { bounds, ..Shape::of_kinds(INTEGER) })
     }
 
     pub const fn of_kind(kind: Kind) -> Fact {
@@ -85,21 +128,21 @@ impl Fact {
         Fact { elements, ..Fact::of_kind(Kind::List) }
     }
 
-    pub fn closure(heap: &Heap, function: Function) -> Fact {
+    pub fn closure(heap: &Heap, function: Function, captures: Option<FactId>) -> Fact {
         let pred = function.fun_pred(heap);
         Fact {
-            origin: pred.map_or(Origin::Unknown, |_| Origin::Closure(function)),
-            ..Fact::shaped(Shape { kinds: Kinds::of(Kind::Closure), pred })
+            origin: pred.map_or(Origin::Unknown, |_| Origin::Closure(function, captures)),
+            ..Fact::shaped(Shape { pred, ..Shape::of_kinds(Kinds::of(Kind::Closure)) })
         }
     }
 
     pub fn of_constant(heap: &Heap, value: Value) -> Fact {
         match Function::of(heap, value) {
-            Some(function) => Fact::closure(heap, function),
+            Some(function) => Fact::closure(heap, function, None),
             None => Fact {
                 origin: Origin::Constant(value),
                 elements: if value.is_empty_list() { Shape::NONE } else { Shape::ANY },
-                ..Fact::of_kind(value.kind())
+                own: Shape { bounds: Interval::around(value), ..Shape::of_kinds(Kinds::of(value.kind())) },
             },
         }
     }
@@ -109,15 +152,29 @@ impl Fact {
     }
 
     pub fn function(self) -> Option<Function> {
-        if let Origin::Closure(function) = self.origin { Some(function) } else { None }
+        if let Origin::Closure(function, _) = self.origin { Some(function) } else { None }
     }
 
     pub fn constant(self) -> Option<Value> {
         if let Origin::Constant(value) = self.origin { Some(value) } else { None }
     }
 
-    fn join(self, other: Fact, rt: &mut Engine) -> Fact {
-        let origin = if self.origin == other.origin { self.origin } else { Origin::Unknown };
+    pub fn is_integer(self) -> bool {
+        self.own.kinds.is_within(INTEGER)
+    }
+
+    /// What is true of a value of which either is.
+    pub fn join(self, other: Fact, rt: &mut Engine) -> Fact {
+        let origin = match (self.origin, other.origin) {
+            (own, others) if own == others => own,
+            (Origin::Closure(own, _), Origin::Closure(others, _)) if own == others => {
+                Origin::Closure(own, None)
+            }
+            (guess @ (Origin::Like(_) | Origin::LikeCell(_)), _)
+            | (_, guess @ (Origin::Like(_) | Origin::LikeCell(_))) => guess,
+            (Origin::Cell(pred), _) | (_, Origin::Cell(pred)) => Origin::LikeCell(pred),
+            _ => Origin::Unknown,
+        };
         Fact { own: self.own.join(other.own, rt), elements: self.elements.join(other.elements, rt), origin }
     }
 }
@@ -125,7 +182,7 @@ impl Fact {
 /// The facts on one path, by slot. Only the latest are kept, so a copy is cheap.
 #[derive(Clone, Default)]
 pub struct Facts {
-    slots: SmallVec<[(Slot, FactId); 6]>,
+    slots: SmallVec<[(Slot, FactId); 12]>,
     /// A slot, and the list whose first element it holds. A test of the one tells of the other.
     pub head: Option<(Slot, Slot)>,
 }

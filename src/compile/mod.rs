@@ -7,6 +7,7 @@
 mod convert;
 mod cps;
 mod facts;
+mod interval;
 
 mod print;
 
@@ -20,6 +21,8 @@ pub use cps::Term;
 pub use print::{Stage, show_code, title};
 pub use template::{function_for, function_given, parameter_pred, template, unconstrained_function};
 
-pub use specialize::{Compiled, Compiler, PlainCalls, compile_function, compile_rest, compile_result_check};
+pub use specialize::{
+    Compiled, Compiler, EXAMPLES, PlainCalls, compile_function, compile_rest, compile_result_check,
+};
 pub use unit::{Exit, LARGEST_SEARCHED, NativeCode, Point, Site, Unit};
 pub use written::{checker, known_clause, written_clause};

@@ -3,11 +3,14 @@
 //!
 //! Those that speak of a list's elements, or of one value, hold only where no mark vouches.
 
+use super::interval::Interval;
 use crate::heap::{Heap, Kind, Kinds, Value};
 use crate::model::{Pred, Term};
 use crate::pred::Engine;
 
 const EFFORT: usize = 128;
+/// How deep the bounds of a predicate are looked for.
+const LEVELS: usize = 3;
 /// A union with more list shapes than this says nothing of elements.
 const MOST_ALTERNATIVES: usize = 16;
 
@@ -30,6 +33,7 @@ fn entails_within(rt: &mut Engine, passed: Pred, wanted: Pred, effort: &mut usiz
         // Only a mark or a callable's own fun-pred can pass these, and rule 3 applies to that again.
         (Term::Opaque { function: None, .. } | Term::Fun { .. }, _) => rt.surely_implies(passed, wanted),
         (Term::Recursive { body: Some(body), .. }, _) => entails_within(rt, body, wanted, effort),
+        (_, Term::Recursive { body: Some(body), .. }) => entails_within(rt, passed, body, effort),
         (_, Term::And(parts)) => parts.iter().all(|&part| entails_within(rt, passed, part, effort)),
         (Term::Or(parts), _) => parts.iter().all(|&part| entails_within(rt, part, wanted, effort)),
         (Term::And(parts), _) if parts.iter().any(|&part| entails_within(rt, part, wanted, effort)) => true,
@@ -43,6 +47,18 @@ fn entails_within(rt: &mut Engine, passed: Pred, wanted: Pred, effort: &mut usiz
         }
         (Term::Range { .. }, Term::Range { .. }) => rt.surely_implies(passed, wanted),
         (Term::Elt(passed), Term::Elt(wanted)) => entails_within(rt, passed, wanted, effort),
+        (Term::List { items, rest: Some(rest) }, Term::Elt(wanted)) => {
+            items.iter().chain([&rest]).all(|&item| entails_within(rt, item, wanted, effort))
+        }
+        (
+            Term::Dict { fields, keys, values },
+            Term::Dict { fields: named, keys: all_keys, values: all_values },
+        ) if named.is_empty() => {
+            let others = (values != rt.preds.bottom).then_some((keys, values));
+            fields.iter().map(|field| (field.key, field.pred)).chain(others).all(|(key, value)| {
+                entails_within(rt, key, all_keys, effort) && entails_within(rt, value, all_values, effort)
+            })
+        }
         (Term::List { items, rest: None }, _) => {
             let wanted = wanted.positions(&rt.heap, items.len()).map(Vec::from_iter);
             wanted.is_some_and(|wanted| {
@@ -51,6 +67,78 @@ fn entails_within(rt: &mut Engine, passed: Pred, wanted: Pred, effort: &mut usiz
         }
         _ => false,
     }
+}
+
+/// Whether all these integers pass `pred`, with no function run.
+pub fn covers(rt: &mut Engine, pred: Pred, integers: Interval) -> bool {
+    fn within(rt: &mut Engine, pred: Pred, integers: Interval, levels: usize) -> bool {
+        let pred = unfolded(&rt.heap, pred);
+        match *pred.term(&rt.heap) {
+            Term::Range { kind: Kind::Integer, low, high } => {
+                fixnum_bounds(low, high).is_some_and(|[low, high]| integers.is_between(low, high))
+            }
+            Term::And(ref parts) if levels > 0 && parts.len() <= MOST_ALTERNATIVES => {
+                parts.clone().iter().all(|&part| within(rt, part, integers, levels - 1))
+            }
+            Term::Or(ref parts) if levels > 0 && parts.len() <= MOST_ALTERNATIVES => {
+                let mut parts = parts.to_vec();
+                parts.retain(|&part| rt.admitted_kinds(part).contains(Kind::Integer));
+                let deciding = parts.iter().position(|&part| within(rt, part, integers, levels - 1));
+                deciding
+                    .is_some_and(|deciding| !parts[..deciding].iter().any(|&part| runs_functions(rt, part)))
+            }
+            _ => rt.accepted_kinds(pred).contains(Kind::Integer),
+        }
+    }
+    within(rt, pred, integers, LEVELS)
+}
+
+/// The bounds of a range, unless one of them is no fixnum.
+pub fn fixnum_bounds(low: Option<Value>, high: Option<Value>) -> Option<[Option<i64>; 2]> {
+    let bound = |bound: Option<Value>| bound.map_or(Some(None), |bound| bound.as_fixnum().map(Some));
+    Some([bound(low)?, bound(high)?])
+}
+
+/// The bounds of the integers that pass `pred`.
+pub fn bounds(rt: &mut Engine, pred: Pred) -> Interval {
+    fn within(rt: &mut Engine, pred: Pred, levels: usize) -> Interval {
+        if !rt.admitted_kinds(pred).contains(Kind::Integer) {
+            return Interval::EMPTY;
+        }
+        match *unfolded(&rt.heap, pred).term(&rt.heap) {
+            Term::Range { low, high, .. } => {
+                Interval::between(low.and_then(Value::as_fixnum), high.and_then(Value::as_fixnum))
+            }
+            Term::Eq(value) | Term::Equal(value) => Interval::around(value),
+            Term::Opaque { function: Some(function), .. } => {
+                rt.interval_of(function).map_or(Interval::ALL, |it| Interval::new(*it.start(), *it.end()))
+            }
+            Term::And(ref parts) if levels > 0 && parts.len() <= MOST_ALTERNATIVES => {
+                parts.clone().iter().fold(Interval::ALL, |all, &part| all.meet(within(rt, part, levels - 1)))
+            }
+            Term::Or(ref parts) if levels > 0 && parts.len() <= MOST_ALTERNATIVES => parts
+                .clone()
+                .iter()
+                .fold(Interval::EMPTY, |all, &part| all.join(within(rt, part, levels - 1))),
+            _ => Interval::ALL,
+        }
+    }
+    within(rt, pred, LEVELS)
+}
+
+/// The part of `pred` that `is_sought`, if every value of this `kind` that passes the whole passes that too.
+pub fn part_for(rt: &mut Engine, pred: Pred, kind: Kind, is_sought: fn(&Term) -> bool) -> Option<Pred> {
+    let pred = unfolded(&rt.heap, pred);
+    let part = match pred.term(&rt.heap) {
+        Term::And(parts) => parts.iter().copied().take(EFFORT).find(|part| is_sought(part.term(&rt.heap)))?,
+        Term::Or(parts) if parts.len() <= MOST_ALTERNATIVES => {
+            let mut parts = parts.to_vec();
+            parts.retain(|&part| rt.admitted_kinds(part).contains(kind));
+            parts.pop().filter(|_| parts.is_empty())?
+        }
+        _ => pred,
+    };
+    is_sought(part.term(&rt.heap)).then_some(part)
 }
 
 /// Whether `pred` or any of its parts is `sought`, or there are too many to tell.

@@ -130,7 +130,10 @@ impl Site {
 
 /// Machine code, which is freed with its unit.
 pub trait NativeCode: Send {
-    fn bytes(&self) -> usize;
+    fn length(&self) -> usize;
+
+    /// Its share of the memory that it keeps mapped.
+    fn bytes_held(&self) -> usize;
 }
 
 pub struct Unit {
@@ -285,7 +288,9 @@ impl Unit {
             Op::TailCall { count } => (Slot(0), count.into()),
             Op::TailCallGeneric { count, .. } => (Slot(0), count.into()),
             Op::TailCallKnown { function } => (Slot(0), parameters(function)),
-            Op::Call { base, count, .. } | Op::CallPrimop { base, count, .. } => (base, count.into()),
+            Op::Call { base, count, .. }
+            | Op::CallPrimop { base, count, .. }
+            | Op::CallHost { base, count, .. } => (base, count.into()),
             Op::CallGeneric { base, count, .. } => (base, count.into()),
             Op::CallKnown { base, function } => (base, parameters(function)),
             Op::CallSelf { base, .. } => (base, self.parameters()),
@@ -345,6 +350,6 @@ impl Managed for Unit {
         self.word_sites.len() * WORD_AND_OWNER
             + self.sites.len() * size_of::<Site>()
             + bindings * size_of::<Place>()
-            + self.native.as_ref().map_or(0, |code| code.bytes())
+            + self.native.as_ref().map_or(0, |code| code.bytes_held())
     }
 }

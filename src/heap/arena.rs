@@ -7,6 +7,7 @@
 //! blocks. It must then know of each old word that has been written since. Every old word starts
 //! out `watched`, and the first store to it logs its place.
 
+use super::pages::prefer_huge_pages;
 use super::{Tag, Value};
 
 /// The most fields that one block can have, unless it is an array.
@@ -22,6 +23,8 @@ const GAP_WORDS: usize = 4096;
 const LARGEST_SMALL: usize = 64;
 
 const PAIR_WORDS: usize = 3;
+/// The least room that the arena takes at once under a generous limit, so that whole huge pages fit in it.
+const ROOMY_WORDS: usize = 4 << 20;
 
 pub struct Arena {
     /// Word 0 is the header of the plain empty list, so place 0 can also mean "none".
@@ -40,6 +43,8 @@ pub struct Arena {
     live_words: usize,
     /// Whether the cursor takes only gaps that hold a whole line, which it does while memory is plentiful.
     skips_narrow_gaps: bool,
+    /// Whether the memory limit is so generous that address space is not worth saving.
+    pub(super) is_roomy: bool,
 }
 
 /// A header: the place of the block's mark set, and 32 bits whose use depends on the tag.
@@ -61,6 +66,7 @@ impl Arena {
             words_handed_out: 0,
             live_words: 0,
             skips_narrow_gaps: false,
+            is_roomy: false,
         }
     }
 
@@ -131,7 +137,11 @@ impl Arena {
 
     fn grow(&mut self, length: usize) {
         if length > self.words.capacity() {
-            self.words.reserve_exact(length - self.words.len() + self.words.len() / 4);
+            let spare = (self.words.len() / 4).max(if self.is_roomy { ROOMY_WORDS } else { 0 });
+            self.words.reserve_exact(length - self.words.len() + spare);
+            if self.is_roomy {
+                prefer_huge_pages(&mut self.words);
+            }
         }
         self.words.resize(length, Value::small(0));
         self.live.resize(length.div_ceil(64), 0);

@@ -13,6 +13,7 @@ mod map;
 mod marks;
 mod numbers;
 mod object;
+mod pages;
 mod strings;
 mod value;
 mod vectors;
@@ -29,7 +30,7 @@ pub use marks::MarkSet;
 pub use numbers::{Integer, Wide};
 pub use object::Managed;
 
-pub use strings::{LONGEST_SHORT, STRING_BYTES, STRING_SCALARS};
+pub use strings::{LONGEST_SHORT, STRING_BYTES, STRING_SCALARS, STRING_TEXT};
 pub use value::{FLONUM_BIAS, Tag, Value};
 pub use vectors::{VECTOR_ITEMS, VECTOR_LENGTH, VECTOR_PRED};
 
@@ -106,10 +107,26 @@ impl Heap {
     }
 
     #[inline]
+    pub fn try_get_mut<T: Managed>(&mut self, value: Value) -> Option<&mut T> {
+        match self.object_mut(value)? {
+            Object::Managed(object) => (&mut **object as &mut dyn Any).downcast_mut(),
+            _ => None,
+        }
+    }
+
+    #[inline]
     #[track_caller]
     pub fn get_mut<T: Managed>(&mut self, value: Value) -> &mut T {
+        self.try_get_mut(value).expect("the value's kind was checked")
+    }
+
+    /// Puts another object in the place of one that is known to be a `T`, and gives that.
+    #[inline]
+    pub fn replace<T: Managed>(&mut self, value: Value, other: impl Managed) -> Box<T> {
         match self.object_mut(value) {
-            Some(Object::Managed(object)) => (&mut **object as &mut dyn Any).downcast_mut(),
+            Some(Object::Managed(object)) => {
+                (std::mem::replace(object, Box::new(other)) as Box<dyn Any>).downcast().ok()
+            }
             _ => None,
         }
         .expect("the value's kind was checked")

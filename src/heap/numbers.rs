@@ -126,6 +126,11 @@ impl Heap {
         value.as_fixnum().map(Integer::Small).or_else(big)
     }
 
+    /// Whether a plain integer beyond the fixnums is below zero.
+    pub fn is_negative(&self, big: Value) -> bool {
+        self.wide(big).map_or_else(|| self.big_integer(big).sign() == Sign::Minus, |wide| wide.is_negative)
+    }
+
     fn big_integer(&self, block: Value) -> Cow<'_, BigInt> {
         match (self.wide(block), self.object(self.field(block, 0))) {
             (Some(Wide { is_negative, magnitude }), _) => Cow::Owned(BigInt::from_biguint(

@@ -1,12 +1,13 @@
 //! Strings: immutable UTF-8, indexed by Unicode scalar.
 //!
 //! A string is a block of two counts, its scalars and its bytes, and then its text. A short text lies
-//! in the block itself, padded with zeros. A long one is the start of a [`Buffer`], which strings
-//! share: appending to the one that ends where its buffer does extends the buffer, so building a
-//! string piece by piece takes linear time.
+//! in the block itself, padded with zeros. A long one is the start of a [`Buffer`], and the block has
+//! its address and then the buffer. Strings share a buffer: appending to the one that ends where its buffer
+//! does fills any room left there, so building a string piece by piece takes linear time.
 //!
-//! The `unsafe` here views a block's words as text. That is sound because only this file makes
-//! such a block, from whole scalars, and nothing writes to it afterwards.
+//! The `unsafe` here views a block's words, or what they point at, as text. That is sound because only this
+//! file makes such a block, from whole scalars, and nothing writes to it afterwards; and because a buffer
+//! never moves, and lives as long as any block that has its address.
 
 #![allow(unsafe_code)]
 
@@ -18,7 +19,8 @@ use super::{Heap, Tag, Value};
 
 pub const STRING_SCALARS: usize = 0;
 pub const STRING_BYTES: usize = 1;
-const STRING_TEXT: usize = 2;
+pub const STRING_TEXT: usize = 2;
+const STRING_BUFFER: usize = 3;
 
 /// The most bytes that lie in the block itself.
 pub const LONGEST_SHORT: usize = 256;
@@ -55,9 +57,12 @@ fn offset_in(text: &str, scalar: usize) -> usize {
 impl Heap {
     #[inline]
     pub fn new_string(&mut self, text: impl AsRef<str> + Into<String>) -> Value {
-        let (scalars, bytes) = (text.as_ref().chars().count(), text.as_ref().len());
+        let bytes = text.as_ref().len();
+        let scalars = if text.as_ref().is_ascii() { bytes } else { text.as_ref().chars().count() };
         if bytes > LONGEST_SHORT {
-            return self.new_long_string(text.into(), scalars);
+            let mut text = text.into();
+            text.shrink_to_fit();
+            return self.new_long_string(text, scalars);
         }
         let string = self.new_short_string(scalars, bytes);
         self.arena_bytes()[text_start(string)..][..bytes].copy_from_slice(text.as_ref().as_bytes());
@@ -67,6 +72,7 @@ impl Heap {
     /// A string of zeros, which its maker overwrites at once.
     #[inline]
     fn new_short_string(&mut self, scalars: usize, bytes: usize) -> Value {
+        assert!(bytes <= LONGEST_SHORT);
         let count = STRING_TEXT + bytes.div_ceil(size_of::<Value>());
         let (place, room) = self.arena.make_room(0, count);
         room[count - 1] = Value(0);
@@ -74,12 +80,13 @@ impl Heap {
         Value::block(Tag::STRING, place, count)
     }
 
-    fn new_long_string(&mut self, mut text: String, scalars: usize) -> Value {
-        text.shrink_to_fit();
-        let bytes = text.len();
-        let buffer =
-            self.insert(Tag::INTERNAL, Object::Buffer(Box::new(Buffer { text, index: RefCell::default() })));
-        self.new_block(Tag::STRING, 0, &[Value::count(scalars), Value::count(bytes), buffer])
+    /// A string of more than `LONGEST_SHORT` bytes. The room that `text` has left is for appending.
+    pub fn new_long_string(&mut self, text: String, scalars: usize) -> Value {
+        assert!(text.len() > LONGEST_SHORT);
+        let buffer = Box::new(Buffer { text, index: RefCell::default() });
+        let (bytes, address) = (buffer.text.len(), Value(buffer.text.as_ptr().expose_provenance() as u64));
+        let buffer = self.insert(Tag::INTERNAL, Object::Buffer(buffer));
+        self.new_block(Tag::STRING, 0, &[Value::count(scalars), Value::count(bytes), address, buffer])
     }
 
     #[inline]
@@ -96,13 +103,13 @@ impl Heap {
     }
 
     #[inline]
-    fn bytes_in(&self, string: Value) -> usize {
+    pub fn bytes_in(&self, string: Value) -> usize {
         (self.field(string, STRING_BYTES).0 >> 1) as usize
     }
 
     #[inline]
     pub(super) fn buffer_of(&self, string: Value) -> Option<Value> {
-        (self.bytes_in(string) > LONGEST_SHORT).then(|| self.field(string, STRING_TEXT))
+        (self.bytes_in(string) > LONGEST_SHORT).then(|| self.field(string, STRING_BUFFER))
     }
 
     #[inline]
@@ -123,15 +130,18 @@ impl Heap {
     #[inline(always)]
     pub fn text(&self, string: Value) -> &str {
         assert!(string.has_tag(Tag::STRING), "the value's kind was checked");
-        let bytes = self.bytes_in(string);
-        if bytes > LONGEST_SHORT {
-            return self.long_text(string);
-        }
-        let words = &self.fields(string)[STRING_TEXT..];
-        // SAFETY: the bytes lie within `words`, and are UTF-8 as the module says.
+        let (bytes, words) = (self.bytes_in(string), &self.fields(string)[STRING_TEXT..]);
+        let start = match bytes {
+            ..=LONGEST_SHORT => words.as_ptr().cast(),
+            _ => std::ptr::with_exposed_provenance(words[0].0 as usize),
+        };
+        debug_assert!(
+            self.buffer(string).map_or(bytes <= size_of_val(words), |it| it.text.as_ptr() == start)
+        );
+        // SAFETY: the bytes lie within `words` or the buffer, and are UTF-8 as the module says.
         unsafe {
-            let text = &std::slice::from_raw_parts(words.as_ptr().cast(), size_of_val(words))[..bytes];
-            debug_assert!(std::str::from_utf8(text).is_ok());
+            let text = std::slice::from_raw_parts(start, bytes);
+            debug_assert!(bytes > LONGEST_SHORT || std::str::from_utf8(text).is_ok());
             std::str::from_utf8_unchecked(text)
         }
     }
@@ -142,8 +152,13 @@ impl Heap {
         (value.has_tag(Tag::STRING) && self.bytes_in(value) <= LONGEST_SHORT).then(|| self.fields(value))
     }
 
-    fn long_text(&self, string: Value) -> &str {
-        &self.buffer(string).expect("a long string has a buffer").text[..self.bytes_in(string)]
+    #[inline]
+    pub fn scalar_at(&self, string: Value, index: usize) -> Option<char> {
+        match self.scalars(string) {
+            scalars if index >= scalars => None,
+            scalars if scalars == self.bytes_in(string) => Some(self.text(string).as_bytes()[index].into()),
+            _ => self.text(string)[self.offset_by_search(string, index)..].chars().next(),
+        }
     }
 
     /// Whether two strings have the same text.
@@ -174,103 +189,89 @@ impl Heap {
             .map_or_else(|| offset_in(self.text(string), scalar), |buffer| buffer.offset(scalar))
     }
 
-    /// A new string of these scalars of another, which has them.
+    /// A new string of at most `LONGEST_SHORT` bytes of another, which are whole scalars.
     #[inline(always)]
-    pub fn substring(&mut self, string: Value, scalars: Range<usize>) -> Value {
-        let part = self.offset(string, scalars.start)..self.offset(string, scalars.end);
-        self.copy_of(string, part, scalars.len())
-    }
-
-    /// A new string of these bytes of another, which are whole scalars.
-    #[inline]
-    pub fn slice(&mut self, string: Value, part: Range<usize>) -> Value {
-        let is_ascii = self.scalars(string) == self.bytes_in(string);
-        let scalars = if is_ascii { part.len() } else { self.text(string)[part.clone()].chars().count() };
-        self.copy_of(string, part, scalars)
-    }
-
-    #[inline(always)]
-    fn copy_of(&mut self, string: Value, part: Range<usize>, scalars: usize) -> Value {
-        if !(1..=size_of::<Value>()).contains(&part.len()) {
-            return self.longer_copy_of(string, part, scalars);
-        }
-        let text = &self.text(string).as_bytes()[part];
-        let word = text.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)).to_le();
-        self.new_block(Tag::STRING, 0, &[Value::count(scalars), Value::count(text.len()), Value(word)])
-    }
-
-    #[inline(never)]
-    fn longer_copy_of(&mut self, string: Value, part: Range<usize>, scalars: usize) -> Value {
-        if part.len() > LONGEST_SHORT {
-            return self.new_long_string(self.text(string)[part].into(), scalars);
+    pub fn short_slice(&mut self, string: Value, part: Range<usize>) -> Value {
+        let text = &self.text(string)[part.clone()];
+        let scalars =
+            if self.scalars(string) == self.bytes_in(string) { text.len() } else { text.chars().count() };
+        if (1..=size_of::<Value>()).contains(&text.len()) {
+            let word = text.bytes().rev().fold(0, |word, byte| word << 8 | u64::from(byte)).to_le();
+            return self.new_block(
+                Tag::STRING,
+                0,
+                &[Value::count(scalars), Value::count(text.len()), Value(word)],
+            );
         }
         let copy = self.new_short_string(scalars, part.len());
         self.copy_text(string, part, text_start(copy));
         copy
     }
 
-    /// Copies at most `LONGEST_SHORT` bytes of a string to this byte of the arena.
-    #[inline]
+    /// Copies bytes of a string to this byte of the arena.
+    #[inline(always)]
     fn copy_text(&mut self, string: Value, part: Range<usize>, to: usize) {
-        let text = self.text(string)[part].as_bytes();
+        let text = &self.text(string).as_bytes()[part];
         let (from, length) = (text.as_ptr(), text.len());
         assert!(to + length <= size_of_val(&*self.arena.words));
         // SAFETY: both ranges have just been checked, and `as_mut_ptr` leaves other pointers good.
         unsafe {
             match length {
+                0 => {}
                 1 => *self.arena.words.as_mut_ptr().cast::<u8>().add(to) = *from,
                 _ => from.copy_to(self.arena.words.as_mut_ptr().cast::<u8>().add(to), length),
             }
         }
     }
 
-    /// The bytes that `concatenate` would copy.
-    pub fn cost_of_concatenating(&self, strings: impl Iterator<Item = Value> + Clone) -> usize {
-        let bytes = strings.clone().fold(0, |sum: usize, string| sum.saturating_add(self.bytes_in(string)));
-        strings
-            .take(1)
-            .find(|&first| self.extensible(first, bytes).is_some())
-            .map_or(bytes, |first| bytes - self.bytes_in(first))
-    }
-
-    /// The buffer of `string`, if that can grow to `bytes` in place. A string must not come to keep a far longer one alive.
+    /// The scalars and the bytes of these strings, with any separator between each two.
     #[inline]
-    fn extensible(&self, string: Value, bytes: usize) -> Option<Value> {
-        let length = self.buffer(string)?.text.len();
-        self.buffer_of(string).filter(|_| length == self.bytes_in(string) && bytes <= 2 * length)
-    }
-
-    /// A new string of the text of each of these in turn.
-    #[inline]
-    pub fn concatenate(&mut self, mut strings: impl Iterator<Item = Value> + Clone) -> Value {
-        let (scalars, bytes) = strings.clone().fold((0, 0), |(scalars, bytes), string| {
-            (scalars + self.scalars(string), bytes + self.bytes_in(string))
+    pub fn measure(&self, strings: &[Value], separator: Option<Value>) -> (usize, usize) {
+        let gaps = strings.len().saturating_sub(1);
+        let between = separator.map_or((0, 0), |it| {
+            (self.scalars(it).saturating_mul(gaps), self.bytes_in(it).saturating_mul(gaps))
         });
-        if bytes <= LONGEST_SHORT {
-            let whole = self.new_short_string(scalars, bytes);
-            let mut to = text_start(whole);
-            for string in strings {
-                let length = self.bytes_in(string);
-                self.copy_text(string, 0..length, to);
-                to += length;
+        strings.iter().fold(between, |(scalars, bytes), &string| {
+            (scalars.saturating_add(self.scalars(string)), bytes.saturating_add(self.bytes_in(string)))
+        })
+    }
+
+    /// A new string of the same, if it is short.
+    #[inline]
+    pub fn short_join(&mut self, strings: &[Value], separator: Option<Value>) -> Option<Value> {
+        let (scalars, bytes) = self.measure(strings, separator);
+        let whole = (bytes <= LONGEST_SHORT).then(|| self.new_short_string(scalars, bytes))?;
+        let mut to = text_start(whole);
+        let mut add = |string: Value| {
+            let length = self.bytes_in(string);
+            self.copy_text(string, 0..length, to);
+            to += length;
+        };
+        for (index, &string) in strings.iter().enumerate() {
+            if let (1.., Some(separator)) = (index, separator) {
+                add(separator);
             }
-            return whole;
+            add(string);
         }
-        let buffer = strings.clone().next().and_then(|first| self.extensible(first, bytes));
-        let kept = buffer.and_then(|_| strings.next()).map_or(0, |first| self.bytes_in(first));
-        let mut added = String::with_capacity(bytes - kept);
-        strings.for_each(|string| added.push_str(self.text(string)));
-        let Some(buffer) = buffer else { return self.new_long_string(added, scalars) };
+        Some(whole)
+    }
+
+    /// The bytes that can be appended in place, if `string` ends where its buffer does.
+    #[inline]
+    pub fn room_after(&self, string: Value) -> Option<usize> {
+        let text = &self.buffer(string)?.text;
+        (text.len() == self.bytes_in(string)).then(|| text.capacity() - text.len())
+    }
+
+    /// A new string of so many `scalars`: those of `string`, and then `added`, for which it has room.
+    pub fn extended(&mut self, string: Value, added: &str, scalars: usize) -> Value {
+        assert!(self.room_after(string).is_some_and(|room| added.len() <= room), "a buffer never moves");
+        let [address, buffer] = [STRING_TEXT, STRING_BUFFER].map(|index| self.field(string, index));
         if let Some(Object::Buffer(buffer)) = self.object_mut(buffer) {
-            let capacity = buffer.text.capacity();
-            if bytes > capacity {
-                buffer.text.reserve_exact(added.len() + bytes / 4);
-            }
-            buffer.text.push_str(&added);
-            let growth = buffer.text.capacity() - capacity;
-            self.note_growth(growth);
+            buffer.text.push_str(added);
         }
-        self.new_block(Tag::STRING, 0, &[Value::count(scalars), Value::count(bytes), buffer])
+        let bytes = self.bytes_in(string) + added.len();
+        self.new_block(Tag::STRING, 0, &[Value::count(scalars), Value::count(bytes), address, buffer])
     }
 }
 

@@ -30,15 +30,22 @@ impl Heap {
     }
 
     #[inline]
-    fn new_array(&mut self, length: usize, fill: Value) -> Value {
+    pub fn new_array(&mut self, length: usize, fill: Value) -> Value {
         let (place, room) = self.arena.make_room(length as u32, length);
         room.fill(fill);
         Value::block(Tag::ARRAY, place, 0)
     }
 
     #[inline]
-    pub(super) fn array(&self, array: Value) -> &[Value] {
+    pub fn array(&self, array: Value) -> &[Value] {
         &self.arena.words[array.place() + 1..][..self.extra(array) as usize]
+    }
+
+    /// Stores at a position that the array has.
+    #[inline]
+    pub fn set_item(&mut self, array: Value, position: usize, value: Value) {
+        debug_assert!(position < self.array(array).len());
+        self.arena.store(array.place() + 1 + position, value);
     }
 
     /// The elements, if `value` is a vector.
@@ -58,7 +65,7 @@ impl Heap {
     #[inline]
     pub fn set_element(&mut self, vector: Value, position: usize, value: Value) {
         debug_assert!(position < self.vector_length(vector));
-        self.arena.store(self.field(vector, VECTOR_ITEMS).place() + 1 + position, value);
+        self.set_item(self.field(vector, VECTOR_ITEMS), position, value);
     }
 
     /// The length of the array that one more element would need, if it needs a new one.

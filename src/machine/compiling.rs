@@ -7,9 +7,9 @@
 use super::execute::{Routine, native};
 use super::stack::Frame;
 use super::{Request, Tier, Vm};
-use crate::code::{Format, Pc};
+use crate::code::{Format, Pc, Slot};
 use crate::compile::{
-    Compiled, Compiler, Exit, Point, Site, Stage, Term, Unit, compile_function, compile_rest,
+    Compiled, Compiler, EXAMPLES, Exit, Point, Site, Stage, Term, Unit, compile_function, compile_rest,
     compile_result_check, show_code, template, unconstrained_function,
 };
 use crate::heap::{CELL_CONTENT, CELL_PRED, Tag, Value};
@@ -25,20 +25,20 @@ impl Vm {
         loop {
             match function.entry(&self.rt.heap, which) {
                 Some(entry) => return Ok(Pc(entry)),
-                None => {
-                    let closure = self.stack.slots(1)[0];
-                    self.compile(function, which, closure)?
-                }
+                None => self.compile(function, which, Slot(0))?,
             }
         }
     }
 
-    fn compiler(&self, closure: Value) -> Compiler {
-        Compiler { optimize: self.options.optimize, primitives: self.primitives, closure }
+    /// For the frame that starts at this slot of the running one.
+    fn compiler(&mut self, base: Slot) -> Compiler {
+        let frame = &self.stack.slots(base.index() + EXAMPLES)[base.index()..];
+        let examples = std::array::from_fn(|index| frame[index]);
+        Compiler { optimize: self.options.optimize, primitives: self.primitives, examples }
     }
 
-    pub(super) fn compile(&mut self, function: Function, which: usize, closure: Value) -> Fallible<()> {
-        let compiler = self.compiler(closure);
+    pub(super) fn compile(&mut self, function: Function, which: usize, base: Slot) -> Fallible<()> {
+        let compiler = self.compiler(base);
         if which == Function::RESULT_ENTRY {
             let compiled = compile_result_check(&mut self.rt, function, compiler)?;
             let (unit, start) = self.install(compiled, true)?;
@@ -95,8 +95,7 @@ impl Vm {
 
     /// Compiles the rest of the frame that has come to `pc`.
     fn take_over(&mut self, pc: Pc, point: Point, has_missed: bool) -> Fallible<(Value, Pc)> {
-        let closure = self.stack.slots(1)[0];
-        let compiler = self.compiler(closure);
+        let compiler = self.compiler(Slot(0));
         let compiled = compile_rest(&mut self.rt, self.code.owner(pc), point, has_missed, compiler);
         self.install(compiled, true)
     }
@@ -294,7 +293,7 @@ impl Vm {
 
     /// Compiles these closures as things now stand, and prints them and the lambdas inside them.
     pub fn show_code(&mut self, closures: &[Value], stage: Stage, format: Format) -> String {
-        let compiler = self.compiler(Value::UNDEFINED);
+        let compiler = Compiler { examples: [Value::UNDEFINED; EXAMPLES], ..self.compiler(Slot(0)) };
         show_code(&mut self.rt, closures, stage, format, compiler, |compiled, heap| {
             native::describe(compiled, heap, self.primitives)
         })

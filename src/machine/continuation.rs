@@ -6,7 +6,7 @@ use super::task::Waiting;
 use super::{Request, Vm};
 use crate::code::Pc;
 use crate::heap::{Kind, Kinds, Managed, Tag, Tracer, Value};
-use crate::model::{Combination, Failure, FailureKind, Fallible, Subject};
+use crate::model::{Combination, Failure, FailureKind, Fallible, Subject, buffer_bytes};
 
 pub(super) enum Continuation {
     Escape,
@@ -19,10 +19,20 @@ pub(super) enum Continuation {
         thread: Value,
         is_used: bool,
     },
-    /// `None` once it is spent.
-    Segment(Option<Stack>),
+    /// [`Spent`] takes its place when it is used.
+    Segment(Stack),
     /// A segment that is copied each time it is used.
     Reusable(Stack),
+}
+
+/// Segments that have been spent, kept for their boxes and their room. Their contents are never read.
+pub(super) type SpareSegments = Vec<Box<Continuation>>;
+
+/// It takes no memory, so the box of the segment that it stands for can be used again.
+pub(super) struct Spent;
+
+impl Managed for Spent {
+    fn trace(&self, _: &mut Tracer) {}
 }
 
 impl Managed for Continuation {
@@ -33,14 +43,16 @@ impl Managed for Continuation {
                 tracer.value(handler);
             }
             Continuation::Host { thread, .. } => tracer.value(thread),
-            Continuation::Segment(Some(segment)) | Continuation::Reusable(segment) => segment.trace(tracer),
-            Continuation::Escape | Continuation::Segment(None) => {}
+            Continuation::Segment(segment) | Continuation::Reusable(segment) => segment.trace(tracer),
+            Continuation::Escape => {}
         }
     }
 
     fn owned_bytes(&self) -> usize {
         match self {
-            Continuation::Segment(Some(segment)) | Continuation::Reusable(segment) => segment.bytes(),
+            Continuation::Segment(segment) | Continuation::Reusable(segment) => {
+                buffer_bytes(&segment.frames) + buffer_bytes(&segment.values)
+            }
             _ => 0,
         }
     }
@@ -76,7 +88,7 @@ impl Vm {
         let delimiter = frames.iter().rposition(|frame| matches!(frame, Frame::Reset)).unwrap_or(0);
         let segment = self.stack.cut(delimiter + 1);
         self.charge_for(&segment)?;
-        let continuation = self.new_continuation(Continuation::Segment(Some(segment)));
+        let continuation = self.new_continuation(Continuation::Segment(segment));
         self.call(receiver, &[continuation])
     }
 
@@ -85,7 +97,7 @@ impl Vm {
     }
 
     pub(super) fn apply_continuation(&mut self, continuation: Value, value: Value) -> Fallible<Request> {
-        let is_escape = match self.rt.heap.get_mut(continuation) {
+        let is_escape = match self.rt.heap.try_get_mut(continuation).ok_or_else(spent_segment)? {
             Continuation::Segment(_) | Continuation::Reusable(_) => {
                 let segment = self.take_segment(continuation)?;
                 self.stack.push_reset();
@@ -109,9 +121,9 @@ impl Vm {
     }
 
     pub fn is_spent(&mut self, continuation: Value) -> bool {
-        match self.rt.heap.get(continuation) {
-            Continuation::Segment(segment) => segment.is_none(),
-            Continuation::Reusable(_) => false,
+        let Some(unspent) = self.rt.heap.try_get(continuation) else { return true };
+        match unspent {
+            Continuation::Segment(_) | Continuation::Reusable(_) => false,
             &Continuation::Host { thread, is_used } => is_used || thread != self.threads.running,
             Continuation::Escape | Continuation::Failure { .. } => self.find_mark(continuation).is_none(),
         }
@@ -119,16 +131,17 @@ impl Vm {
 
     /// Spends a one-shot segment, and copies a reusable one.
     fn take_segment(&mut self, continuation: Value) -> Fallible<Stack> {
-        match self.rt.heap.get_mut(continuation) {
-            Continuation::Segment(segment) => segment.take().ok_or_else(spent_segment),
-            _ => self.copy_segment(continuation),
-        }
+        let Some(Continuation::Segment(segment)) = self.rt.heap.try_get_mut(continuation) else {
+            return self.copy_segment(continuation);
+        };
+        let segment = std::mem::take(segment);
+        self.rt.heap.replace::<Continuation>(continuation, Spent);
+        Ok(segment)
     }
 
     fn copy_segment(&mut self, continuation: Value) -> Fallible<Stack> {
-        let mut copy = match self.rt.heap.get(continuation) {
-            Continuation::Segment(Some(segment)) | Continuation::Reusable(segment) => segment.clone(),
-            Continuation::Segment(None) => return Err(spent_segment()),
+        let mut copy = match self.rt.heap.try_get(continuation).ok_or_else(spent_segment)? {
+            Continuation::Segment(segment) | Continuation::Reusable(segment) => segment.clone(),
             _ => {
                 let message = "this needs a continuation from `shift` or `list->continuation`, not one that only escapes";
                 return Err(Failure::new(FailureKind::Continuation, message).about(continuation));
@@ -147,7 +160,7 @@ impl Vm {
 
     pub fn copy_continuation(&mut self, continuation: Value) -> Fallible<Value> {
         let copy = self.copy_segment(continuation)?;
-        Ok(self.new_continuation(Continuation::Segment(Some(copy))))
+        Ok(self.new_continuation(Continuation::Segment(copy)))
     }
 
     pub fn compile_continuation(&mut self, continuation: Value) -> Fallible<Value> {
@@ -176,6 +189,7 @@ impl Vm {
     pub fn continuation_of(&mut self, list: Value) -> Fallible<Value> {
         let (mut segment, items) = (Stack::default(), self.rt.heap.items(list).collect::<Vec<_>>());
         for &item in items.iter().rev() {
+            self.rt.meter.charge(1)?;
             if let Some(Continuation::Reusable(piece)) = self.rt.heap.try_get(item) {
                 self.rt.reserve(segment.bytes() + piece.bytes())?;
                 segment.append(&self.copy_segment(item)?);
@@ -190,6 +204,6 @@ impl Vm {
             }
         }
         segment.values.truncate(segment.base);
-        Ok(self.new_continuation(Continuation::Segment(Some(segment))))
+        Ok(self.new_continuation(Continuation::Segment(segment)))
     }
 }

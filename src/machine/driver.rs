@@ -75,10 +75,12 @@ impl Vm {
         failure
     }
 
+    #[inline]
     fn abandon(&mut self) {
         self.abandon_threads();
         self.stack.clear();
-        (self.call_site, self.paused, self.hosts.awaited) = (Pc::NONE, None, None);
+        (self.call_site, self.paused, self.hosts.awaited, self.hosts.unfinished) =
+            (Pc::NONE, None, None, None);
     }
 
     #[inline(always)]
@@ -176,6 +178,7 @@ impl Vm {
                 }
                 _ => Request::Arrive(Spot::new(pc, Pc::NONE)),
             }),
+            Stop::Host => self.finish_host_call(),
             Stop::Request(request) => request,
         }
     }
@@ -223,7 +226,7 @@ impl Vm {
     }
 
     fn compile_callee(&mut self, pc: Pc, base: Slot, function: Function) -> Fallible<Request> {
-        self.compile(function, Function::ENTRY, self.slot(base)).map(|()| Request::resume(pc))
+        self.compile(function, Function::ENTRY, base).map(|()| Request::resume(pc))
     }
 
     fn slot(&self, slot: Slot) -> Value {

@@ -33,6 +33,30 @@ pub(super) struct HostFunctions {
     functions: Vec<(HostFunction, Pred)>,
     /// What the run is suspended for, and the primop that asked.
     pub awaited: Option<(Value, Awaited)>,
+    /// What a primop that the loop has called has left for the driver.
+    pub unfinished: Option<(Value, Outcome)>,
+}
+
+impl HostFunctions {
+    /// Calls a primop on arguments that have passed. Unless that gives a value which has too, it is `unfinished`.
+    #[inline]
+    pub fn call(&mut self, rt: &mut Runtime, primop: Value, args: &[Value]) -> Fallible<Option<Value>> {
+        // No step can say how long the host takes, so each call looks at the limits.
+        rt.meter.charge(1)?;
+        let (function, promised) = &mut self.functions[host_index(rt, primop)];
+        match function(rt, args)? {
+            Outcome::Value(value) if rt.quick_check(*promised, value) == Some(true) => {
+                return Ok(Some(value));
+            }
+            outcome => self.unfinished = Some((primop, outcome)),
+        }
+        Ok(None)
+    }
+}
+
+#[inline]
+fn host_index(rt: &Runtime, primop: Value) -> usize {
+    rt.primops.host_index(primop).expect("a primop is built in or the host's")
 }
 
 /// A host function that waits for a list of one value, or for a failure.
@@ -71,23 +95,20 @@ impl Vm {
     }
 
     pub(super) fn call_host(&mut self, primop: Value, args: &[Value]) -> Fallible<Request> {
-        let index = self.host_index(primop);
-        let outcome = self.hosts.functions[index].0(&mut self.rt, args)?;
+        self.hosts
+            .call(&mut self.rt, primop, args)?
+            .map_or_else(|| self.finish_host_call(), |value| Ok(Request::Return(value)))
+    }
+
+    pub(super) fn finish_host_call(&mut self) -> Fallible<Request> {
+        let (primop, outcome) = self.hosts.unfinished.take().expect("the call has left something");
         self.follow(primop, outcome)
     }
 
-    fn host_index(&self, primop: Value) -> usize {
-        self.rt.primops.host_index(primop).expect("a primop is built in or the host's")
-    }
-
-    #[inline]
     fn follow(&mut self, primop: Value, outcome: Outcome) -> Fallible<Request> {
         match outcome {
             Outcome::Value(value) => {
-                let promised = self.hosts.functions[self.host_index(primop)].1;
-                if self.rt.quick_check(promised, value) == Some(true) {
-                    return Ok(Request::Return(value));
-                }
+                let promised = self.hosts.functions[host_index(&self.rt, primop)].1;
                 let name = self.rt.name_of(primop).unwrap_or_default().to_owned();
                 let name = self.rt.heap.intern(&name);
                 self.enforce(promised, value, Subject::Result { name })

@@ -39,7 +39,7 @@ impl Vm {
             let remarks = [
                 unit.origin.map(|_| "entered part of the way through".into()),
                 (unit.entry > 0).then(|| format!("checked calls enter at {}", unit.entry)),
-                unit.native.as_ref().map(|code| format!("{} bytes of machine code", code.bytes())),
+                unit.native.as_ref().map(|code| format!("{} bytes of machine code", code.length())),
             ];
             title.extend(remarks.into_iter().flatten().map(|remark| format!(" ({remark})")));
             printer.graph(&title, (0..unit.word_sites.len()).map(|offset| self.line(unit, offset)));

@@ -7,11 +7,14 @@
 //! | a field's name | a shape | the field's index, or `#f` if an object lacks it |
 //!
 //! It keeps nothing alive, so it is emptied by each collection, and whenever an answer may change.
+//! It starts small, and doubles for as long as keys keep pushing each other out.
 
 use crate::code::Pc;
 use crate::heap::{Kinds, Tag, Value};
 
-pub const INDEX_BITS: u32 = 11;
+const FEWEST_ENTRIES: usize = 1 << 8;
+/// The top bits of a hash, of which the table takes as many as it needs.
+pub const INDEX_BITS: u32 = 15;
 pub const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
 pub const SECOND_ROTATION: u32 = 21;
 
@@ -44,23 +47,30 @@ pub struct Site {
 
 const SITES: usize = 512;
 
-#[repr(C)]
-pub struct Tables {
-    entries: [Lookup; 1 << INDEX_BITS],
-    sites: [Site; SITES],
-}
-
 impl Site {
-    /// Where the one for `pc` lies in the tables.
+    /// Where the one for `pc` lies among the sites.
     #[allow(dead_code, reason = "only native code asks")]
     pub fn offset(pc: Pc) -> usize {
-        std::mem::offset_of!(Tables, sites) + pc.index() % SITES * size_of::<Site>()
+        pc.index() % SITES * size_of::<Site>()
     }
 }
 
+/// Where native code finds the tables, until the next `insert`.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Tables {
+    pub entries: *const Lookup,
+    /// Leaves the offset of an entry, in bytes.
+    pub mask: usize,
+    pub sites: *mut Site,
+}
+
 pub struct Lookups {
-    pub tables: Box<Tables>,
+    /// A power of two of them.
+    entries: Vec<Lookup>,
+    sites: Vec<Site>,
     filled: Vec<u16>,
+    evictions: usize,
 }
 
 impl Key {
@@ -77,42 +87,54 @@ impl Key {
     pub fn call(generic: Value, count: u8, first: u8, second: u8) -> u64 {
         generic.bits() & !0xff | u64::from(count << 4 | first << 2 | second)
     }
-
-    #[inline(always)]
-    fn index(self) -> usize {
-        ((self.first.wrapping_add(self.second.rotate_left(SECOND_ROTATION)) ^ self.subject)
-            .wrapping_mul(MULTIPLIER)
-            >> (u64::BITS - INDEX_BITS)) as usize
-    }
 }
 
 impl Lookups {
     pub fn new() -> Lookups {
         Lookups {
-            tables: Box::new(Tables { entries: [VACANT; 1 << INDEX_BITS], sites: [Site::default(); SITES] }),
+            entries: vec![VACANT; FEWEST_ENTRIES],
+            sites: vec![Site::default(); SITES],
             filled: Vec::new(),
+            evictions: 0,
         }
+    }
+
+    #[inline]
+    pub fn tables(&mut self) -> Tables {
+        let mask = (self.entries.len() - 1) * size_of::<Lookup>();
+        Tables { entries: self.entries.as_ptr(), mask, sites: self.sites.as_mut_ptr() }
+    }
+
+    #[inline(always)]
+    fn index(&self, Key { subject, first, second }: Key) -> usize {
+        let hash =
+            (first.wrapping_add(second.rotate_left(SECOND_ROTATION)) ^ subject).wrapping_mul(MULTIPLIER);
+        (hash >> (u64::BITS - INDEX_BITS)) as usize & self.entries.len().wrapping_sub(1)
     }
 
     #[inline(always)]
     pub fn get(&self, key: Key) -> Option<Value> {
-        let entry = &self.tables.entries[key.index()];
-        (entry.key == key).then_some(entry.answer)
+        self.entries.get(self.index(key)).filter(|entry| entry.key == key).map(|entry| entry.answer)
     }
 
     pub fn insert(&mut self, key: Key, answer: Value) {
-        if std::mem::replace(&mut self.tables.entries[key.index()], Lookup { key, answer }).key == VACANT.key
-        {
-            self.filled.push(key.index() as u16);
+        if self.evictions > self.entries.len() / 2 && self.entries.len() < 1 << INDEX_BITS {
+            (self.entries, self.filled, self.evictions) =
+                (vec![VACANT; 2 * self.entries.len()], Vec::new(), 0);
+        }
+        let index = self.index(key);
+        match std::mem::replace(&mut self.entries[index], Lookup { key, answer }).key {
+            evicted if evicted == VACANT.key => self.filled.push(index as u16),
+            evicted => self.evictions += usize::from(evicted != key),
         }
     }
 
     pub fn clear(&mut self) {
         // A site is filled only from an entry.
         if !self.filled.is_empty() {
-            self.tables.sites.fill(Site::default());
+            self.sites.fill(Site::default());
         }
-        self.filled.drain(..).for_each(|index| self.tables.entries[usize::from(index)] = VACANT);
+        self.filled.drain(..).for_each(|index| self.entries[usize::from(index)] = VACANT);
     }
 }
 

@@ -63,6 +63,8 @@ pub struct Vm {
     protection: protect::Protection,
     libraries: library::Libraries,
     code: Store<execute::Routine>,
+    #[allow(dead_code, reason = "only native code asks")]
+    code_space: execute::native::CodeSpace,
     /// The running thread's.
     stack: Stack,
     /// The latest call, which a tail call leaves nowhere else.
@@ -83,8 +85,7 @@ pub struct Vm {
     refused: Option<(Pred, Value)>,
     /// Kept for its room, so that calling a primop allocates nothing.
     spare_arguments: Vec<Value>,
-    /// The room of the last segment that was spent. Its contents are never read.
-    spare_segment: Stack,
+    spare_segments: continuation::SpareSegments,
     profiler: Option<Box<profile::Profiler>>,
     /// All the code that has been compiled, if it is to be shown after the run.
     kept_units: Option<Vec<Value>>,
@@ -120,6 +121,7 @@ impl Vm {
             protection: protect::Protection::default(),
             libraries: library::Libraries::default(),
             code: Store::new(),
+            code_space: Default::default(),
             stack: Stack::default(),
             call_site: Pc::NONE,
             paused: None,
@@ -131,7 +133,7 @@ impl Vm {
             has_repairers: false,
             refused: None,
             spare_arguments: Vec::new(),
-            spare_segment: Stack::default(),
+            spare_segments: Vec::new(),
             profiler: None,
             kept_units: None,
         }

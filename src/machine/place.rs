@@ -64,7 +64,10 @@ impl Vm {
 
     /// The place of the user's call that is being served.
     pub fn call_span(&self) -> Option<Span> {
-        self.calls().next().map(|call| call.span)
+        let latest = (self.call_site != Pc::NONE)
+            .then(|| self.unit_at(self.call_site).calls_at(&self.rt.heap, self.call_site));
+        let latest = latest.and_then(|mut calls| calls.find(|call| self.is_users(call.span)));
+        latest.or_else(|| self.calls().next()).map(|call| call.span)
     }
 
     pub(super) fn locate(&self, failure: &mut Failure, wants_trace: bool) {

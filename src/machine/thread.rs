@@ -60,12 +60,14 @@ pub(super) struct Scheduler {
     ready: VecDeque<Value>,
     /// Threads that have failed, in order. Some may have been joined since.
     failed: Vec<Value>,
+    /// Whether the main thread is the only one, and is as it was made. The next run can then have it too.
+    is_untouched: bool,
 }
 
 impl Scheduler {
     pub fn new(heap: &mut Heap) -> Scheduler {
         let main = heap.manage(Tag::of(Kind::Thread), Thread::default());
-        Scheduler { running: main, main, ready: VecDeque::new(), failed: Vec::new() }
+        Scheduler { running: main, main, ready: VecDeque::new(), failed: Vec::new(), is_untouched: true }
     }
 
     pub fn trace(&self, tracer: &mut Tracer) {
@@ -75,27 +77,30 @@ impl Scheduler {
 
 impl Vm {
     fn thread(&mut self, thread: Value) -> &mut Thread {
+        self.threads.is_untouched = false;
         self.rt.heap.get_mut(thread)
     }
 
     fn new_thread(&mut self, thunk: Option<Value>) -> Value {
+        self.threads.is_untouched = false;
         self.rt.heap.manage(
             Tag::of(Kind::Thread),
             Thread { thunk, call_site: self.call_site.0, budget: self.budget.clone(), ..Thread::default() },
         )
     }
 
+    #[inline]
     pub(super) fn start_main_thread(&mut self) {
-        self.threads.main = self.new_thread(None);
-        self.threads.running = self.threads.main;
         self.stack.frames.extend([Frame::Halt, Frame::Reset]);
     }
 
+    #[inline]
     pub(super) fn abandon_threads(&mut self) {
-        self.stop_waiting(self.threads.main);
         self.budget = None;
-        self.threads.ready.clear();
-        self.threads.failed.clear();
+        if !self.threads.is_untouched {
+            self.stop_waiting(self.threads.main);
+            self.threads = Scheduler::new(&mut self.rt.heap);
+        }
     }
 
     pub(super) fn host_continuation(&mut self) -> Value {
@@ -213,7 +218,15 @@ impl Vm {
     }
 
     /// The running thread's K has come to its end.
+    #[inline]
     pub(super) fn end_thread(&mut self, outcome: Outcome) -> Fallible<Request> {
+        match outcome {
+            Ok(value) if self.threads.is_untouched => Ok(Request::Finish(value)),
+            _ => self.end_among_others(outcome),
+        }
+    }
+
+    fn end_among_others(&mut self, outcome: Outcome) -> Fallible<Request> {
         let running = self.threads.running;
         let ended = self.thread(running);
         (ended.outcome, ended.has_ended) = (Some(outcome), true);

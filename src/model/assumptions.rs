@@ -46,6 +46,17 @@ impl Assumptions {
         self.watches.entry(assumption).or_default().changes = PATIENCE;
     }
 
+    /// The same, unless that would take undoing something.
+    pub fn distrust_if_unmade(&mut self, assumption: Assumption) {
+        if self
+            .watches
+            .get(&assumption)
+            .is_none_or(|watch| watch.units.is_empty() && !watch.read_by_pure_function)
+        {
+            self.distrust(assumption);
+        }
+    }
+
     pub fn watch(&mut self, assumption: Assumption, unit: Value) {
         self.watches.entry(assumption).or_default().units.push(unit);
     }

@@ -47,6 +47,7 @@ pub struct Clock {
 }
 
 impl Clock {
+    #[inline]
     pub fn start(&mut self) {
         if self.limit.is_some() && self.started.is_none() {
             self.started = Some(Instant::now());
@@ -54,10 +55,14 @@ impl Clock {
         }
     }
 
+    #[inline]
     pub fn stop(&mut self) {
-        self.spent += self.started.take().map_or(Duration::ZERO, |started| started.elapsed());
+        if let Some(started) = self.started.take() {
+            self.spent += started.elapsed();
+        }
     }
 
+    #[inline]
     pub(super) fn restart(&mut self) {
         (self.spent, self.started) = (Duration::ZERO, None);
         self.start();

@@ -18,6 +18,7 @@ const STEPS_PER_ACCESS: usize = 50;
 
 pub struct Host {
     pub output: Box<dyn Write + Send>,
+    pub has_unflushed_output: bool,
     /// Where `print-error` writes.
     pub error_output: Box<dyn Write + Send>,
     /// Where `read-line` reads. Without one, it is at the end.
@@ -37,6 +38,7 @@ impl Default for Host {
     fn default() -> Host {
         Host {
             output: Box::new(io::stdout()),
+            has_unflushed_output: false,
             error_output: Box::new(io::stderr()),
             input: None,
             lines: LineState::default(),
@@ -51,6 +53,7 @@ impl Default for Host {
 
 impl Core {
     pub fn write_output(&mut self, text: &str) -> Fallible<()> {
+        self.host.has_unflushed_output = true;
         self.host.output.write_all(text.as_bytes()).map_err(output_failure)
     }
 
@@ -61,8 +64,13 @@ impl Core {
         output.write_all(text.as_bytes()).and_then(|()| output.flush()).map_err(output_failure)
     }
 
+    #[inline]
     pub fn flush_output(&mut self) -> Fallible<()> {
-        self.host.output.flush().map_err(output_failure)
+        if std::mem::take(&mut self.host.has_unflushed_output) {
+            self.host.output.flush().map_err(output_failure)
+        } else {
+            Ok(())
+        }
     }
 
     /// Runs `access` on the file at `path`, if the host allows it.

@@ -9,7 +9,7 @@ use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
 use super::{BYTES_PER_STEP, Core, Dict, Fallible, Vectors, words};
-use crate::heap::{Heap, Integer, Kind, Kinds, Value};
+use crate::heap::{Heap, Integer, Kind, Kinds, STRING_BYTES, Value};
 
 /// A hash and a count of this many bits each fit one fixnum.
 pub const HASH_BITS: u32 = 31;
@@ -32,21 +32,31 @@ pub fn unpack(packed: Value) -> (u32, u32) {
 }
 
 impl Core {
-    #[inline]
+    #[inline(always)]
     pub fn is_same_key(&self, a: Value, b: Value) -> Fallible<bool> {
-        self.is_equal(a, b, Vectors::ByIdentity)
+        if a == b { Ok(true) } else { self.is_equal(a, b, Vectors::ByIdentity) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn key_hash(&self, key: Value) -> Fallible<u32> {
         let bits = if key.is_in(HASHED_BY_PARTS) { self.hash_of_parts(key)? } else { self.hash_of_atom(key) };
         Ok((bits.wrapping_mul(SPREAD) >> (u64::BITS - HASH_BITS)) as u32)
     }
 
-    #[inline]
+    #[inline(always)]
     fn hash_of_atom(&self, atom: Value) -> u64 {
         if let Some(n) = atom.as_fixnum() {
             n as u64
+        } else if atom.is_equal_only_to_itself() {
+            fold(atom.bits())
+        } else {
+            self.hash_of_contents(atom)
+        }
+    }
+
+    fn hash_of_contents(&self, atom: Value) -> u64 {
+        if let Some(fields) = self.heap.short_text(atom) {
+            fields[STRING_BYTES..].iter().fold(SPREAD, |bits, word| fold(bits ^ word.bits()))
         } else if let Some(text) = self.heap.string(atom) {
             self.meter.count(text.len() / BYTES_PER_STEP);
             FxBuildHasher.hash_one(text.as_bytes())

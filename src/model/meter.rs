@@ -33,6 +33,7 @@ impl Default for Meter {
 
 impl Meter {
     /// Gives the next run all of its steps and its time.
+    #[inline]
     pub fn restart(&mut self) {
         self.steps.set(0);
         self.clock.restart();

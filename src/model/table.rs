@@ -1,13 +1,13 @@
-//! How a table is held: a block, and two vectors that only it can see.
+//! How a table is held: a block, and two arrays that only it can see.
 //!
-//! The entries lie in one vector in the order that they were added, each as a link, a key and a
-//! value. A link packs the key's hash with the next entry of its chain. The other vector has the
+//! The entries lie in one array in the order that they were added, each as a link, a key and a
+//! value. A link packs the key's hash with the next entry of its chain. The other array has the
 //! first entry of each chain. Entries are numbered from 1 there, so that 0 ends a chain.
-//! A removed entry leaves a hole, until the entries are next moved to vectors of a better size.
+//! A removed entry leaves a hole, until the entries are next moved to arrays of a better size.
 
 use super::keys::{pack, unpack};
 use super::{Core, Fallible, Pred};
-use crate::heap::{Heap, Kind, Kinds, Tag, Value};
+use crate::heap::{Heap, Kind, Tag, Value};
 
 #[derive(Clone, Copy)]
 pub struct Table(Value);
@@ -44,7 +44,7 @@ impl Table {
         ))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn known(value: Value) -> Table {
         debug_assert!(value.kind() == Kind::Table);
         Table(value)
@@ -55,7 +55,7 @@ impl Table {
     }
 
     /// The predicates of its keys and of its values.
-    #[inline]
+    #[inline(always)]
     pub fn preds(self, heap: &Heap) -> (Pred, Pred) {
         (Pred::known(heap.field(self.0, KEY_PRED)), Pred::known(heap.field(self.0, VALUE_PRED)))
     }
@@ -71,14 +71,14 @@ impl Table {
         Some((position, entries[position][1], entries[position][2]))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(self, rt: &Core, key: Value) -> Fallible<Option<Value>> {
         let found = self.find(rt, rt.key_hash(key)?, key)?;
         Ok(found.map(|found| self.entries(&rt.heap)[found.position][2]))
     }
 
     /// Checks nothing. If it fails, nothing has changed.
-    #[inline]
+    #[inline(always)]
     pub fn set(self, rt: &mut Core, key: Value, value: Value) -> Fallible<()> {
         let hash = rt.key_hash(key)?;
         if let Some(found) = self.find(rt, hash, key)? {
@@ -103,7 +103,7 @@ impl Table {
                 let (its_hash, _) = unpack(self.entries(heap)[previous][0]);
                 self.store(heap, previous, 0, pack(its_hash, next));
             }
-            None => heap.set_element(heap.field(self.0, CHAINS), self.chain(heap, hash), pack(0, next)),
+            None => heap.set_item(heap.field(self.0, CHAINS), self.chain(heap, hash), pack(0, next)),
         }
         self.store(heap, position, 1, HOLE);
         self.store(heap, position, 2, ZERO);
@@ -115,11 +115,11 @@ impl Table {
         Ok(true)
     }
 
-    #[inline]
+    #[inline(always)]
     fn find(self, rt: &Core, hash: u32, key: Value) -> Fallible<Option<Found>> {
         let (heap, mut previous) = (&rt.heap, None);
         let entries = self.entries(heap);
-        let (_, mut next) = unpack(self.vector(heap, CHAINS)[self.chain(heap, hash)]);
+        let (_, mut next) = unpack(self.array(heap, CHAINS)[self.chain(heap, hash)]);
         let mut passed = 0;
         while let Some(position) = (next as usize).checked_sub(1) {
             let [link, other, _] = entries[position];
@@ -136,16 +136,16 @@ impl Table {
     /// Adds a key that it lacks and has room for.
     fn append(self, heap: &mut Heap, hash: u32, key: Value, value: Value) {
         let (position, chain) = (self.count(heap, USED), self.chain(heap, hash));
-        let (_, next) = unpack(self.vector(heap, CHAINS)[chain]);
+        let (_, next) = unpack(self.array(heap, CHAINS)[chain]);
         for (word, content) in [pack(hash, next), key, value].into_iter().enumerate() {
             self.store(heap, position, word, content);
         }
-        heap.set_element(heap.field(self.0, CHAINS), chain, pack(0, position as u32 + 1));
+        heap.set_item(heap.field(self.0, CHAINS), chain, pack(0, position as u32 + 1));
         heap.set_field(self.0, USED, Value::count(position + 1));
         heap.set_field(self.0, SIZE, Value::count(self.size(heap) + 1));
     }
 
-    /// Moves the entries to vectors that they half fill.
+    /// Moves the entries to arrays that they half fill.
     #[cold]
     fn resize(self, rt: &mut Core) -> Fallible<()> {
         let (capacity, used) = ((2 * self.size(&rt.heap)).max(LEAST_CAPACITY), self.count(&rt.heap, USED));
@@ -157,7 +157,7 @@ impl Table {
             heap.set_field(self.0, field, content);
         }
         for position in 0..used {
-            let [link, key, value] = elements(heap, old).as_chunks().0[position];
+            let [link, key, value] = heap.array(old).as_chunks().0[position];
             if key != HOLE {
                 self.append(heap, unpack(link).0, key, value);
             }
@@ -165,40 +165,35 @@ impl Table {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn count(self, heap: &Heap, field: usize) -> usize {
         heap.field(self.0, field).as_fixnum().unwrap_or(0) as usize
     }
 
-    #[inline]
-    fn vector(self, heap: &Heap, field: usize) -> &[Value] {
-        elements(heap, heap.field(self.0, field))
+    #[inline(always)]
+    fn array(self, heap: &Heap, field: usize) -> &[Value] {
+        heap.array(heap.field(self.0, field))
     }
 
-    #[inline]
+    #[inline(always)]
     fn entries(self, heap: &Heap) -> &[[Value; ENTRY_WORDS]] {
-        self.vector(heap, ENTRIES).as_chunks().0
+        self.array(heap, ENTRIES).as_chunks().0
     }
 
-    #[inline]
+    #[inline(always)]
     fn store(self, heap: &mut Heap, position: usize, word: usize, content: Value) {
-        heap.set_element(heap.field(self.0, ENTRIES), position * ENTRY_WORDS + word, content);
+        heap.set_item(heap.field(self.0, ENTRIES), position * ENTRY_WORDS + word, content);
     }
 
     /// The top bits of a hash are its best, and a product takes those.
-    #[inline]
+    #[inline(always)]
     fn chain(self, heap: &Heap, hash: u32) -> usize {
-        let chains = heap.vector_length(heap.field(self.0, CHAINS));
+        let chains = self.array(heap, CHAINS).len();
         ((u64::from(hash) * chains as u64) >> super::keys::HASH_BITS) as usize
     }
 }
 
-#[inline]
-fn elements(heap: &Heap, vector: Value) -> &[Value] {
-    heap.vector(vector).unwrap_or_default()
-}
-
-/// The vectors for the chains and the entries.
+/// The arrays for the chains and the entries.
 fn storage(heap: &mut Heap, capacity: usize) -> [Value; 2] {
-    [capacity, capacity * ENTRY_WORDS].map(|length| heap.new_vector(length, ZERO, ZERO, Kinds::NONE))
+    [capacity, capacity * ENTRY_WORDS].map(|length| heap.new_array(length, ZERO))
 }

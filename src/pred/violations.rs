@@ -296,6 +296,8 @@ impl Inquiry for Violations {
             let holds = match check.subject {
                 _ if level.is_moot(check) => Some(true),
                 Part::Missing { .. } => Some(false),
+                // The machine has compiled code for the whole, and most values pass it.
+                _ if level.failed.is_none() => answer.take(),
                 _ => answer.take().or_else(|| rt.quick_check(check.pred, check.value)),
             };
             let Some(holds) = holds else { return Ok(Step::Needs(Need::Check(check.pred, check.value))) };

@@ -40,7 +40,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <dict> <top> <top>) <dict>)",
         doc: "A dict that has `value` for `key`. A key that was there keeps its place in the order.",
         effect: Effect::Pure,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::DictSet),
         body: Body::Plain(|rt, args| rt.dict_set(args[0], args[1], args[2])),
     },
     Primitive {
@@ -48,7 +48,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <dict> <top>) <dict>)",
         doc: "A dict that has no value for `key`.",
         effect: Effect::Pure,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::DictRemove),
         body: Body::Plain(|rt, args| rt.dict_remove(args[0], args[1])),
     },
     Primitive {

@@ -100,7 +100,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: PART_OF_LIST,
         doc: "The first `count` elements. A list that is too short is a `range` failure.",
         effect: Effect::Pure,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::Take),
         body: Body::Plain(|rt, args| {
             let (count, _) = skip(rt, args[0], args[1], "take")?;
             rt.afford_list(count)?;
@@ -112,7 +112,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: PART_OF_LIST,
         doc: "All but the first `count` elements, likewise.",
         effect: Effect::Pure,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::Drop),
         body: Body::Plain(|rt, args| Ok(skip(rt, args[0], args[1], "drop")?.1)),
     },
     Primitive {
@@ -132,7 +132,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <list>) <integer>)",
         doc: "The number of elements.",
         effect: Effect::Pure,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::Length),
         body: Body::Plain(|rt, args| rt.length(args[0]).map(Value::count)),
     },
     Primitive {
@@ -156,7 +156,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <integer> <integer>) (elt-pred <integer>))",
         doc: "The integers from `from` up to, but not including, `to`.",
         effect: Effect::Pure,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::Range),
         body: Body::Plain(|rt, args| range(rt, args[0], args[1])),
     },
     Primitive {

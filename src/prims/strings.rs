@@ -7,8 +7,9 @@ use smallvec::SmallVec;
 
 use super::comparison::in_order;
 use super::lists::belied_element;
+use super::text::pieces::{append, find, slice};
 use super::{Body, Effect, Primitive};
-use crate::heap::{Kind, Value};
+use crate::heap::{Kind, LONGEST_SHORT, Value};
 use crate::model::{BYTES_PER_STEP, Failure, FailureKind, Fallible, Intrinsic, Style, clamped};
 use crate::syntax::Runtime;
 use crate::syntax::reader::{Number, is_long_integer, parse_number};
@@ -29,7 +30,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <string> <integer>) <integer>)",
         doc: "The code of the Unicode scalar at `index`, counted from 0.",
         effect: Effect::Foldable,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::StringRef),
         body: Body::Plain(|rt, args| scalar_at(rt, args[0], args[1])),
     },
     Primitive {
@@ -61,7 +62,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         doc: "The text of each string in turn.",
         effect: Effect::Pure,
         intrinsic: None,
-        body: Body::Plain(|rt, args| concatenate(rt, args.iter().copied())),
+        body: Body::Plain(|rt, args| join(rt, args, None)),
     },
     Primitive {
         usage: "(substring s from to)",
@@ -86,10 +87,11 @@ pub const PRIMITIVES: &[Primitive] = &[
         effect: Effect::Pure,
         intrinsic: None,
         body: Body::Plain(|rt, args| {
-            let parts: SmallVec<[Value; 32]> = rt.heap.items(args[0]).collect();
+            let mut parts = SmallVec::<[Value; 32]>::new();
+            rt.heap.items(args[0]).for_each(|part| parts.push(part));
             match parts.iter().find(|&&part| part.kind() != Kind::String) {
                 Some(&part) => Err(belied_element(rt, part, "<string>")),
-                None => concatenate(rt, parts.iter().flat_map(|&part| [args[1], part]).skip(1)),
+                None => join(rt, &parts, Some(args[1])),
             }
         }),
     },
@@ -146,16 +148,37 @@ fn compare(rt: &mut Runtime, a: Value, b: Value) -> Fallible<Option<Ordering>> {
 }
 
 #[inline]
-fn concatenate(rt: &mut Runtime, strings: impl Iterator<Item = Value> + Clone) -> Fallible<Value> {
-    rt.meter.count(strings.clone().count() / 4);
-    rt.afford_text(rt.heap.cost_of_concatenating(strings.clone()))?;
-    Ok(rt.heap.concatenate(strings))
+fn join(rt: &mut Runtime, strings: &[Value], separator: Option<Value>) -> Fallible<Value> {
+    rt.meter.count(strings.len() / 4);
+    rt.heap.short_join(strings, separator).map_or_else(|| long_join(rt, strings, separator), Ok)
+}
+
+fn long_join(rt: &mut Runtime, strings: &[Value], separator: Option<Value>) -> Fallible<Value> {
+    let (heap, first) = (&rt.heap, strings[0]);
+    let (scalars, bytes) = heap.measure(strings, separator);
+    let (added, room) = (bytes - heap.bytes_in(first), heap.room_after(first));
+    let is_in_place = room.is_some_and(|room| added <= room);
+    // A long string that has grown by a little is likely to do so again.
+    let spare = if room.is_some() && added <= bytes / 2 { bytes / 4 } else { 0 };
+    let capacity = if is_in_place { added } else { bytes.saturating_add(spare) };
+    rt.afford_text(capacity)?;
+    let mut text = String::with_capacity(capacity);
+    append(&rt.meter, &mut text, if is_in_place { "" } else { heap.text(first) })?;
+    for &string in &strings[1..] {
+        for part in separator.into_iter().chain([string]) {
+            append(&rt.meter, &mut text, heap.text(part))?;
+        }
+    }
+    Ok(if is_in_place {
+        rt.heap.extended(first, &text, scalars)
+    } else {
+        rt.heap.new_long_string(text, scalars)
+    })
 }
 
 fn scalar_at(rt: &mut Runtime, string: Value, index: Value) -> Fallible<Value> {
     let position = rt.position(index, "string", rt.heap.scalars(string))?;
-    let scalar = rt.heap.text(string)[rt.heap.offset(string, position)..].chars().next();
-    Ok(Value::count(scalar.map_or(0, |scalar| scalar as usize)))
+    Ok(Value::count(rt.heap.scalar_at(string, position).map_or(0, |scalar| scalar as usize)))
 }
 
 fn substring(rt: &mut Runtime, string: Value, from: Value, to: Value) -> Fallible<Value> {
@@ -169,7 +192,8 @@ fn substring(rt: &mut Runtime, string: Value, from: Value, to: Value) -> Fallibl
         return Err(Failure::new(FailureKind::Range, text).about(to));
     }
     rt.afford_text(end - start)?;
-    Ok(rt.heap.substring(string, start..end))
+    let part = rt.heap.offset(string, start)..rt.heap.offset(string, end);
+    slice(rt, string, part)
 }
 
 fn split(rt: &mut Runtime, string: Value, separator: Value) -> Fallible<Value> {
@@ -186,18 +210,23 @@ fn split(rt: &mut Runtime, string: Value, separator: Value) -> Fallible<Value> {
     // Setting up a search costs more than a short text's bytes do.
     match separator.as_bytes() {
         [] => text.char_indices().try_for_each(|(at, scalar)| cut_at(at + scalar.len_utf8()))?,
-        [only] => {
+        [only] if text.len() <= LONGEST_SHORT => {
             text.bytes().enumerate().filter(|(_, byte)| byte == only).try_for_each(|(at, _)| cut_at(at))?
         }
-        _ => text.match_indices(separator).try_for_each(|(at, _)| cut_at(at))?,
+        _ => {
+            let mut from = 0;
+            while let Some(offset) = find(&rt.meter, &text[from..], separator)? {
+                cut_at(from + offset)?;
+                from += offset + separator.len();
+            }
+        }
     }
     if !separator.is_empty() {
         cut_at(text.len())?;
     }
-    Ok(parts.into_iter().rev().fold(Value::NIL, |list, part| {
-        let part = rt.heap.slice(string, part);
-        rt.heap.cons(part, list)
-    }))
+    parts.iter().rev().try_fold(Value::NIL, |list, part| {
+        slice(rt, string, part.clone()).map(|part| rt.heap.cons(part, list))
+    })
 }
 
 fn to_number(rt: &mut Runtime, string: Value) -> Fallible<Value> {

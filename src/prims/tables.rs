@@ -12,7 +12,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (or-pred (list-pred) (list-pred <pred> <pred>)) <table>)",
         doc: "An empty table, whose keys and values must satisfy these predicates.",
         effect: Effect::Confined,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::NewTable),
         body: Body::Plain(|rt, args| {
             let [keys, values] =
                 [0, 1].map(|at| args.get(at).map_or(rt.preds.top, |&pred| Pred::known(pred)));
@@ -24,7 +24,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (or-pred (list-pred <table> <top>) (list-pred <table> <top> <top>)) <top>)",
         doc: "The value for `key`, or else `default`. With neither, a `range` failure.",
         effect: Effect::Confined,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::TableRef),
         body: Body::Plain(|rt, args| {
             Table::known(args[0]).get(rt, args[1])?.or(args.get(2).copied()).ok_or_else(|| {
                 let text = format!("the table has no key {}", rt.brief(args[1], 60));

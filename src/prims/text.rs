@@ -6,7 +6,7 @@ use super::{Body, Effect, Primitive};
 use crate::heap::Value;
 use crate::model::{BYTES_PER_STEP, Failure, FailureKind, Fallible, ListBuilder, Meter, clamped};
 use crate::syntax::Runtime;
-use pieces::{append, find, pieces, scan, trim_end};
+use pieces::{append, find, pieces, scan, slice, trim_end};
 
 const STRING_OF_STRING: &str = "(-> (list-pred <string>) <string>)";
 const TEST_OF_TWO: &str = "(-> (list-pred <string> <string>) <boolean>)";
@@ -70,7 +70,7 @@ pub const PRIMITIVES: &[Primitive] = &[
             rt.meter.charge(text.len() / SCALARS_PER_STEP)?;
             let start = scan(&rt.meter, text, |piece| piece.find(|it: char| !it.is_whitespace()))?;
             let part = start..start + trim_end(&rt.meter, &text[start..], char::is_whitespace)?.len();
-            Ok(rt.heap.slice(args[0], part))
+            slice(rt, args[0], part)
         }),
     },
     Primitive {
@@ -258,7 +258,7 @@ fn lines(rt: &mut Runtime, string: Value) -> Fallible<Value> {
                 |piece| if has_returns { piece.find(['\n', '\r']) } else { piece.find('\n') },
             )?;
         let ending = if rest[length..].starts_with("\r\n") { 2 } else { usize::from(length < rest.len()) };
-        let line = rt.heap.slice(string, start..start + length);
+        let line = slice(rt, string, start..start + length)?;
         lines.push(rt, line)?;
         start += length + ending;
     }

@@ -15,7 +15,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <pred> <integer> <top>) <vector>)",
         doc: "A vector of `length` times `fill`, whose elements must always satisfy `pred`.",
         effect: Effect::Confined,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::NewVector),
         body: Body::Shortcut(
             |rt, args| {
                 rt.quick_check(Pred::known(args[0]), args[2])?
@@ -105,7 +105,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         signature: "(-> (list-pred <vector>) <list>)",
         doc: "The present elements, as a list.",
         effect: Effect::Confined,
-        intrinsic: None,
+        intrinsic: Some(Intrinsic::VectorToList),
         body: Body::Plain(|rt, args| {
             let items = items(&rt.heap, args[0]).to_vec();
             rt.afford_list(items.len())?;

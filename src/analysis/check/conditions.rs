@@ -177,6 +177,14 @@ impl<'a> Conditions<'a> {
         let other = if operands.len() == 2 { self.frame.value(operands[1 - at]) } else { None };
         let pred = match (callee, at) {
             (IsNull, 0) => self.rt.list_pred(&[], None),
+            (HasLength, 0) => {
+                let (top, &[_, count, or_more]) = (self.rt.preds.top, operands) else { return None };
+                let or_more = self.frame.value(or_more)?.is_true();
+                match (self.small_count(count)?, or_more) {
+                    (0, true) => self.rt.kind_pred(Kinds::of(Kind::List)),
+                    (count, _) => self.rt.list_pred(&vec![top; count], or_more.then_some(top)),
+                }
+            }
             (IsList, 0) => self.rt.kind_pred(Kinds::of(Kind::List)),
             (CheckPred, 1) => Pred::new(other?)?,
             (IsEq, _) => self.rt.eq_pred(other?),
@@ -188,6 +196,10 @@ impl<'a> Conditions<'a> {
             _ => return None,
         };
         self.partition(&path, pred)
+    }
+
+    fn small_count(&self, node: NodeId) -> Option<usize> {
+        u8::try_from(self.frame.value(node)?.as_fixnum()?).ok().map(usize::from)
     }
 
     fn equal_to(&mut self, value: Value) -> Option<Pred> {
@@ -255,6 +267,9 @@ impl<'a> Conditions<'a> {
                         (Intrinsic::Cadr, [_]) => path.extend([First, Rest]),
                         (Intrinsic::Cddr, [_]) => path.extend([Rest, Rest]),
                         (Intrinsic::Caddr, [_]) => path.extend([First, Rest, Rest]),
+                        (Intrinsic::ListRef, &[_, index]) => path.extend(
+                            [First].into_iter().chain(std::iter::repeat_n(Rest, self.small_count(index)?)),
+                        ),
                         (Intrinsic::DictRef, &[_, key]) => path.push(Key(frame.value(key)?)),
                         _ => return None,
                     }

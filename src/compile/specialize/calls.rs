@@ -95,7 +95,7 @@ impl Specializer<'_> {
             return self.call_generally(call, path, callee);
         }
         match self.fact(&path, callee).origin {
-            Origin::Closure(function) => match self.parameter_preds(function, call.args.len()) {
+            Origin::Closure(function, _) => match self.parameter_preds(function, call.args.len()) {
                 Some(preds) => self
                     .guard_each(path, call.args, &preds, call.spare())
                     .into_iter()

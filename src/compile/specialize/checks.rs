@@ -18,6 +18,7 @@ impl Specializer<'_> {
         let function = self.activations[0].function;
         let preds = self.entry_preds(function);
         self.emit(&mut path, Op::Push { context: Context::Place });
+        self.note_examples(&mut path, params.len());
         let mut passed = match &preds {
             Some(preds) if self.optimize || preds.is_empty() => {
                 self.guard_each(path, params, preds, self.top(0))
@@ -31,6 +32,7 @@ impl Specializer<'_> {
         }
         let mut path = Path { openings: passed.unwrap_or_default().openings, ..Path::default() };
         self.entry = Some(self.graph.label(&mut path.openings));
+        self.note_examples(&mut path, params.len());
         for (&param, &pred) in params.iter().zip(preds.iter().flatten()) {
             self.assume(&mut path, param, pred);
         }

@@ -1,45 +1,50 @@
 //! The tests of ranges, records, containers and recursive predicates.
 
+use super::comparisons::is_small_bound;
 use super::predicates::{INTERPRETERS_BITS, REMEMBERING, Subject};
 use super::{Path, Specializer, Split};
-use crate::code::{Op, Pc, Small};
+use crate::code::{Op, Pc};
 use crate::compile::facts::Fact;
+use crate::compile::shapes::fixnum_bounds;
 use crate::heap::{CELL_PRED, Kind, Kinds, Tag, VECTOR_PRED, Value};
 use crate::model::Pred;
 
 impl Specializer<'_> {
-    /// A range, on a number of its kind. One that is not immediate misses.
+    /// A range. A number of its kind misses unless it is immediate, or a plain integer.
     pub(super) fn test_range(
         &mut self,
         mut path: Path,
         subject: Subject,
         range: Pred,
-        bounds: [Option<Value>; 2],
+        kind: Kind,
+        [low, high]: [Option<Value>; 2],
     ) -> Split {
-        let (a, subject) = self.held(&mut path, subject);
-        let target = Pc::NONE;
-        let condition = |(bound, is_high): (Option<Value>, bool)| {
-            let bound = bound?;
-            Some(match (self.rt.heap.float(bound), bound.as_fixnum()) {
-                (Some(x), _) if x.is_finite() => Some(Op::IfBelowFloat {
-                    a,
-                    x: if is_high { x.next_up() } else { x },
-                    when: is_high,
-                    target,
-                }),
-                (_, Some(n)) if is_high => Small::new(n + 1).map(|n| Op::IfBelow { a, n, target }),
-                (_, Some(n)) => Small::new(n).map(|n| Op::IfAtLeast { a, n, target }),
-                _ => None,
-            })
+        let ((a, subject), target) = (self.held(&mut path, subject), Pc::NONE);
+        let integers =
+            fixnum_bounds(low, high).filter(|bounds| bounds.iter().flatten().all(|&n| is_small_bound(n)));
+        let condition = |(bound, when): (Option<Value>, bool)| {
+            let x = self.rt.heap.float(bound?).filter(|x| x.is_finite());
+            Some(x.map(|x| Op::IfBelowFloat { a, x: if when { x.next_up() } else { x }, when, target }))
         };
-        let conditions: Option<Vec<Op>> =
-            bounds.into_iter().zip([false, true]).filter_map(condition).collect();
-        let Some(conditions) = conditions.filter(|conditions| !conditions.is_empty()) else {
+        let floats: Option<Vec<Op>> =
+            [(low, false), (high, true)].into_iter().filter_map(condition).collect();
+        if low.or(high).is_none() || integers.is_none() && floats.is_none() {
             return self.interpret(path, subject, range);
+        }
+        // Any other kind misses too, which is all that a guard needs.
+        let is_number = match subject.must_pass {
+            true => (Some(path), None),
+            false => self.split_on_kinds(path, subject.value, Kinds::of(kind), subject.spare),
         };
-        conditions
-            .into_iter()
-            .fold((Some(path), None), |so_far, op| self.and_then(so_far, |this, path| this.split(path, op)))
+        match integers {
+            Some([low, high]) => {
+                self.and_then(is_number, |this, path| this.split_on_bounds(path, a, low, high))
+            }
+            None => floats
+                .into_iter()
+                .flatten()
+                .fold(is_number, |so_far, op| self.and_then(so_far, |this, path| this.split(path, op))),
+        }
     }
 
     pub(super) fn test_record(
@@ -70,7 +75,7 @@ impl Specializer<'_> {
         })
     }
 
-    /// A content-pred. A cell or a vector most often has the very predicate that it asks for.
+    /// A content-pred. A cell or a vector most often has the predicate that is guessed, or else the very one asked for.
     pub(super) fn test_content(
         &mut self,
         mut path: Path,
@@ -83,6 +88,9 @@ impl Specializer<'_> {
             split = self.or_else(split, |this, path| {
                 let is_holder = this.split_on_kinds(path, subject.value, Kinds::of(kind), subject.spare);
                 this.and_then(is_holder, |this, mut path| {
+                    let likely = this.likely_pred(this.fact(&path, subject.value), Tag::of(kind), index);
+                    let likely =
+                        likely.filter(|&likely| this.rt.surely_implies(likely, content)).unwrap_or(content);
                     let to = subject.spare;
                     let own = this.produce(
                         &mut path,
@@ -90,7 +98,7 @@ impl Specializer<'_> {
                         to,
                         Fact::ANY,
                     );
-                    this.split_on_identity(path, own, content.value())
+                    this.split_on_identity(path, own, likely.value())
                 })
             });
         }

@@ -5,7 +5,7 @@ use super::predicates::Subject;
 use super::{Path, Specializer, Split};
 use crate::code::{Op, Pc, Slot, Small};
 use crate::compile::facts::Fact;
-use crate::compile::shapes::{runs_functions, unfolded};
+use crate::compile::shapes::{part_for, runs_functions};
 use crate::compile::unit::Place;
 use crate::heap::{Kind, Kinds, Tag, Value};
 use crate::model::{Dict, Field, Intrinsic, Pred, Term};
@@ -50,7 +50,7 @@ impl Specializer<'_> {
 
     /// The path on which a small dict has given the value for a key to `to`, and the other.
     fn quick_ref(&mut self, mut path: Path, [dict, key]: [Place; 2], spare: Slot, to: Slot) -> (Path, Path) {
-        let fact = self.entry_of(self.fact(&path, dict), key);
+        let fact = self.entry_of(self.fact(&path, dict), self.fact(&path, key));
         let (a, key) = (self.slot_of(&mut path, dict, spare.plus(1)), self.slot_of(&mut path, key, spare));
         let openings = self.emit(&mut path, Op::QuickDictRef { to, a, key, target: Pc::NONE });
         let other = path.branch(openings);
@@ -58,21 +58,35 @@ impl Specializer<'_> {
         (path, other)
     }
 
-    /// What is true of the value for `key`, if the dict has one.
-    pub(super) fn entry_of(&mut self, dict: Fact, key: Place) -> Fact {
+    /// The dict shape that a dict has passed, and what that asks of `key` and of its value.
+    fn demands_on(&mut self, dict: Fact, key: Fact) -> Option<(Pred, [Pred; 2])> {
+        let passed = dict.own.pred.filter(|_| dict.own.kinds == Kinds::of(Kind::Dict))?;
+        let shape = part_for(self.rt, passed, Kind::Dict, |term| matches!(term, Term::Dict { .. }))?;
         let heap = &self.rt.heap;
-        let pred = dict.own.pred.and_then(|pred| match unfolded(heap, pred).term(heap) {
-            Term::Dict { fields, values, .. } if fields.is_empty() => Some(*values),
-            Term::Dict { fields, .. } => {
-                let key = key.constant()?;
-                let is_its = |own: Value| {
-                    own == key || heap.string(own).is_some_and(|own| heap.string(key) == Some(own))
-                };
-                fields.iter().take(64).find(|field| is_its(field.key_value(heap))).map(|field| field.pred)
-            }
-            _ => None,
-        });
-        pred.map_or(Fact::ANY, |pred| self.having_passed(Fact::ANY, pred))
+        let (fields, keys, values) = shape.dict_parts(heap);
+        if fields.is_empty() {
+            return Some((shape, [keys, values]));
+        }
+        let key = key.constant()?;
+        let is_its =
+            |own: Value| own == key || heap.string(own).is_some_and(|own| heap.string(key) == Some(own));
+        let field = fields.iter().take(64).find(|field| is_its(field.key_value(heap)))?;
+        Some((shape, [self.rt.preds.top, field.pred]))
+    }
+
+    /// What is true of the value for `key`, if the dict has one.
+    pub(super) fn entry_of(&mut self, dict: Fact, key: Fact) -> Fact {
+        self.demands_on(dict, key).map_or(Fact::ANY, |(_, [_, pred])| self.having_passed(Fact::ANY, pred))
+    }
+
+    /// The shape that a dict still has with this `value` for `key`, or with none.
+    pub(super) fn shape_kept(&mut self, dict: Fact, key: Fact, value: Option<Fact>) -> Option<Pred> {
+        let (shape, [keys, values]) = self.demands_on(dict, key)?;
+        let is_kept = match value {
+            Some(value) => self.proves(key, keys) && self.proves(value, values),
+            None => shape.dict_parts(&self.rt.heap).0.is_empty(),
+        };
+        is_kept.then_some(shape)
     }
 
     /// A dict shape, on a dict. As in the interpreter, no function runs until the keys are known to be right.

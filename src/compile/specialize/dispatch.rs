@@ -103,9 +103,7 @@ impl Specializer<'_> {
     /// running method is known, or can be guessed.
     pub(super) fn call_next_method(&mut self, call: Call, path: Path, operands: &[Place]) -> Option<Path> {
         let (heap, &[_, running]) = (&self.rt.heap, operands) else { return Some(path) };
-        let guess = (running == Place::Slot(Slot(0))
-            && Function::of(heap, self.closure) == Some(self.activations[0].function))
-        .then_some(self.closure);
+        let guess = self.running_closure().filter(|_| running == Place::Slot(Slot(0)));
         let Some(method) = running.constant().or(guess) else { return Some(path) };
         // The method's closure holds the box of the generic that it was defined on.
         let holds_it = |&cell: &Value| {

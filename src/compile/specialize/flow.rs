@@ -3,12 +3,10 @@
 use super::{Arrival, Path, Specializer, Split};
 use crate::code::{Label, Op, Pc, Slot};
 use crate::compile::cps::{Atom, ContId, Next, Term, Var};
-use crate::compile::facts::Fact;
+use crate::compile::facts::{Fact, Origin};
 use crate::compile::unit::{ActivationId, Caller, Exit, Place, Point, Site};
-use crate::heap::{CELL_CONTENT, Tag, Value};
+use crate::heap::{Tag, Value};
 use crate::model::Intrinsic;
-
-const LONGEST_SEARCHED_LOOP: usize = 100;
 
 impl Specializer<'_> {
     pub(super) fn resume(&mut self, point: Point, path: Path) {
@@ -47,21 +45,19 @@ impl Specializer<'_> {
         match cps.cont(at).term {
             Term::Pass { value, next } => self.pass(id, next, path, self.place(id, value)),
             Term::Global { binding, next, .. } => {
-                let value = self.rt.heap.field(binding, CELL_CONTENT);
-                let place = if self.may_assume_unchanged(binding) && !value.is_absent() {
-                    Place::Constant(value)
-                } else {
+                let place = self.constant_in(binding).map(Place::Constant).unwrap_or_else(|| {
                     self.set_site(Site { exit: Exit::Unbound, ..site });
-                    let to = self.result_slot(id, next, free);
-                    let fact = self.constraint(binding).map_or(Fact::ANY, |pred| self.content_of(pred));
+                    let (to, fact) = (self.result_slot(id, next, free), self.content_of_global(binding));
                     self.produce(&mut path, Op::Global { to, binding }, to, fact)
-                };
+                });
                 self.pass(id, next, path, place);
             }
             Term::Captured { index, next } => {
                 let place = self.capture(id, index).unwrap_or_else(|a| {
-                    let to = self.result_slot(id, next, free);
-                    self.produce(&mut path, Op::Field { to, a, tag: Tag::CLOSURE, index }, to, Fact::ANY)
+                    let (to, fact) = (self.result_slot(id, next, free), self.captured_by(&path, a, index));
+                    let read =
+                        || self.produce(&mut path, Op::Field { to, a, tag: Tag::CLOSURE, index }, to, fact);
+                    fact.constant().map(Place::Constant).unwrap_or_else(read)
                 });
                 self.pass(id, next, path, place);
             }
@@ -104,6 +100,13 @@ impl Specializer<'_> {
                 Ok(Place::Constant(self.rt.heap.field(closure, index.into())))
             }
             (None, Place::Slot(closure)) => Err(closure),
+        }
+    }
+
+    pub(super) fn captured_by(&self, path: &Path, closure: Slot, index: u16) -> Fact {
+        match self.fact(path, Place::Slot(closure)).origin {
+            Origin::Closure(_, Some(first)) => self.facts.at(first.plus(index)),
+            _ => Fact::ANY,
         }
     }
 
@@ -208,52 +211,19 @@ impl Specializer<'_> {
             path.newborn = None;
             self.loop_heads.insert((id, at), self.graph.label(&mut path.openings));
             let preds = head.pred.and_then(|pred| self.positions(self.place(id, pred), cps.params(at).len()));
+            let initial =
+                cps.params(at).map(|var| self.fact(&path, self.place(id, Atom::Var(var)))).collect();
+            let invariants = self.invariants(id, at, &path, initial);
             for (home, index) in stored {
-                let fact = self.fact(&path, Place::Slot(home));
-                let walks = fact.is_list() && self.only_walks(id, at, index);
                 self.facts.set(
                     &mut path.facts,
                     home,
-                    if walks { Fact::list_of(fact.elements) } else { Fact::ANY },
+                    invariants.as_ref().map_or(Fact::ANY, |facts| facts[index]),
                 );
                 preds.iter().for_each(|preds| self.assume(&mut path, Place::Slot(home), preds[index]));
             }
         }
         path
-    }
-
-    /// Whether each turn of a loop gives one of its variables that variable again, or its `cdr`.
-    fn only_walks(&mut self, id: ActivationId, head: ContId, index: usize) -> bool {
-        let cps = self.activations[id].cps.clone();
-        let (walker, Some(whole)) =
-            (Atom::Var(Var(cps.cont(head).params.start + index as u32)), &cps.cont(head).head_of)
-        else {
-            return false;
-        };
-        let body = &cps.conts[head.0 as usize..=whole.end.0 as usize];
-        // Only a variable that one term alone passes to can be followed back to that term.
-        let source = |atom: Atom| {
-            let Atom::Var(var) = atom else { return None };
-            let next = Next::Cont(cps.var(var).bound_in);
-            let mut terms = body.iter().map(|cont| &cont.term).filter(|term| term.next() == Some(next));
-            terms.next().filter(|_| terms.next().is_none())
-        };
-        let mut turns = body.iter().filter_map(|cont| match &cont.term {
-            Term::Bind { values, next, .. } if *next == head => Some(values[index]),
-            _ => None,
-        });
-        let mut is_cdr = |operator: Atom| match source(operator) {
-            Some(&Term::Global { binding, .. }) => {
-                self.rt.heap.field(binding, CELL_CONTENT) == Intrinsic::Cdr.primop()
-                    && self.may_assume_unchanged(binding)
-            }
-            _ => false,
-        };
-        let walks = |value: Atom| match source(value) {
-            Some(Term::Call { operator, operands, .. }) if operands[..] == [walker] => is_cdr(*operator),
-            _ => value == walker,
-        };
-        whole.pred.is_none() && body.len() <= LONGEST_SEARCHED_LOOP && turns.all(walks)
     }
 
     pub(super) fn join(&mut self, paths: impl IntoIterator<Item = Path>) -> Option<Path> {

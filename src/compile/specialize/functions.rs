@@ -70,6 +70,8 @@ impl Specializer<'_> {
         base: Slot,
         to: Slot,
     ) -> Place {
+        let ids: Vec<_> = captures.iter().map(|&capture| self.facts.add(self.fact(path, capture))).collect();
+        let fact = Fact::closure(&self.rt.heap, function, ids.first().copied());
         let op = match captures.len() {
             count @ 0..=4 => {
                 let slot = |index: usize| {
@@ -85,7 +87,7 @@ impl Specializer<'_> {
                 Op::CloseMany { to, function, base, count: count as u16 }
             }
         };
-        self.produce(path, op, to, Fact::closure(&self.rt.heap, function))
+        self.produce(path, op, to, fact)
     }
 
     fn is_for_value_pred(&self, call: Call) -> bool {

@@ -4,7 +4,7 @@ use super::calls::{Call, MOST_ARGUMENTS, Target};
 use super::predicates::Subject;
 use super::{Path, Specializer, Split};
 use crate::code::{Context, Op, Pc};
-use crate::compile::facts::{Fact, Origin, Shape};
+use crate::compile::facts::{Fact, Origin};
 use crate::compile::unit::Place;
 use crate::compile::{Point, parameter_pred};
 use crate::heap::{Kind, Kinds, Tag, Value};
@@ -22,8 +22,9 @@ impl Specializer<'_> {
             return;
         };
         let (is_plain, count) = (self.primitives.may_be_plain(primop), call.args.len());
-        let has_body =
-            count <= MOST_ARGUMENTS && (is_plain || self.primitives.written_body(primop).is_some());
+        let is_hosts = self.rt.primops.host_index(primop).is_some();
+        let has_body = count <= MOST_ARGUMENTS
+            && (is_plain || is_hosts || self.primitives.written_body(primop).is_some());
         let args_pred = has_body.then(|| self.rt.primop_args_pred(primop, count)).flatten();
         let Some(preds) = args_pred.and_then(|pred| self.positions(Place::Constant(pred.value()), count))
         else {
@@ -33,9 +34,14 @@ impl Specializer<'_> {
                 self.transfer(call, path, Target::Unknown(Place::Constant(primop)), None)
             };
         };
-        let Some(path) = self.guard_each(path, call.args, &preds, call.spare()) else { return };
+        let Some(mut path) = self.guard_each(path, call.args, &preds, call.spare()) else { return };
         if is_plain {
             self.call_plain(call, path, primop, true);
+        } else if is_hosts {
+            let (op, fact) =
+                (Op::CallHost { base: call.base, primop, count: count as u16 }, self.result_of(primop, &[]));
+            let result = self.call_in_place(call, &mut path, op, fact);
+            self.pass(call.id, call.next, path, result);
         } else if let Some(path) = self.inline_written(call, path, primop) {
             self.transfer(call, path, Target::Unknown(Place::Constant(primop)), None);
         }
@@ -116,8 +122,9 @@ impl Specializer<'_> {
             (Intrinsic::Box, &[value, Place::Constant(pred)]) if pred.is_in(Kinds::PRED) => {
                 self.new_cell(call, path, value, Pred::known(pred), Origin::Cell(Pred::known(pred)))
             }
-            (Intrinsic::ConstrainBox, &[Place::Slot(cell), ..]) => {
-                self.facts.set(&mut path.facts, cell, Fact::of_kind(Kind::Cell));
+            (Intrinsic::ConstrainBox, &[Place::Slot(cell), pred]) => {
+                let origin = pred.constant().and_then(Pred::new).map_or(Origin::Unknown, Origin::LikeCell);
+                self.facts.set(&mut path.facts, cell, Fact { origin, ..Fact::of_kind(Kind::Cell) });
                 return Some(path);
             }
             (Intrinsic::EmptyBox, []) => {
@@ -125,12 +132,9 @@ impl Specializer<'_> {
             }
             (Intrinsic::CheckPred, &[pred @ Place::Slot(_), _]) => {
                 path = self.guard_kinds(path, pred, Kinds::PRED, call.spare())?;
-                self.call_in_place(
-                    call,
-                    path,
-                    Op::CallChecker { base: call.base },
-                    Fact::of_kind(Kind::Boolean),
-                );
+                let op = Op::CallChecker { base: call.base };
+                let answer = self.call_in_place(call, &mut path, op, Fact::of_kind(Kind::Boolean));
+                self.pass(call.id, call.next, path, answer);
             }
             (Intrinsic::ObjectRef | Intrinsic::ObjectHas, [_, _])
             | (Intrinsic::ObjectRef | Intrinsic::ObjectSet, [_, _, _]) => self.access_field(name, call, path),
@@ -140,8 +144,8 @@ impl Specializer<'_> {
                 let passed = self.insist(split);
                 self.pass_truth(call.id, call.next, (passed, None));
             }
-            (Intrinsic::Abs, &[_]) | (Intrinsic::Min | Intrinsic::Max, &[_, _]) => {
-                self.choose_integer(name, call, path)
+            (Intrinsic::Abs, [_]) | (Intrinsic::Min | Intrinsic::Max, [_, _, ..]) if is_small => {
+                return self.choose_integer(name, call, path);
             }
             _ => {
                 let value = self
@@ -184,6 +188,12 @@ impl Specializer<'_> {
             (Intrinsic::IsList, &[value], _) => {
                 self.split_on_kinds(path, value, Kinds::of(Kind::List), call.base)
             }
+            (Intrinsic::HasLength, &[value, Place::Constant(count), Place::Constant(or_more)], _) => {
+                let Some(count) = count.as_fixnum().and_then(|count| count.try_into().ok()) else {
+                    return Err(path);
+                };
+                self.split_on_length(path, value, count, or_more.is_true(), call.base)
+            }
             (Intrinsic::IsNull, &[value], _) => self.split_on_emptiness(path, value, call.base),
             (Intrinsic::CheckPred | Intrinsic::Interpret, &[Place::Constant(pred), value], _)
                 if pred.is_in(Kinds::PRED) =>
@@ -211,41 +221,27 @@ impl Specializer<'_> {
     }
 
     /// Runs a primop's body in Rust. If `is_checked`, the arguments have passed.
-    pub(super) fn call_plain(&mut self, call: Call, path: Path, primop: Value, is_checked: bool) {
-        let mut fact = Fact::ANY;
-        if self.optimize {
-            let facts: Vec<Fact> = call.args.iter().map(|&arg| self.fact(&path, arg)).collect();
-            let (_, result) = self.rt.preds_of(primop);
-            fact = self.having_passed(fact, result);
-            match (Intrinsic::of(primop), call.args) {
-                (Some(Intrinsic::Append | Intrinsic::Reverse | Intrinsic::ReverseOnto), _)
-                    if facts.iter().all(|fact| fact.is_list()) =>
-                {
-                    fact.elements =
-                        facts.iter().fold(Shape::NONE, |all, list| all.join(list.elements, self.rt))
-                }
-                (Some(Intrinsic::DictRef), &[_, key]) => fact = self.entry_of(facts[0], key),
-                (Some(Intrinsic::As), &[Place::Constant(mark), _]) if mark.is_in(Kinds::PRED) => {
-                    fact = self.having_passed(fact, Pred::known(mark))
-                }
-                _ => {}
-            }
+    pub(super) fn call_plain(&mut self, call: Call, mut path: Path, primop: Value, is_checked: bool) {
+        let facts: Vec<Fact> = call.args.iter().map(|&arg| self.fact(&path, arg)).collect();
+        let fact = if self.optimize { self.result_of(primop, &facts) } else { Fact::ANY };
+        let op = Op::CallPrimop { base: call.base, primop, count: call.args.len() as u16, is_checked };
+        let result = self.call_in_place(call, &mut path, op, fact);
+        // Later code may not know what is known here, and finding it out again would take a search.
+        if let Some(Intrinsic::DictSet | Intrinsic::DictRemove) = Intrinsic::of(primop)
+            && let Some(bits) = fact.own.pred.and_then(|shape| self.rt.memo_bit(shape))
+        {
+            self.emit(&mut path, Op::Remember { a: call.base, bits });
         }
-        self.call_in_place(
-            call,
-            path,
-            Op::CallPrimop { base: call.base, primop, count: call.args.len() as u16, is_checked },
-            fact,
-        );
+        self.pass(call.id, call.next, path, result);
     }
 
-    /// Makes a call that comes back to this frame even from tail position.
-    pub(super) fn call_in_place(&mut self, call: Call, mut path: Path, op: Op, fact: Fact) {
+    /// Makes a call that comes back to this frame even from tail position, and gives the place of its value.
+    pub(super) fn call_in_place(&mut self, call: Call, path: &mut Path, op: Op, fact: Fact) -> Place {
         let site = self.here;
-        self.lay_out(&mut path, call.base, None, call.args);
+        self.lay_out(path, call.base, None, call.args);
         self.call_site(Point::Passing(call.id, call.next, Place::Slot(call.base)));
-        let result = self.produce(&mut path, op, call.base, fact);
+        let result = self.produce(path, op, call.base, fact);
         self.here = site;
-        self.pass(call.id, call.next, path, result);
+        result
     }
 }

@@ -3,7 +3,8 @@
 use super::{Path, Specializer, Split};
 use crate::code::{Op, Pc, Slot};
 use crate::compile::facts::{Fact, Origin, Shape};
-use crate::compile::shapes::{alternatives, may_have_part, tags, unfolded, written_kinds};
+use crate::compile::interval::Interval;
+use crate::compile::shapes::{alternatives, bounds, may_have_part, part_for, tags, unfolded, written_kinds};
 use crate::compile::unit::Place;
 use crate::heap::{Kind, Kinds, Value};
 use crate::model::{Pred, Term};
@@ -14,7 +15,7 @@ impl Specializer<'_> {
         match place {
             _ if !self.optimize => Fact::ANY,
             Place::Constant(value) => Fact::of_constant(&self.rt.heap, value),
-            Place::Slot(Slot(0)) => Fact::closure(&self.rt.heap, self.activations[0].function),
+            Place::Slot(Slot(0)) => Fact::closure(&self.rt.heap, self.activations[0].function, None),
             Place::Slot(slot) => self.facts.get(&path.facts, slot),
         }
     }
@@ -27,14 +28,15 @@ impl Specializer<'_> {
         if fact.own.proves(self.rt, pred) {
             return true;
         }
-        if let Term::Elt(element) = *pred.term(&self.rt.heap)
-            && fact.is_list()
-            && fact.elements.proves(self.rt, element)
-        {
-            return true;
-        }
-        fact.constant()
-            .is_some_and(|value| self.stays_true(pred) && self.rt.quick_check(pred, value) == Some(true))
+        let is_shown = match *pred.term(&self.rt.heap) {
+            Term::Elt(element) => fact.is_list() && fact.elements.proves(self.rt, element),
+            Term::Content(content) => fact.origin == Origin::Cell(content),
+            _ => false,
+        };
+        is_shown
+            || fact
+                .constant()
+                .is_some_and(|value| self.stays_true(pred) && self.rt.quick_check(pred, value) == Some(true))
     }
 
     fn stays_true(&mut self, pred: Pred) -> bool {
@@ -43,9 +45,16 @@ impl Specializer<'_> {
 
     /// What passing `pred` says of a value from then on.
     fn shape_of(&mut self, pred: Pred) -> Shape {
-        let kinds = self.rt.admitted_kinds(pred);
-        let says_more = !kinds.is_within(self.rt.accepted_kinds(pred));
-        Shape { kinds, pred: (says_more && self.stays_true(pred)).then_some(pred) }
+        if let Some(&known) = self.shapes.get(&pred) {
+            return known;
+        }
+        let mut shape = Shape::of_kinds(self.rt.admitted_kinds(pred));
+        if !shape.kinds.is_within(self.rt.accepted_kinds(pred)) && self.stays_true(pred) {
+            shape.pred = Some(pred);
+            shape.bounds =
+                if shape.kinds.contains(Kind::Integer) { bounds(self.rt, pred) } else { Interval::ALL };
+        }
+        *self.shapes.entry(pred).or_insert(shape)
     }
 
     /// Whether passing a list shape says anything of the elements, which a mark could lie about.
@@ -57,14 +66,27 @@ impl Specializer<'_> {
     pub(super) fn having_passed(&mut self, mut fact: Fact, pred: Pred) -> Fact {
         let shape = self.shape_of(pred);
         fact.own = fact.own.meet(shape, self.rt);
-        if let Some(&[only]) = alternatives(self.rt, pred).as_deref()
-            && let Term::Elt(element) = *only.term(&self.rt.heap)
+        if shape.kinds.contains(Kind::List)
+            && let Some(&[only]) = alternatives(self.rt, pred).as_deref()
+            && let Some((items @ ([] | [_]), Some(rest))) = only.list_parts(&self.rt.heap)
+            && let first = items.first().copied().unwrap_or(rest)
             && self.may_assume_honest_lists()
         {
-            let shape = self.shape_of(element);
+            let shape = self.shape_of(first).join(self.shape_of(rest), self.rt);
             fact.elements = fact.elements.meet(shape, self.rt);
         }
+        if let Some(kind) = [Kind::Vector, Kind::Cell].into_iter().find(|&kind| shape.kinds.contains(kind))
+            && fact.origin == Origin::Unknown
+            && let Some(part) = part_for(self.rt, pred, kind, |term| matches!(term, Term::Content(_)))
+        {
+            fact.origin = part.term(&self.rt.heap).parts().next().map_or(Origin::Unknown, Origin::LikeCell);
+        }
         fact
+    }
+
+    /// What is true of any one of the elements that have this shape.
+    pub(super) fn any_of(&mut self, elements: Shape) -> Fact {
+        elements.pred.into_iter().fold(Fact::shaped(elements), |fact, pred| self.having_passed(fact, pred))
     }
 
     /// What is true of the content of a cell or a vector, which passed `pred` at some time in the past.
@@ -89,7 +111,7 @@ impl Specializer<'_> {
         };
         let kinds = written_kinds(&self.rt.heap, pred);
         if may_have_part(&self.rt.heap, pred, may_have_turned) {
-            return Fact::of_kinds(kinds);
+            return Fact { origin: self.having_passed(Fact::ANY, pred).origin, ..Fact::of_kinds(kinds) };
         }
         let fact = self.having_passed(Fact::ANY, pred);
         Fact { own: Shape { kinds, ..fact.own }, ..fact }
@@ -115,6 +137,14 @@ impl Specializer<'_> {
                 ..fact
             });
         }
+    }
+
+    /// Notes that `value` lies within `bounds`, if it is an integer.
+    pub(super) fn assume_bounds(&mut self, path: &mut Path, value: Place, bounds: Interval) {
+        self.refine(path, value, |_, fact| Fact {
+            own: Shape { bounds: fact.own.bounds.meet(bounds), ..fact.own },
+            ..fact
+        });
     }
 
     /// The facts of the first element and of the rest, for a list that is known to have them.
@@ -149,11 +179,7 @@ impl Specializer<'_> {
         };
         let declared: Vec<Pred> =
             self.shapes_of(list).iter().flatten().filter_map(|shape| item(self, shape)).collect();
-        let fact = tail
-            .elements
-            .pred
-            .into_iter()
-            .fold(Fact::shaped(tail.elements), |fact, pred| self.having_passed(fact, pred));
+        let fact = self.any_of(tail.elements);
         match declared[..] {
             [] => fact,
             [only, ..] if declared.iter().all(|&pred| pred == only) => self.having_passed(fact, only),
@@ -184,11 +210,13 @@ impl Specializer<'_> {
         {
             (list, length) = (rest, length + 1);
         }
-        if let Some(&[only]) = self.shapes_of(list).as_deref()
-            && let Some((items, rest)) = only.list_parts(&self.rt.heap)
-            && list.is_list()
-        {
-            return (length + items.len(), rest.is_none());
+        let shapes = list.is_list().then(|| self.shapes_of(list)).flatten().unwrap_or_default();
+        let lengths = shapes.iter().filter_map(|shape| shape.list_parts(&self.rt.heap));
+        let least = lengths
+            .map(|(items, rest)| (length + items.len(), rest.is_none()))
+            .reduce(|a, b| (a.0.min(b.0), a == b && a.1));
+        if let Some(least) = least {
+            return least;
         }
         (length, list.constant().is_some_and(Value::is_empty_list))
     }
@@ -277,6 +305,33 @@ impl Specializer<'_> {
     pub(super) fn split_on_truth(&mut self, path: Path, value: Place) -> Split {
         let (no, yes) = self.split_on_identity(path, value, Value::FALSE);
         (yes, no)
+    }
+
+    /// Whether `value` is a list of just `count` elements, or if `or_more`, of at least that many.
+    pub(super) fn split_on_length(
+        &mut self,
+        mut path: Path,
+        value: Place,
+        count: u8,
+        or_more: bool,
+        spare: Slot,
+    ) -> Split {
+        let (wanted, lists) = (usize::from(count), Kinds::of(Kind::List));
+        match self.length_of(self.fact(&path, value)) {
+            _ if count == 0 && or_more => return self.split_on_kinds(path, value, lists, spare),
+            _ if !self.kinds(&path, value).contains(Kind::List) => return (None, Some(path)),
+            (length, true) => return either(length == wanted || length > wanted && or_more, path),
+            (least, false) if least > wanted || least == wanted && or_more => return either(or_more, path),
+            _ => {}
+        }
+        let a = self.slot_of(&mut path, value, spare);
+        let (mut yes, no) = self.fork(path, Op::IfLength { a, count, or_more, when: true, target: Pc::NONE });
+        self.assume_kinds(&mut yes, value, lists);
+        self.narrow(&mut yes, value, |rt, shape| {
+            shape.positions(&rt.heap, wanted).is_some()
+                || or_more && shape.list_parts(&rt.heap).is_some_and(|(items, _)| items.len() > wanted)
+        });
+        (Some(yes), Some(no))
     }
 
     pub(super) fn split_on_emptiness(&mut self, mut path: Path, value: Place, spare: Slot) -> Split {

@@ -1,6 +1,5 @@
 //! The tests of list shapes: by length and position, by tag, and by a loop over the elements.
 
-use super::knowledge::either;
 use super::predicates::{INTERPRETERS_BITS, Subject};
 use super::{Path, Specializer, Split};
 use crate::code::{Op, Pc};
@@ -21,24 +20,9 @@ impl Specializer<'_> {
         items: &[Pred],
         rest: Option<Pred>,
     ) -> Split {
-        let (a, subject) = self.held(&mut path, subject);
-        let list = self.fact(&path, subject.value);
-        let mut split = match self.length_of(list) {
-            (length, true) => either(length == items.len() || length > items.len() && rest.is_some(), path),
-            (least, false) if least > items.len() || least == items.len() && rest.is_some() => {
-                either(rest.is_some(), path)
-            }
-            _ => self.split(
-                path,
-                Op::IfLength {
-                    a,
-                    count: items.len() as u8,
-                    or_more: rest.is_some(),
-                    when: true,
-                    target: Pc::NONE,
-                },
-            ),
-        };
+        let (_, subject) = self.held(&mut path, subject);
+        let mut split =
+            self.split_on_length(path, subject.value, items.len() as u8, rest.is_some(), subject.spare);
         for (index, &item) in items.iter().enumerate() {
             split = self.and_then(split, |this, path| this.test_item(path, subject, index, item));
         }
@@ -85,11 +69,8 @@ impl Specializer<'_> {
                 None => groups.push((vec![tag], fitting)),
             }
         }
-        let (a, subject) = self.held(&mut path, subject);
-        let has_tag = match self.length_of(self.fact(&path, subject.value)) {
-            (1.., _) => (Some(path), None),
-            _ => self.split(path, Op::IfLength { a, count: 1, or_more: true, when: true, target: Pc::NONE }),
-        };
+        let (_, subject) = self.held(&mut path, subject);
+        let has_tag = self.split_on_length(path, subject.value, 1, true, subject.spare);
         self.and_then(has_tag, |this, mut path| {
             let tag = this.element(&mut path, subject.value, 0, subject.spare, subject.spare);
             let (mut unmatched, mut passed, mut failed) = (Some(path), Vec::new(), Vec::new());

@@ -3,7 +3,7 @@
 use super::calls::Call;
 use super::{Path, Specializer};
 use crate::code::{Op, Slot};
-use crate::compile::facts::{Fact, Origin};
+use crate::compile::facts::{Fact, Origin, Shape};
 use crate::compile::unit::Place;
 use crate::heap::{Kind, Kinds, Value};
 use crate::model::Intrinsic;
@@ -71,11 +71,16 @@ impl Specializer<'_> {
         item
     }
 
+    /// What is true of each element of `list`, and of `item`.
+    pub(super) fn elements_with(&mut self, item: Fact, list: Fact) -> Shape {
+        let kept = list.elements.pred.filter(|&pred| self.proves(item, pred));
+        let joined = list.elements.join(item.own, self.rt);
+        Shape { pred: kept.or(joined.pred), ..joined }
+    }
+
     fn cons(&mut self, path: &mut Path, item: Place, list: Place, spare: Slot, to: Slot) -> Place {
         let (first, rest) = (self.fact(path, item), self.fact(path, list));
-        let kept = rest.elements.pred.filter(|&pred| self.proves(first, pred));
-        let mut elements = rest.elements.join(first.own, self.rt);
-        elements.pred = kept.or(elements.pred);
+        let elements = self.elements_with(first, rest);
         let (a, b) = (self.slot_of(path, item, spare), self.slot_of(path, list, spare.plus(1)));
         self.assume_kinds(path, list, LIST);
         let origin = Origin::Pair(self.facts.add(first), self.facts.add(self.fact(path, list)));

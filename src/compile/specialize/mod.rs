@@ -9,22 +9,26 @@
 
 mod calls;
 mod checks;
+mod comparisons;
 mod data_tests;
 mod dicts;
 mod dispatch;
 mod flow;
 mod functions;
+mod guesses;
 mod inline;
 mod intrinsics;
 mod knowledge;
 mod list_tests;
 mod lists;
+mod loops;
 mod marks;
 mod moves;
 mod numbers;
 mod objects;
 mod predicates;
 mod recipes;
+mod results;
 mod stores;
 
 use std::collections::BTreeMap;
@@ -32,13 +36,13 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cps::{Atom, ContId, Next, Var};
-use super::facts::{Fact, FactTable, Facts};
+use super::facts::{Fact, FactTable, Facts, Origin, Shape};
 use super::unit::{Activation, ActivationId, Caller, Exit, Place, Point, Site, Unit, calls_around};
 use crate::code::{Graph, Label, Layout, Op, Openings, Pc, SiteId, Slot};
 use crate::compile::template;
 use crate::compile::template::cps_of;
 use crate::heap::{Tag, Value};
-use crate::model::{Assumption, Fallible, Function, PATIENCE};
+use crate::model::{Assumption, Fallible, Function, PATIENCE, Pred};
 use crate::syntax::Runtime;
 
 /// After this many words for one frame, compiling it yet again would cost more than it saves.
@@ -65,9 +69,11 @@ pub trait PlainCalls {
 pub struct Compiler {
     pub optimize: bool,
     pub primitives: &'static dyn PlainCalls,
-    /// What slot 0 holds in the frame that needs the code. It is likely to hold the same next time.
-    pub closure: Value,
+    /// The first slots of the frame that needs the code. They are likely to hold much the same next time.
+    pub examples: [Value; EXAMPLES],
 }
+
+pub const EXAMPLES: usize = 8;
 
 pub struct Compiled {
     pub layout: Layout,
@@ -121,12 +127,13 @@ pub fn compile_rest(
         }
     }
     let (innermost, words_so_far) = (chain.len() - 1, unit.words_so_far);
-    let (mut specializer, path) = Specializer::new(
+    let (mut specializer, mut path) = Specializer::new(
         rt,
         chain,
         Compiler { optimize: compiler.optimize && words_so_far < MOST_WORDS_RECOMPILED, ..compiler },
     );
     specializer.starts_generally = has_missed;
+    specializer.note_examples(&mut path, EXAMPLES);
     let point = match point {
         Point::Entry => unreachable!("the machine makes the call again"),
         Point::Before(_, cont) => Point::Before(innermost, cont),
@@ -195,7 +202,9 @@ struct Specializer<'a> {
     kept: Vec<Value>,
     keeps_place: bool,
     starts_generally: bool,
-    closure: Value,
+    examples: [Value; EXAMPLES],
+    /// What passing each predicate says, once that has been asked.
+    shapes: FxHashMap<Pred, Shape>,
     inlined_terms: usize,
 }
 
@@ -203,7 +212,7 @@ impl<'a> Specializer<'a> {
     fn new(
         rt: &'a mut Runtime,
         activations: Vec<Activation>,
-        Compiler { optimize, primitives, closure }: Compiler,
+        Compiler { optimize, primitives, examples }: Compiler,
     ) -> (Specializer<'a>, Path) {
         let lambda = activations[0].function.lambda(&rt.heap);
         let (mut graph, mut path) = (Graph::default(), Path::default());
@@ -227,7 +236,8 @@ impl<'a> Specializer<'a> {
             kept: Vec::new(),
             keeps_place: false,
             starts_generally: false,
-            closure,
+            examples,
+            shapes: FxHashMap::default(),
             start,
             inlined_terms: 0,
         };
@@ -337,7 +347,10 @@ impl<'a> Specializer<'a> {
     }
 
     /// Appends a PRIM that makes a value, and gives its place.
-    fn produce(&mut self, path: &mut Path, op: Op, to: Slot, fact: Fact) -> Place {
+    fn produce(&mut self, path: &mut Path, op: Op, to: Slot, mut fact: Fact) -> Place {
+        if fact.origin == Origin::Unknown {
+            fact.origin = self.origin_by_example(path, op);
+        }
         self.emit(path, op);
         self.facts.set(&mut path.facts, to, fact);
         Place::Slot(to)

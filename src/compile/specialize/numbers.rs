@@ -1,15 +1,13 @@
-//! Arithmetic and comparisons as PRIMs, on the bet that integers are fixnums and floats flonums.
+//! Arithmetic as PRIMs, on the bet that integers are fixnums and floats flonums.
 
 use super::calls::Call;
-use super::{Path, Specializer, Split};
-use crate::code::{Op, Pc, Slot, Small};
+use super::{Path, Specializer};
+use crate::code::{Op, Slot, Small};
 use crate::compile::facts::Fact;
+use crate::compile::interval::Interval;
 use crate::compile::unit::Place;
 use crate::heap::{Kind, Kinds, Value};
 use crate::model::Intrinsic;
-
-const INTEGER: Kinds = Kinds::of(Kind::Integer);
-const FLOAT: Kinds = Kinds::of(Kind::Float);
 
 /// A constant fixnum, after a change that may refuse it.
 fn small(place: Place, change: fn(i64) -> Option<i64>) -> Option<Small> {
@@ -18,10 +16,6 @@ fn small(place: Place, change: fn(i64) -> Option<i64>) -> Option<Small> {
 
 fn positive(n: i64) -> Option<i64> {
     (n > 0).then_some(n)
-}
-
-fn successor(n: i64) -> Option<i64> {
-    Some(n + 1)
 }
 
 type Binary = fn(Slot, Slot, Slot) -> Op;
@@ -83,7 +77,7 @@ impl Specializer<'_> {
             self.assume_kinds(path, value, Kinds::of(takes));
             return Some(self.produce(path, op(to, a), to, Fact::of_kind(gives)));
         }
-        let (op, kind, chains) = binary(name)?;
+        let (.., chains) = binary(name)?;
         let negation;
         let operands = match *call.args {
             [a] if name == Intrinsic::Subtract => {
@@ -98,126 +92,62 @@ impl Specializer<'_> {
             [_, _, ..] if chains => call.args,
             _ => return None,
         };
-        let (kinds, result) = (Kinds::of(kind), self.result_slot(call.id, call.next, call.base));
-        let mut total = operands[0];
+        let (mut total, result) = (operands[0], self.result_slot(call.id, call.next, call.base));
         for (index, &operand) in operands.iter().enumerate().skip(1) {
             // A miss does the whole call again, so partial results keep clear of the operands.
             let to = if index + 1 == operands.len() { result } else { call.base };
-            let op = with_constant(name, to, total, operand).unwrap_or_else(|| {
-                op(to, self.slot_of(path, total, call.base), self.slot_of(path, operand, call.spare()))
-            });
-            self.assume_kinds(path, total, kinds);
-            self.assume_kinds(path, operand, kinds);
-            total = self.produce(path, op, to, Fact::of_kinds(kinds));
+            total = self.operate(name, call, path, [total, operand], to)?;
         }
         Some(total)
     }
 
-    /// `abs`, `min` or `max`, which come to a comparison.
-    pub(super) fn choose_integer(&mut self, name: Intrinsic, call: Call, path: Path) {
-        let zero = Place::Constant(Value::small(0));
-        let (a, b) = (call.args[0], call.args.get(1).copied().unwrap_or(zero));
-        let Some(path) =
-            call.args.iter().try_fold(path, |path, &arg| self.guard_kinds(path, arg, INTEGER, call.spare()))
-        else {
-            return;
-        };
-        let (less, other) = self.compare(Intrinsic::Less, a, b, call, path);
-        if let Some(mut path) = less {
-            let value = match name {
-                Intrinsic::Min => Some(a),
-                Intrinsic::Max => Some(b),
-                _ => self.arithmetic(Intrinsic::Subtract, call, &mut path),
-            };
-            self.pass(call.id, call.next, path, value.expect("a negation has a PRIM"));
-        }
-        other
-            .into_iter()
-            .for_each(|path| self.pass(call.id, call.next, path, if name == Intrinsic::Min { b } else { a }));
-    }
-
-    /// The paths on which a comparison holds and does not, or the path as it was if this is none.
-    pub(super) fn comparison(&mut self, name: Intrinsic, call: Call, path: Path) -> Result<Split, Path> {
-        let (relation, is_reversed) = match name {
-            _ if !(2..=4).contains(&call.args.len()) => return Err(path),
-            Intrinsic::Less | Intrinsic::AtMost | Intrinsic::Equal => (name, false),
-            Intrinsic::Greater => (Intrinsic::Less, true),
-            Intrinsic::AtLeast => (Intrinsic::AtMost, true),
-            _ => return Err(path),
-        };
-        // The later operands must be numbers even if the first two decide.
-        let passed = call.args[2..]
-            .iter()
-            .try_fold(path, |path, &arg| self.guard_kinds(path, arg, Kinds::NUMBER, call.spare()));
-        Ok(call.args.windows(2).fold((passed, None), |so_far, pair| {
-            let (a, b) = if is_reversed { (pair[1], pair[0]) } else { (pair[0], pair[1]) };
-            self.and_then(so_far, |this, path| this.compare(relation, a, b, call, path))
-        }))
-    }
-
-    pub(super) fn compare(
+    /// One operation on two operands. It may use the call's base and its spare slot.
+    fn operate(
         &mut self,
-        relation: Intrinsic,
-        a: Place,
-        b: Place,
+        name: Intrinsic,
         call: Call,
-        mut path: Path,
-    ) -> Split {
-        let (target, kinds) = (Pc::NONE, self.kinds(&path, a) & self.kinds(&path, b));
-        let with_constant = self
-            .against_float(relation, a, b, &path)
-            .map(|op| (op, FLOAT))
-            .or_else(|| against_small(relation, a, b).map(|op| (op, INTEGER)));
-        let (op, kinds) = with_constant.unwrap_or_else(|| {
-            let (a, b) = (self.slot_of(&mut path, a, call.base), self.slot_of(&mut path, b, call.spare()));
-            let op = match relation {
-                Intrinsic::Less => Op::IfLess { a, b, target },
-                Intrinsic::AtMost => Op::IfAtMost { a, b, target },
-                _ => Op::IfEqual { a, b, target },
-            };
-            // Both must be fixnums or both flonums, so what is known of either kind holds of both.
-            (op, Kinds::NUMBER & kinds)
-        });
-        self.assume_kinds(&mut path, a, kinds);
-        self.assume_kinds(&mut path, b, kinds);
-        self.split(path, op)
+        path: &mut Path,
+        [a, b]: [Place; 2],
+        to: Slot,
+    ) -> Option<Place> {
+        let (op, kind, _) = binary(name)?;
+        let [first, second] = [a, b].map(|operand| self.fact(path, operand).own.bounds);
+        let fact = Interval::of_result(name, first, second).map_or(Fact::of_kind(kind), Fact::integer);
+        let op = with_constant(name, to, a, b)
+            .unwrap_or_else(|| op(to, self.slot_of(path, a, call.base), self.slot_of(path, b, call.spare())));
+        self.assume_kinds(path, a, Kinds::of(kind));
+        self.assume_kinds(path, b, Kinds::of(kind));
+        Some(self.produce(path, op, to, fact))
     }
 
-    /// The branch for an order between a float and a constant, which may be an integer that a float equals.
-    fn against_float(&self, relation: Intrinsic, a: Place, b: Place, path: &Path) -> Option<Op> {
-        let (slot, constant, when) = match (a, b) {
-            (Place::Slot(slot), Place::Constant(constant)) => (slot, constant, true),
-            (Place::Constant(constant), Place::Slot(slot)) => (slot, constant, false),
-            _ => return None,
-        };
-        let exact = constant
-            .as_fixnum()
-            .filter(|n| n.abs() < 1 << f64::MANTISSA_DIGITS && self.kinds(path, Place::Slot(slot)) == FLOAT);
-        let x = self
-            .rt
-            .heap
-            .float(constant)
-            .or(exact.map(|n| n as f64))
-            .filter(|x| x.is_finite() && relation != Intrinsic::Equal)?;
-        Some(Op::IfBelowFloat {
-            a: slot,
-            x: if (relation == Intrinsic::Less) == when { x } else { x.next_up() },
-            when,
-            target: Pc::NONE,
-        })
-    }
-}
-
-fn against_small(relation: Intrinsic, a: Place, b: Place) -> Option<Op> {
-    let target = Pc::NONE;
-    Some(match (relation, a, b) {
-        (Intrinsic::Equal, Place::Slot(a), n) | (Intrinsic::Equal, n, Place::Slot(a)) => {
-            Op::IfEqualSmall { a, n: small(n, Some)?, target }
+    /// `abs`, `min` or `max`, which come to comparisons. If an operand is surely no integer, it gives the path back.
+    pub(super) fn choose_integer(&mut self, name: Intrinsic, call: Call, mut path: Path) -> Option<Path> {
+        const ZERO: Place = Place::Constant(Value::small(0));
+        if !call.args.iter().all(|&arg| self.kinds(&path, arg).contains(Kind::Integer)) {
+            return Some(path);
         }
-        (Intrinsic::Less, Place::Slot(a), n) => Op::IfBelow { a, n: small(n, Some)?, target },
-        (Intrinsic::AtMost, Place::Slot(a), n) => Op::IfBelow { a, n: small(n, successor)?, target },
-        (Intrinsic::Less, n, Place::Slot(a)) => Op::IfAtLeast { a, n: small(n, successor)?, target },
-        (Intrinsic::AtMost, n, Place::Slot(a)) => Op::IfAtLeast { a, n: small(n, Some)?, target },
-        _ => return None,
-    })
+        let (mut best, others) =
+            (call.args[0], if name == Intrinsic::Abs { &[ZERO] } else { &call.args[1..] });
+        for (index, &other) in others.iter().enumerate() {
+            let is_last = index + 1 == others.len();
+            let to = if is_last { self.result_slot(call.id, call.next, call.base) } else { call.base };
+            // Adding zero moves the one that is chosen, and misses unless that is a plain integer.
+            let choices = match name {
+                Intrinsic::Min => [(Intrinsic::Add, [best, ZERO]), (Intrinsic::Add, [other, ZERO])],
+                Intrinsic::Max => [(Intrinsic::Add, [other, ZERO]), (Intrinsic::Add, [best, ZERO])],
+                _ => [(Intrinsic::Subtract, [ZERO, best]), (Intrinsic::Add, [best, ZERO])],
+            };
+            let scratch = Call { base: call.spare(), args: &[], ..call };
+            let (less, not_less) = self.compare(Intrinsic::Less, best, other, scratch, path);
+            let mut paths = Vec::new();
+            for (chosen, (operation, operands)) in [less, not_less].into_iter().zip(choices) {
+                let Some(mut chosen) = chosen else { continue };
+                self.operate(operation, scratch, &mut chosen, operands, to);
+                paths.push(chosen);
+            }
+            (path, best) = (self.join(paths)?, Place::Slot(to));
+        }
+        self.pass(call.id, call.next, path, best);
+        None
+    }
 }

@@ -266,10 +266,7 @@ impl Specializer<'_> {
                 let first = of_its_kinds(self, path);
                 self.and_then(first, |this, path| this.test_dict(path, subject, pred))
             }
-            Term::Range { low, high, .. } => {
-                let first = of_its_kinds(self, path);
-                self.and_then(first, |this, path| this.test_range(path, subject, pred, [low, high]))
-            }
+            Term::Range { kind, low, high } => self.test_range(path, subject, pred, kind, [low, high]),
             Term::Record { shape, fields } => match fields.list_parts(&self.rt.heap) {
                 Some((fields, None)) => self.test_record(path, subject, shape, &Vec::from(fields)),
                 _ => self.interpret(path, subject, pred),

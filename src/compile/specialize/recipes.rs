@@ -13,7 +13,7 @@ use crate::compile::cps::{Atom, ContId, Next, Term, Var};
 use crate::compile::facts::Fact;
 use crate::compile::unit::{ActivationId, Place, Site};
 use crate::compile::{Exit, Point, function_given};
-use crate::heap::{CELL_CONTENT, Kind, Kinds, Tag, Value};
+use crate::heap::{Kind, Kinds, Tag, Value};
 use crate::model::{Function, Intrinsic, Pred};
 
 const MOST_TERMS: usize = 32;
@@ -148,11 +148,7 @@ impl Specializer<'_> {
 
     fn variable(&mut self, id: ActivationId, term: &Term) -> Option<Recipe> {
         match *term {
-            Term::Global { binding, .. } => {
-                let value = self.rt.heap.field(binding, CELL_CONTENT);
-                (!value.is_absent() && self.may_assume_unchanged(binding))
-                    .then_some(Recipe::Ready(Place::Constant(value)))
-            }
+            Term::Global { binding, .. } => Some(Recipe::Ready(Place::Constant(self.constant_in(binding)?))),
             Term::Captured { index, .. } => Some(
                 self.capture(id, index)
                     .map_or_else(|closure| Recipe::Captured(closure, index), Recipe::Ready),

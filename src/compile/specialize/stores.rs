@@ -17,16 +17,40 @@ impl Specializer<'_> {
             .then(|| Pred::known(self.rt.heap.field(binding, CELL_PRED)))
     }
 
-    /// The predicate of a vector or a cell. That of a variable's box can change until its `let*` is checked.
-    fn pred_of(&self, path: &Path, holder: Place, is_box: bool) -> Option<Pred> {
-        let heap = &self.rt.heap;
-        match self.fact(path, holder).origin {
-            Origin::Cell(pred) => Some(pred),
-            Origin::Constant(vector) if vector.has_tag(Tag::VECTOR) => {
-                Pred::new(heap.field(vector, VECTOR_PRED))
+    /// The value of a top-scope binding, if the code may take it for a constant.
+    pub(super) fn constant_in(&mut self, binding: Value) -> Option<Value> {
+        let value = self.rt.heap.field(binding, CELL_CONTENT);
+        (self.may_assume_unchanged(binding) && !value.is_absent()).then_some(value)
+    }
+
+    pub(super) fn content_of_global(&mut self, binding: Value) -> Fact {
+        self.constraint(binding).map_or(Fact::ANY, |pred| self.content_of(pred))
+    }
+
+    /// The predicate of the vector or the cell that the primitive `name` is given. That of a variable's box can
+    /// change until its `let*` is checked.
+    pub(super) fn pred_of(&self, holder: Fact, name: Intrinsic) -> Option<Pred> {
+        let (kind, index) = match name {
+            Intrinsic::DerefCell | Intrinsic::SetCell | Intrinsic::Unbox | Intrinsic::SetBox => {
+                (Kind::Cell, CELL_PRED)
             }
-            Origin::Constant(cell) if cell.has_tag(Tag::CELL) && !is_box => {
-                Pred::new(heap.field(cell, CELL_PRED))
+            _ => (Kind::Vector, VECTOR_PRED),
+        };
+        match holder.origin {
+            _ if holder.own.kinds != Kinds::of(kind) => None,
+            Origin::Cell(pred) => Some(pred),
+            Origin::Constant(holder) if !matches!(name, Intrinsic::Unbox | Intrinsic::SetBox) => {
+                Pred::new(self.rt.heap.field(holder, index))
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn preds_of_table(&self, table: Fact) -> Option<[Pred; 2]> {
+        match table.origin {
+            Origin::Table(preds) => Some(preds),
+            Origin::Constant(table) if table.kind() == Kind::Table => {
+                Some(Table::known(table).preds(&self.rt.heap).into())
             }
             _ => None,
         }
@@ -51,38 +75,26 @@ impl Specializer<'_> {
         }
         let mut slot = |index: usize| self.slot_of(path, call.args[index], call.base.plus(index + 1));
         let field = |a, tag: Tag, index: usize| (Op::Field { to, a, tag, index: index as u16 }, tag.kind());
-        let ((op, kind), made) = match (name, call.args) {
+        let (op, kind) = match (name, call.args) {
             (Intrinsic::DerefCell, [_]) | (Intrinsic::Unbox, [_, _]) => {
-                ((Op::CellRef { to, a: slot(0) }, Kind::Cell), None)
+                (Op::CellRef { to, a: slot(0) }, Kind::Cell)
             }
-            (Intrinsic::VectorRef, [_, _]) => {
-                ((Op::VectorRef { to, a: slot(0), b: slot(1) }, Kind::Vector), None)
-            }
-            (Intrinsic::VectorLength, [_]) => {
-                (field(slot(0), Tag::VECTOR, VECTOR_LENGTH), Some(Kind::Integer))
-            }
-            (Intrinsic::StringLength, [_]) => {
-                (field(slot(0), Tag::STRING, STRING_SCALARS), Some(Kind::Integer))
-            }
-            (Intrinsic::ObjectClass, [_]) => (field(slot(0), Tag::OBJECT, OBJECT_CLASS), None),
-            (Intrinsic::RecordShape, [_]) => (field(slot(0), Tag::RECORD, 0), Some(Kind::List)),
+            (Intrinsic::VectorRef, [_, _]) => (Op::VectorRef { to, a: slot(0), b: slot(1) }, Kind::Vector),
+            (Intrinsic::StringRef, [_, _]) => (Op::StringRef { to, a: slot(0), b: slot(1) }, Kind::String),
+            (Intrinsic::VectorLength, [_]) => field(slot(0), Tag::VECTOR, VECTOR_LENGTH),
+            (Intrinsic::StringLength, [_]) => field(slot(0), Tag::STRING, STRING_SCALARS),
+            (Intrinsic::ObjectClass, [_]) => field(slot(0), Tag::OBJECT, OBJECT_CLASS),
+            (Intrinsic::RecordShape, [_]) => field(slot(0), Tag::RECORD, 0),
             (Intrinsic::RecordRef, &[_, Place::Constant(index)]) => {
-                (field(slot(0), Tag::RECORD, usize::from(u8::try_from(index.as_fixnum()?).ok()?) + 1), None)
+                field(slot(0), Tag::RECORD, usize::from(u8::try_from(index.as_fixnum()?).ok()?) + 1)
             }
-            (Intrinsic::RecordRef, [_, _]) => {
-                ((Op::RecordRef { to, a: slot(0), b: slot(1) }, Kind::Record), None)
-            }
+            (Intrinsic::RecordRef, [_, _]) => (Op::RecordRef { to, a: slot(0), b: slot(1) }, Kind::Record),
             (Intrinsic::RecordField, [_, _]) => {
-                ((Op::RecordField { to, a: slot(0), name: slot(1) }, Kind::Record), None)
+                (Op::RecordField { to, a: slot(0), name: slot(1) }, Kind::Record)
             }
             _ => return None,
         };
-        let fact = match made {
-            Some(kind) => Fact::of_kind(kind),
-            None => self
-                .pred_of(path, holder, name == Intrinsic::Unbox)
-                .map_or(Fact::ANY, |pred| self.content_of(pred)),
-        };
+        let fact = self.result_of(name.primop(), &[self.fact(path, holder)]);
         self.assume_kinds(path, holder, Kinds::of(kind));
         Some(self.produce(path, op, to, fact))
     }
@@ -172,7 +184,7 @@ impl Specializer<'_> {
         let (holder, value, tag, pred) = match (name, call.args) {
             (Intrinsic::InitBox, &[cell, value]) => (cell, value, Tag::CELL, Some(self.rt.preds.top)),
             (Intrinsic::SetCell, &[cell, value]) | (Intrinsic::SetBox, &[cell, value, _]) => {
-                (cell, value, Tag::CELL, self.pred_of(&path, cell, name == Intrinsic::SetBox))
+                (cell, value, Tag::CELL, self.pred_of(self.fact(&path, cell), name))
             }
             // Until the variable is known to vary, each assignment must undo what relies on it.
             (Intrinsic::SetGlobal, &[cell @ Place::Constant(binding), value, _]) => {
@@ -182,7 +194,7 @@ impl Specializer<'_> {
                 (cell, value, Tag::CELL, Some(pred))
             }
             (Intrinsic::VectorSet, &[vector, _, value]) | (Intrinsic::VectorPush, &[vector, value]) => {
-                (vector, value, Tag::VECTOR, self.pred_of(&path, vector, false))
+                (vector, value, Tag::VECTOR, self.pred_of(self.fact(&path, vector), name))
             }
             _ => return Some(path),
         };
@@ -213,10 +225,11 @@ impl Specializer<'_> {
 
     pub(super) fn store_in_table(&mut self, call: Call, path: Path) {
         let holder = (call.args[0], Tag::of(Kind::Table));
-        let passed = Table::PREDS
-            .into_iter()
-            .zip(&call.args[1..])
-            .try_fold(path, |path, (index, &value)| self.guard_by_holder(call, path, holder, index, value));
+        let preds = self.preds_of_table(self.fact(&path, call.args[0]));
+        let passed = (0..2).try_fold(path, |path, index| match preds {
+            Some(preds) => self.guard(path, call.args[1 + index], preds[index], call.spare()),
+            None => self.guard_by_holder(call, path, holder, Table::PREDS[index], call.args[1 + index]),
+        });
         passed.into_iter().for_each(|path| self.call_plain(call, path, Intrinsic::TablePut.primop(), true));
     }
 
@@ -229,22 +242,35 @@ impl Specializer<'_> {
         index: usize,
         value: Place,
     ) -> Option<Path> {
-        let base = call.spare().plus(2);
+        let (base, likely) = (call.spare().plus(2), self.likely_pred(self.fact(&path, holder), tag, index));
         let (holder, a) = (
             self.slot_of(&mut path, holder, call.spare()),
             self.slot_of(&mut path, value, call.spare().plus(1)),
         );
-        let by_kind = if tag.kind() == Kind::Table {
-            (None, Some(path))
-        } else {
-            self.split(path, Op::IfAccepts { holder, tag, a, when: true, target: Pc::NONE })
-        };
-        let split = self.or_else(by_kind, |this, mut path| {
+        let own_pred = |this: &mut Self, path: &mut Path| {
             let to = base.plus(1);
-            let pred =
-                this.produce(&mut path, Op::Field { to, a: holder, tag, index: index as u16 }, to, Fact::ANY);
-            this.ask(path, &[pred, Place::Slot(a)], base, |this, call, path| {
-                this.call_in_place(call, path, Op::CallChecker { base }, Fact::ANY)
+            this.produce(path, Op::Field { to, a: holder, tag, index: index as u16 }, to, Fact::ANY)
+        };
+        let has_kinds = tag.kind() != Kind::Table;
+        let by_guess = match likely
+            .filter(|&pred| !has_kinds || self.rt.accepted_kinds(pred) != self.rt.admitted_kinds(pred))
+        {
+            Some(likely) => {
+                let own = own_pred(self, &mut path);
+                let (as_guessed, other) = self.split_on_identity(path, own, likely.value());
+                (as_guessed.and_then(|path| self.guard(path, Place::Slot(a), likely, base)), other)
+            }
+            None => (None, Some(path)),
+        };
+        let by_kind = self.or_else(by_guess, |this, path| match has_kinds {
+            true => this.split(path, Op::IfAccepts { holder, tag, a, when: true, target: Pc::NONE }),
+            false => (None, Some(path)),
+        });
+        let split = self.or_else(by_kind, |this, mut path| {
+            let pred = own_pred(this, &mut path);
+            this.ask(path, &[pred, Place::Slot(a)], base, |this, call, mut path| {
+                let answer = this.call_in_place(call, &mut path, Op::CallChecker { base }, Fact::ANY);
+                this.pass(call.id, call.next, path, answer)
             })
         });
         self.insist(split)

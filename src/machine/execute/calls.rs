@@ -45,6 +45,22 @@ impl Registers<'_, '_> {
     }
 
     #[inline(always)]
+    pub unsafe fn call_host(&mut self, base: Slot, primop: Value, count: u16) -> Flow {
+        let args = self.after(base, count);
+        let outcome = self.cpu.hosts.call(self.cpu.rt, primop, args);
+        self.cpu.reload();
+        let stop = match outcome {
+            Ok(Some(value)) if !self.cpu.needs_driver() => return self.give(base, Some(value)),
+            outcome => {
+                outcome.transpose().map_or(Stop::Host, |outcome| Stop::Request(outcome.map(Request::Return)))
+            }
+        };
+        self.note_call_site();
+        self.descend(base);
+        self.stop(stop)
+    }
+
+    #[inline(always)]
     pub unsafe fn call_other(&mut self, base: Slot, callee: Value, count: u16) -> Flow {
         if self.cpu.primitives.may_be_plain(callee) {
             return self.call_primop(base, callee, count, false);
@@ -245,7 +261,7 @@ impl Registers<'_, '_> {
             && args.iter().all(|&arg| has_profile(arg, rt.marked_kinds()))
         {
             let key = self.method_key(base, generic, how);
-            self.cpu.lookups.insert(key, method);
+            self.cpu.cache(key, method);
         }
     }
 

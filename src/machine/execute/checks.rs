@@ -74,7 +74,7 @@ impl Registers<'_, '_> {
         let answer = self.with_runtime(|rt| {
             has_profile(value, rt.marked_kinds()).then(|| rt.answer_by_profile(pred, value))?
         })?;
-        self.cpu.lookups.insert(key, Value::boolean(answer));
+        self.cpu.cache(key, Value::boolean(answer));
         Some(answer)
     }
 
@@ -103,7 +103,7 @@ impl Registers<'_, '_> {
             return self.give(base, Some(Value::boolean(answer)));
         }
         if let Some(checker) = self.cpu.rt.known_checker(pred) {
-            self.cpu.lookups.insert(key, checker);
+            self.cpu.cache(key, checker);
             return self.check_by(base, checker);
         }
         // The driver makes the checker once the predicate is hot.

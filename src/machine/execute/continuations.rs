@@ -4,12 +4,13 @@ use super::calls::Then;
 use super::registers::Registers;
 use crate::code::Slot;
 use crate::heap::{Kind, Kinds, Tag, Value};
-use crate::machine::continuation::Continuation;
-use crate::machine::stack::Frame;
+use crate::machine::continuation::{Continuation, Spent};
+use crate::machine::stack::{Frame, Stack};
 
 /// The driver takes more frames or slots than these, since it counts the work.
 const MOST_FRAMES: usize = 32;
 const MOST_SLOTS: usize = 256;
+const MOST_SPARE: usize = 16;
 
 impl Registers<'_, '_> {
     /// The frames above the innermost one that `ends` the search, if they are few.
@@ -27,10 +28,15 @@ impl Registers<'_, '_> {
         let slots =
             Some(frames.iter().map(|frame| frame.slots()).sum()).filter(|&slots| slots <= MOST_SLOTS)?;
         (self.kp, self.fp) = (self.kp.sub(frames.len()), self.fp.sub(slots));
-        let mut segment = std::mem::take(self.cpu.spare_segment);
-        segment.refill(frames, std::slice::from_raw_parts(self.fp, slots));
-        let continuation = Continuation::Segment(Some(segment));
-        let continuation = self.with_runtime(|rt| rt.heap.manage(Tag::of(Kind::Continuation), continuation));
+        let mut boxed = self
+            .cpu
+            .spare_segments
+            .pop()
+            .unwrap_or_else(|| Box::new(Continuation::Segment(Stack::default())));
+        if let Continuation::Segment(segment) = &mut *boxed {
+            segment.refill(frames, std::slice::from_raw_parts(self.fp, slots));
+        }
+        let continuation = self.cpu.rt.heap.manage_boxed(Tag::of(Kind::Continuation), boxed);
         self.set(Slot(0), receiver);
         self.set(Slot(1), continuation);
         Some(Then::Apply(1))
@@ -41,18 +47,21 @@ impl Registers<'_, '_> {
     pub unsafe fn continue_with(&mut self, continuation: Value, value: Value) -> Option<Then> {
         let room =
             (self.cpu.last_kp.offset_from_unsigned(self.kp), self.cpu.last_fp.offset_from_unsigned(self.fp));
-        match self.cpu.rt.heap.get_mut(continuation) {
+        match self.cpu.rt.heap.try_get(continuation)? {
             Continuation::Segment(segment) => {
-                let segment = segment.take_if(|it| {
-                    it.frames.len() < room.0.min(MOST_FRAMES) && it.base <= room.1.min(MOST_SLOTS)
-                })?;
+                (segment.frames.len() < room.0.min(MOST_FRAMES) && segment.base <= room.1.min(MOST_SLOTS))
+                    .then_some(())?;
+                let boxed = self.cpu.rt.heap.replace(continuation, Spent);
+                let Continuation::Segment(segment) = &*boxed else { unreachable!("it has just been seen") };
                 if !matches!(*self.kp, Frame::Reset) {
                     self.push(Frame::Reset);
                 }
                 segment.frames.iter().for_each(|&frame| self.push(frame));
                 self.fp.copy_from_nonoverlapping(segment.values[..segment.base].as_ptr(), segment.base);
                 self.fp = self.fp.add(segment.base);
-                *self.cpu.spare_segment = segment;
+                if self.cpu.spare_segments.len() < MOST_SPARE {
+                    self.cpu.spare_segments.push(boxed);
+                }
             }
             Continuation::Escape => {
                 let is_mark = |frame| matches!(frame, Frame::Mark { continuation: its, is_used: false } if its == continuation);

@@ -10,8 +10,8 @@
 //! 5. A value with a block's tag lies within the arena, since the arena never shrinks and the
 //!    collector misses no root. Each access tests the tag first, and the count of fields where the
 //!    tag does not fix it.
-//! 6. `arena` and `watched` are loaded again after each use of the runtime. Nothing called from here
-//!    can reach the code or the stack, so those pointers stay good.
+//! 6. `arena` and `watched` are loaded again after each use of the runtime, and `lookup_tables` after each
+//!    insertion. Nothing called from here can reach the code or the stack, so those pointers stay good.
 //!
 //! Debug builds assert the bounds at each access.
 
@@ -31,8 +31,10 @@ mod routines;
 pub use heat::Heat;
 pub use routines::Routine;
 
-use super::lookups::{Lookups, Tables};
-use super::stack::{Frame, Stack};
+use super::continuation::SpareSegments;
+use super::host::HostFunctions;
+use super::lookups::{Key, Lookups, Tables};
+use super::stack::Frame;
 use super::{Primitives, Request, Vm};
 use crate::code::{Pc, Word};
 use crate::heap::Value;
@@ -55,6 +57,8 @@ pub enum Stop {
     Hot,
     /// Fuel or room ran out as control came to it from here.
     Poll(Pc),
+    /// It has called a function of the host's, which is unfinished.
+    Host,
     /// It has done its part, and the rest is this.
     Request(Fallible<Request>),
 }
@@ -67,10 +71,9 @@ struct Cpu<'a> {
     primitives: &'static Primitives,
     lookups: &'a mut Lookups,
     heat: &'a mut Heat,
-    spare_segment: &'a mut Stack,
-    /// For native code, which reads them without the box.
-    #[allow(dead_code)]
-    lookup_tables: *mut Tables,
+    spare_segments: &'a mut SpareSegments,
+    hosts: &'a mut HostFunctions,
+    lookup_tables: Tables,
     code: Ip,
     arena: *mut Value,
     watched: *const u64,
@@ -110,10 +113,11 @@ impl Vm {
                 watched: self.rt.heap.arena.watched.as_ptr(),
                 rt: &mut self.rt,
                 primitives: self.primitives,
-                lookup_tables: &raw mut *self.lookups.tables,
+                lookup_tables: self.lookups.tables(),
                 lookups: &mut self.lookups,
                 heat: &mut self.heat,
-                spare_segment: &mut self.spare_segment,
+                spare_segments: &mut self.spare_segments,
+                hosts: &mut self.hosts,
                 code,
                 fuel,
                 last_fp: values.add(stack.values.len() - widest_frame),
@@ -180,6 +184,11 @@ impl Cpu<'_> {
     fn are_alike(&self, a: Value, b: Value) -> Option<bool> {
         let answer = self.rt.is_equal(a, b, Vectors::ByContents).ok();
         answer.filter(|_| self.rt.meter.charge(0).is_ok())
+    }
+
+    fn cache(&mut self, key: Key, answer: Value) {
+        self.lookups.insert(key, answer);
+        self.lookup_tables = self.lookups.tables();
     }
 
     #[inline(always)]

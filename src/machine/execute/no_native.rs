@@ -6,6 +6,9 @@ use crate::machine::{Primitives, Vm};
 
 pub const IS_AVAILABLE: bool = false;
 
+#[derive(Default)]
+pub struct CodeSpace;
+
 pub(super) fn way_out() -> *const u8 {
     std::ptr::null()
 }

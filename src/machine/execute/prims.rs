@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::Routine;
 use super::numbers::{self, compare, floats, integers, with_small, word};
 use super::registers::{Flow, Registers, Turn, common, require};
-use crate::code::{Op, Slot};
+use crate::code::{Op, Slot, Small};
 use crate::heap::arena::header;
 use crate::heap::{CELL_CONTENT, Kind, Kinds, MarkSet, Tag, VECTOR_ITEMS, VECTOR_LENGTH, Value};
 use crate::machine::lookups::Key;
@@ -46,7 +46,7 @@ macro_rules! prims {
             #[inline(always)]
             #[allow(unused_variables)]
             unsafe fn run($r: &mut Registers) -> Flow {
-                let Op::$op { $($field),* } = (*$r.ip).op else { std::hint::unreachable_unchecked() };
+                let Op::$op { $($field,)* .. } = (*$r.ip).op else { std::hint::unreachable_unchecked() };
                 $body
             }
         }
@@ -104,6 +104,11 @@ prims! { r;
     },
     VectorRef { to, a, b } => r.give(to, r.vector_place(a, b).map(|place| *r.word(place))),
     VectorSet { vector, index, a } => r.store(common(r.vector_place(vector, index))?, r.get(a)),
+    StringRef { to, a, b } => {
+        let (string, index) = (r.get(a), common(r.get(b).as_fixnum())?);
+        require(string.has_tag(Tag::STRING))?;
+        r.give(to, r.cpu.rt.heap.scalar_at(string, index as usize).map(|scalar| Value::count(scalar as usize)))
+    },
     RecordRef { to, a, b } => {
         let (record, index) = (r.get(a), common(r.get(b).as_fixnum())? as usize);
         require(record.has_tag(Tag::RECORD) && index < record.field_count().saturating_sub(1))?;
@@ -148,10 +153,13 @@ prims! { r;
     IfAtMost { a, b, target } => r.branch(target, compare(r.get(a), r.get(b), Ordering::is_le)),
     IfEqual { a, b, target } => r.branch(target, compare(r.get(a), r.get(b), Ordering::is_eq)),
     IfUnequal { a, b, target } => r.branch(target, compare(r.get(a), r.get(b), Ordering::is_ne)),
-    IfBelow { a, n, target } => r.branch(target, word(r.get(a)).map(|a| a < n.word())),
-    IfAtLeast { a, n, target } => r.branch(target, word(r.get(a)).map(|a| a >= n.word())),
-    IfEqualSmall { a, n, target } => r.branch(target, word(r.get(a)).map(|a| a == n.word())),
-    IfUnequalSmall { a, n, target } => r.branch(target, word(r.get(a)).map(|a| a != n.word())),
+    IfWithin { a, low, high, when, target } => {
+        r.branch(target, Some((Small::of(low).word()..=Small::of(high).word()).contains(&r.fixnum(a)?) == when))
+    },
+    IfBelow { a, n, target } => r.branch(target, Some(r.fixnum(a)? < n.word())),
+    IfAtLeast { a, n, target } => r.branch(target, Some(r.fixnum(a)? >= n.word())),
+    IfEqualSmall { a, n, target } => r.branch(target, Some(r.fixnum(a)? == n.word())),
+    IfUnequalSmall { a, n, target } => r.branch(target, Some(r.fixnum(a)? != n.word())),
     IfBelowFloat { a, x, when, target } => {
         r.branch(target, r.get(a).as_flonum().and_then(|a| a.partial_cmp(&x)).map(|order| order.is_lt() == when))
     },
@@ -208,6 +216,7 @@ prims! { r;
         r.call(base, entry)
     },
     CallPrimop { base, primop, count, is_checked } => r.call_primop(base, primop, count, is_checked),
+    CallHost { base, primop, count } => r.call_host(base, primop, count),
     CallChecker { base } => r.check_by(base, r.cpu.lookups.get(r.checker_key(base)).ok_or(Turn::Slower)?),
     CallKnown { base, function } => r.call(base, r.entry(function, Function::ENTRY)?),
     CallSelf { base, target } => r.call(base, target),
@@ -268,6 +277,11 @@ prims! { r;
     Exit {} => require(false),
     Stale {} => require(false),
     ;
+    IfBigWithin = IfWithin { a, when, target } => r.branch(target, r.is_big_and_negative(a).map(|_| !when)),
+    IfBigBelow = IfBelow { a, target } => r.branch(target, r.is_big_and_negative(a)),
+    IfBigAtLeast = IfAtLeast { a, target } => r.branch(target, r.is_big_and_negative(a).map(|is_so| !is_so)),
+    IfBigEqual = IfEqualSmall { a, target } => r.branch(target, r.is_big_and_negative(a).and(Some(false))),
+    IfBigUnequal = IfUnequalSmall { a, target } => r.branch(target, r.is_big_and_negative(a).and(Some(true))),
     WatchedCellSet = CellSet { cell, a } => r.store_watched(r.get(cell).place() + 1 + CELL_CONTENT, r.get(a)),
     WatchedVectorSet = VectorSet { vector, index, a } => r.store_watched(common(r.vector_place(vector, index))?, r.get(a)),
     SearchedField = RecordField { to, a, name } => {
@@ -276,7 +290,7 @@ prims! { r;
         let mut labels = heap.items(shape).take(record.field_count().min(LONGEST_SHAPE)).skip(1);
         let index = 1 + common(labels.position(|label| label == name).filter(|_| name.kind() == Kind::Symbol))?;
         drop(labels);
-        r.cpu.lookups.insert(Key::of(name, shape.bits()), Value::count(index));
+        r.cpu.cache(Key::of(name, shape.bits()), Value::count(index));
         r.give(to, Some(r.field(record, index)))
     },
     SearchedObjectRef = ObjectRef { to, a, name, target } => r.learn_slot(a, name).and_then(|()| ObjectRef::run(r)),
@@ -325,6 +339,19 @@ impl Registers<'_, '_> {
         self
     }
 
+    /// The word of a fixnum. Any other value is for a slower routine.
+    #[inline(always)]
+    unsafe fn fixnum(&self, a: Slot) -> Flow<i64> {
+        word(self.get(a)).ok_or(Turn::Slower)
+    }
+
+    /// `None` unless it is a plain integer beyond the fixnums.
+    #[inline(always)]
+    unsafe fn is_big_and_negative(&self, a: Slot) -> Option<bool> {
+        let n = self.get(a);
+        n.has_tag(Tag::BIG_INTEGER).then(|| self.cpu.rt.heap.is_negative(n))
+    }
+
     #[inline(always)]
     unsafe fn make(&mut self, to: Slot, tag: Tag, extra: u32, fields: &[Value], count: usize) -> Flow {
         let block = self.allocate(tag, extra, fields, count)?;
@@ -357,7 +384,7 @@ impl Registers<'_, '_> {
         let (shape, name) = (self.field(self.get(object), OBJECT_SHAPE), self.get(name));
         require(name.kind() == Kind::Symbol)?;
         let slot = slot_in(&self.cpu.rt.heap, shape, name).map_or(Value::FALSE, Value::count);
-        self.cpu.lookups.insert(Key::of(name, shape.bits()), slot);
+        self.cpu.cache(Key::of(name, shape.bits()), slot);
         Ok(())
     }
 

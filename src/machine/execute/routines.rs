@@ -111,7 +111,7 @@ fn fused(first: Op, second: Op) -> Option<Routine> {
             Quote Move Move2 Move3 Field Global Add AddSmall Subtract Multiply MultiplySmall ModuloSmall
             FloatAdd FloatSubtract FloatMultiply Element Car Cdr Cons CellRef CellSet VectorRef VectorSet
             IfLess IfAtMost IfEqual IfUnequal IfBelow IfAtLeast IfUnequalSmall IfIs IfIsNot IfEmpty IfNotEmpty
-            IfKind IfRemembered Call CallKnown CallSelf Return Loop MoveLoop Move2Loop
+            IfWithin IfKind IfBears IfRemembered Call CallKnown CallSelf Return Loop MoveLoop Move2Loop
         ] => Some(Routine::of::<(First, Second)>()))
     }
     // Every pair is made in the same way, and the full set would double a debug build's time.
@@ -122,6 +122,6 @@ fn fused(first: Op, second: Op) -> Option<Routine> {
         Quote Move Move2 Move3 Field Global Add AddSmall Subtract Multiply MultiplySmall ModuloSmall
         FloatAdd FloatSubtract FloatMultiply Element Car Cdr Cons CellRef CellSet VectorRef VectorSet
         IfLess IfAtMost IfEqual IfUnequal IfBelow IfAtLeast IfUnequalSmall IfIs IfIsNot IfEmpty IfNotEmpty
-        IfKind IfRemembered CallSelf Jump Loop MoveLoop Move2Loop
+        IfWithin IfKind IfBears IfRemembered CallSelf Jump Loop MoveLoop Move2Loop
     ] => followed_by::<First>(second))
 }

@@ -32,6 +32,12 @@ pub fn branch_of(hash: u32, depth: usize) -> usize {
 
 impl Entry {
     #[inline]
+    fn from_words([packed, key, value]: [Value; ENTRY_WORDS]) -> Entry {
+        let (hash, serial) = unpack(packed);
+        Entry { hash, serial, key, value }
+    }
+
+    #[inline]
     pub(super) fn words(self) -> [Value; ENTRY_WORDS] {
         [pack(self.hash, self.serial), self.key, self.value]
     }
@@ -55,13 +61,27 @@ impl DictNode {
         children.iter().map(|&child| DictNode(child)).filter(|&child| child != DictNode::VACANT)
     }
 
+    /// The first of those that `is_wanted`, at or after an index, and its own index.
+    #[inline]
+    pub fn child_from(
+        self,
+        heap: &Heap,
+        from: usize,
+        is_wanted: impl Fn(DictNode) -> bool,
+    ) -> Option<(usize, DictNode)> {
+        let children = self.is_branch().then(|| heap.fields(self.0))?.iter().map(|&child| DictNode(child));
+        children.enumerate().skip(from).find(|&(_, child)| child != DictNode::VACANT && is_wanted(child))
+    }
+
     /// The entries in this very node. A branch has none.
     #[inline]
     pub fn entries(self, heap: &Heap) -> impl ExactSizeIterator<Item = Entry> {
-        self.words(heap).as_chunks().0.iter().map(|&[packed, key, value]| {
-            let (hash, serial) = unpack(packed);
-            Entry { hash, serial, key, value }
-        })
+        self.words(heap).as_chunks().0.iter().copied().map(Entry::from_words)
+    }
+
+    #[inline]
+    pub fn entry(self, heap: &Heap, position: usize) -> Entry {
+        Entry::from_words(self.words(heap).as_chunks().0[position])
     }
 
     #[inline]

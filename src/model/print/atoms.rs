@@ -6,6 +6,16 @@ pub fn push_display(text: &mut String, item: impl Display) {
     write!(text, "{item}").expect("a string takes any text");
 }
 
+pub fn push_integer(text: &mut String, n: i64) {
+    let (mut digits, mut count, mut rest) = ([0; 20], 0, n.unsigned_abs());
+    while count == 0 || rest > 0 {
+        (digits[count], count, rest) = (b'0' + (rest % 10) as u8, count + 1, rest / 10);
+    }
+    text.reserve(count + 1);
+    text.extend((n < 0).then_some('-'));
+    digits[..count].iter().rev().for_each(|&digit| text.push(digit.into()));
+}
+
 /// The fewest digits that read back exactly, with a point or an exponent to show it is a float.
 pub fn push_float(text: &mut String, x: f64) {
     if x.is_nan() {

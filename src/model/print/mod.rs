@@ -18,6 +18,9 @@ pub enum Style {
     Display,
 }
 
+/// The bytes that the arguments of a format seldom outgrow.
+const USUAL_ARGUMENTS: usize = 64;
+
 /// One piece of a template.
 enum Piece<'a> {
     Text(&'a str),
@@ -30,7 +33,20 @@ impl Core {
         self.print_after(String::new(), value, style)
     }
 
-    pub fn print_after(&self, text: String, value: Value, style: Style) -> Fallible<String> {
+    #[inline]
+    pub fn print_after(&self, mut text: String, value: Value, style: Style) -> Fallible<String> {
+        // Most of what is printed has no parts, and is less work than setting up a printer.
+        match value.as_fixnum() {
+            Some(n) => atoms::push_integer(&mut text, n),
+            None if style == Style::Display && self.heap.short_text(value).is_some() => {
+                text += self.heap.text(value)
+            }
+            None => return self.print_parts(text, value, style),
+        }
+        self.meter.charge(1).and_then(|()| self.reserve(text.len())).map(|()| text)
+    }
+
+    fn print_parts(&self, text: String, value: Value, style: Style) -> Fallible<String> {
         let mut printer = Printer::new(text, value, style, usize::MAX);
         while let Some((steps, bytes)) = printer.next_cost(&self.heap) {
             self.meter.charge(steps)?;
@@ -63,14 +79,15 @@ impl Core {
 
     /// What `(format template arg ...)` gives.
     pub fn format(&self, template: Value, args: &[Value]) -> Fallible<String> {
-        let Some(source) = self.heap.string(template).map(Box::<str>::from) else {
+        let Some(source) = self.heap.string(template) else {
             return match args {
                 [] => self.print(template, Style::Display),
                 _ => Err(self.template_failure(template, "is no string, so it takes no arguments")),
             };
         };
         self.afford_text(source.len())?;
-        let (mut text, mut rest, mut wanted) = (String::with_capacity(source.len()), &*source, 0);
+        let (mut text, mut rest, mut wanted) =
+            (String::with_capacity(source.len() + USUAL_ARGUMENTS), source, 0);
         while !rest.is_empty() {
             match next_piece(&mut rest).map_err(|problem| self.template_failure(template, &problem))? {
                 Piece::Text(piece) => text.push_str(piece),
@@ -99,7 +116,8 @@ impl Core {
 /// Takes a piece off the front of a template, or says what is wrong with it.
 fn next_piece<'a>(template: &mut &'a str) -> Result<Piece<'a>, String> {
     let Some(after_tilde) = template.strip_prefix('~') else {
-        let (text, rest) = template.split_at(template.find('~').unwrap_or(template.len()));
+        let (text, rest) =
+            template.split_at(template.bytes().position(|byte| byte == b'~').unwrap_or(template.len()));
         *template = rest;
         return Ok(Piece::Text(text));
     };

@@ -13,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 use super::Style;
-use super::atoms::{push_display, push_float, push_quoted, push_symbol};
+use super::atoms::{push_display, push_float, push_integer, push_quoted, push_symbol};
 use crate::heap::{CELL_CONTENT, Heap, Integer, Kind, Kinds, Tag, Value};
 use crate::model::{BYTES_PER_STEP, Core, Dict, Failure, OBJECT_CLASS, Pred, Table, object_fields, words};
 
@@ -189,7 +189,7 @@ impl Printer {
 
     fn number(&mut self, heap: &Heap, number: Value) {
         match (heap.integer(number), heap.float(number)) {
-            (Some(Integer::Small(n)), _) => push_display(&mut self.text, n),
+            (Some(Integer::Small(n)), _) => push_integer(&mut self.text, n),
             // Even its first digits would take long to work out.
             (Some(Integer::Big(n)), _) if words(heap, number) > self.width => {
                 push_display(&mut self.text, format_args!("#<integer of {} bits>", n.bits()));

@@ -107,7 +107,11 @@ impl Engine {
     pub fn memo_bit(&mut self, pred: Pred) -> Option<u32> {
         let reserved = match *pred.term(&self.heap) {
             Term::Elt(_) | Term::Recursive { .. } => 0,
-            Term::Dict { values, .. } if values != self.preds.bottom && values != self.preds.top => 0,
+            Term::Dict { keys, values, .. }
+                if values != self.preds.bottom && [keys, values] != [self.preds.top; 2] =>
+            {
+                0
+            }
             _ => RESERVED_BITS,
         };
         self.stays_true(pred).then_some(())?;

@@ -1,8 +1,6 @@
 //! The part of a walk that looks into a dict: first at the keys that the shape names, and then, node
 //! by node, at the other entries. Versions of a dict share nodes, and each node remembers its answer.
 
-use smallvec::SmallVec;
-
 use super::memory::Fact;
 use super::walk::{Frame, Move, Walk};
 use crate::heap::{Heap, Kinds, Value};
@@ -36,22 +34,31 @@ impl Engine {
         if !lacks_bit(&self.heap, node) {
             return Ok(Value::NIL);
         }
-        while let Some(child) = { node.children(&self.heap).find(|&child| lacks_bit(&self.heap, child)) } {
+        let mut next = 0;
+        while let Some((index, child)) =
+            node.child_from(&self.heap, next, |child| lacks_bit(&self.heap, child))
+        {
             let found = self.unchecked_entries(child, shape, bit, accepted)?;
             if found != Value::NIL {
                 return Ok(found);
             }
+            next = index + 1;
         }
-        let mut found = SmallVec::<[Value; 17]>::from_slice(&[node.block()]);
-        for entry in node.entries(&self.heap) {
-            if !(entry.key.is_in(accepted[0]) && entry.value.is_in(accepted[1]))
-                && self.field_for(shape, entry)?.is_none()
-            {
-                found.extend([entry.key, entry.value]);
+        let (mut found, mut has_fields) = (Value::NIL, None);
+        let count = node.entries(&self.heap).len();
+        for position in (0..count).rev() {
+            let entry = node.entry(&self.heap, position);
+            if entry.key.is_in(accepted[0]) && entry.value.is_in(accepted[1]) {
+                continue;
+            }
+            let has_fields = *has_fields.get_or_insert_with(|| !shape.dict_parts(&self.heap).0.is_empty());
+            if !has_fields || self.field_for(shape, entry)?.is_none() {
+                found = self.heap.cons(entry.value, found);
+                found = self.heap.cons(entry.key, found);
             }
         }
-        if found.len() > 1 {
-            return Ok(self.heap.list(&found));
+        if found != Value::NIL {
+            return Ok(self.heap.cons(node.block(), found));
         }
         let extra = self.heap.extra(node.block());
         self.heap.set_extra(node.block(), extra | bit);

@@ -1,5 +1,6 @@
 //! Most value-preds only compare their argument with constants. On a fixnum, such a function comes
-//! to a test of two bounds, which the predicate engine can make without a call.
+//! to a test of two bounds, which the predicate engine can make without a call, and from which the compiler
+//! learns the bounds of whatever has passed.
 
 use std::ops::RangeInclusive;
 

@@ -1,8 +1,8 @@
-//! The failures of the `forms` module.
+//! The tests and the failures of the `forms` module.
 
 use crate::heap::Value;
 use crate::machine::{Body, Primitive};
-use crate::model::{Blame, Effect, Failure, FailureKind, Intrinsic, clamped};
+use crate::model::{Blame, Effect, Failure, FailureKind, Intrinsic, PAIRS_PER_STEP, clamped};
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive {
@@ -28,6 +28,19 @@ pub const PRIMITIVES: &[Primitive] = &[
             let mut failure = Failure::new(FailureKind::Predicate, text).about(args[0]);
             failure.blame = Some(Blame::Value);
             Err(failure)
+        }),
+    },
+    Primitive {
+        usage: "(%forms:has-length x count or-more)",
+        signature: "(-> (list-pred <top> <integer> <top>) <boolean>)",
+        doc: "Whether `x` is a list of just `count` elements, or if `or-more`, of at least that many.",
+        effect: Effect::Pure,
+        intrinsic: Some(Intrinsic::HasLength),
+        body: Body::Plain(|rt, args| {
+            let count = usize::try_from(clamped(&rt.heap, args[1])).unwrap_or(0);
+            let length = rt.heap.items(args[0]).take(count.saturating_add(1)).count();
+            rt.meter.charge(length / PAIRS_PER_STEP)?;
+            Ok(Value::boolean(args[0].is_list() && (length == count || length > count && args[2].is_true())))
         }),
     },
     Primitive {

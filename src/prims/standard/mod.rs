@@ -8,18 +8,35 @@ pub mod random;
 #[cfg(feature = "regex")]
 pub mod regex;
 
-use super::text::pieces::{append, scan};
+use super::text::pieces::{append, pieces, scan};
 use crate::heap::{Tag, Value};
 use crate::model::{Failure, FailureKind, Fallible, Span, line_and_column};
 use crate::syntax::Runtime;
 
+/// A failure quotes no longer text than this, since a source is indexed all at once.
+const LONGEST_QUOTED: usize = 4 << 20;
+
 /// The `syntax` failure for a flaw at a byte of a text in some `format`. It points into that text.
 #[cold]
 fn flaw(rt: &mut Runtime, format: &str, text: &str, offset: usize, problem: &str) -> Box<Failure> {
-    let (line, column) = line_and_column(&text[..offset]);
+    let (mut line, mut column) = (1, 1);
+    for piece in pieces(&rt.meter, &text[..offset]) {
+        let (start, piece) = match piece {
+            Ok(piece) => piece,
+            Err(limit) => return limit,
+        };
+        let ends_a_crlf = text[..start].ends_with('\r') && piece.starts_with('\n');
+        (line, column) = match line_and_column(&piece[usize::from(ends_a_crlf)..]) {
+            (1, further) => (line, column + further - 1),
+            (lines, column) => (line + lines - 1, column),
+        };
+    }
     let failure =
         Failure::new(FailureKind::Syntax, format!("bad {format} at line {line}, column {column}: {problem}"));
-    let Ok(source) = rt.new_source(&format!("<{}>", format.to_lowercase()), text.as_bytes(), false) else {
+    let name = format!("<{}>", format.to_lowercase());
+    let Some(Ok(source)) =
+        (text.len() <= LONGEST_QUOTED).then(|| rt.new_source(&name, text.as_bytes(), false))
+    else {
         return failure;
     };
     // A source has one byte for each line end.

@@ -12,7 +12,7 @@ use super::build::{Slot, Steps};
 use super::usage::{Scope, Var};
 use crate::heap::{Tag, Value};
 use crate::model::lambda::{Form as Core, NodeId};
-use crate::model::{BEGIN_HELP, Fallible, Intrinsic};
+use crate::model::{Assumption, BEGIN_HELP, Fallible, Intrinsic};
 
 #[derive(Clone, Copy)]
 pub enum Home {
@@ -98,7 +98,12 @@ impl Lowering<'_> {
         let (primop, cell) = match self.static_variable(exp).map(|var| self.home(var)) {
             Some(Home::Boxed(slot)) => (Intrinsic::SetBox, self.read(slot)),
             Some(_) => unreachable!("an assigned variable has a box"),
-            None if self.position.is_none() => (Intrinsic::SetGlobal, self.top_binding(name)),
+            None if self.position.is_none() => {
+                // Code that took it for a constant would be undone by the first assignment.
+                let binding = self.rt.top_binding(self.top_scope, name);
+                self.rt.assumptions.distrust_if_unmade(Assumption::Unchanged(binding));
+                (Intrinsic::SetGlobal, self.constant(binding))
+            }
             None => {
                 // The new value comes first, since computing it may change what the name means.
                 let kept = self.keep(&mut steps, "value", value);

@@ -9,7 +9,10 @@ use super::helpers;
 use super::translate::{Flags, RCX, RDX, Translator, field};
 use crate::code::{Op, Pc, Slot};
 use crate::heap::arena::{Arena, header};
-use crate::heap::{CELL_CONTENT, Kind, STRING_BYTES, Tag, VECTOR_ITEMS, VECTOR_LENGTH, VECTOR_PRED, Value};
+use crate::heap::{
+    CELL_CONTENT, Kind, LONGEST_SHORT, STRING_BYTES, STRING_SCALARS, STRING_TEXT, Tag, VECTOR_ITEMS,
+    VECTOR_LENGTH, VECTOR_PRED, Value,
+};
 use crate::machine::execute::Cpu;
 use crate::machine::lookups::{Lookup, Site};
 use crate::model::{Dict, OBJECT_SHAPE, OBJECT_SLOTS};
@@ -63,6 +66,7 @@ impl Translator<'_> {
                 self.locate_element(vector, index);
                 self.store(a, value);
             }
+            Op::StringRef { to, a, b } => self.read_scalar(to, a, b),
             Op::RecordRef { to, a, b } => {
                 let (record, index, miss) =
                     (self.load_as(a, Type::Tagged(Tag::RECORD)), self.load_as(b, Type::Fixnum), self.miss());
@@ -158,6 +162,27 @@ impl Translator<'_> {
         );
     }
 
+    /// Only ASCII is read in line.
+    fn read_scalar(&mut self, to: Slot, string: Slot, index: Slot) {
+        let (index, string) =
+            (self.load_as(index, Type::Fixnum), self.load_as(string, Type::Tagged(Tag::STRING)));
+        let (miss, done) = (self.miss(), self.code.new_dynamic_label());
+        let search = self.aside(move |this| {
+            emit!(this; mov rcx, Rq(string); mov rdx, Rq(index));
+            this.call_helper(helpers::scalar_at as _);
+            emit!(this; jmp =>done);
+        });
+        self.locate(string);
+        emit!(self
+            ; lea rcx, [words + rcx * 8]; mov rax, [rcx + field(STRING_SCALARS)]
+            ; cmp Rq(index), rax; jae =>miss; cmp rax, [rcx + field(STRING_BYTES)]; jne =>search
+            ; add rcx, field(STRING_TEXT); cmp rax, 2 * LONGEST_SHORT as i32; cmova rcx, [rcx]
+            ; mov rax, Rq(index); shr rax, 1; movzx eax, BYTE [rcx + rax]; add eax, eax
+            ; =>done
+        );
+        self.define(to, Some(Type::Fixnum));
+    }
+
     /// A constant string is looked for by its text, and any other key by its word.
     fn find_key(&mut self, to: Slot, a: Slot, key: Slot, target: Pc) {
         const ENTRY: i32 = Dict::ENTRY_WORDS as i32;
@@ -196,12 +221,12 @@ impl Translator<'_> {
             this.set(RDX, name.map_or(0, Value::bits) as i64);
             this.look_up_or(slow, None, 0);
             emit!(this
-                ; mov rcx, [rcx + offset_of!(Lookup, key.first) as i32]; mov rdx, [cpu + offset_of!(Cpu, lookup_tables) as i32]
+                ; mov rcx, [rcx + offset_of!(Lookup, key.first) as i32]; mov rdx, [cpu + offset_of!(Cpu, lookup_tables.sites) as i32]
                 ; mov [rdx + shape], rcx; mov DWORD [rdx + owner], pc.0 as i32; mov [rdx + answer], eax; jmp =>done
             );
         });
         emit!(self
-            ; mov rdx, [cpu + offset_of!(Cpu, lookup_tables) as i32]
+            ; mov rdx, [cpu + offset_of!(Cpu, lookup_tables.sites) as i32]
             ; cmp [rdx + shape], rax; jne =>refill; cmp DWORD [rdx + owner], pc.0 as i32; jne =>refill
             ; mov eax, [rdx + answer]; =>done
         );

@@ -303,8 +303,9 @@ impl Translator<'_> {
             None => emit!(self; lea rcx, [rax + constant.rotate_left(SECOND_ROTATION) as i32]),
         }
         emit!(self
-            ; xor rcx, rdx; imul rcx, [->multiplier]; shr rcx, (u64::BITS - INDEX_BITS) as i8
-            ; shl ecx, size_of::<Lookup>().ilog2() as i8; add rcx, [cpu + offset_of!(Cpu, lookup_tables) as i32]
+            ; xor rcx, rdx; imul rcx, [->multiplier]; shr rcx, (u64::BITS - INDEX_BITS - size_of::<Lookup>().ilog2()) as i8
+            ; and rcx, [cpu + offset_of!(Cpu, lookup_tables.mask) as i32]
+            ; add rcx, [cpu + offset_of!(Cpu, lookup_tables.entries) as i32]
             ; cmp [rcx + offset_of!(Lookup, key.subject) as i32], rdx; jne =>slow
             ; cmp [rcx + offset_of!(Lookup, key.first) as i32], rax; jne =>slow
         );

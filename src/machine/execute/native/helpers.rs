@@ -42,6 +42,13 @@ pub extern "C" fn new_float(cpu: &mut Cpu, bits: u64) -> Value {
     cpu.rt.heap.new_float(f64::from_bits(bits))
 }
 
+/// The code of a scalar that the string has.
+pub extern "C" fn scalar_at(cpu: &mut Cpu, string: Value, index: Value) -> Value {
+    Value::count(
+        cpu.rt.heap.scalar_at(string, (index.bits() >> 1) as usize).map_or(0, |scalar| scalar as usize),
+    )
+}
+
 /// `equal?`: 1 for no, 2 for yes, and 0 for a miss.
 pub extern "C" fn are_alike(cpu: &mut Cpu, a: Value, b: Value) -> u8 {
     cpu.are_alike(a, b).map_or(0, |answer| 1 + u8::from(answer))

@@ -35,13 +35,13 @@ mod helpers;
 mod loops;
 mod numbers;
 mod slots;
+mod space;
 mod translate;
 
 use std::arch::naked_asm;
 use std::mem::offset_of;
 
-use dynasmrt::ExecutableBuffer;
-use dynasmrt::mmap::MutableBuffer;
+pub use space::CodeSpace;
 
 use super::{Cpu, Ip, Routine};
 use crate::code::{Op, Pc};
@@ -55,15 +55,8 @@ pub const IS_AVAILABLE: bool = true;
 
 /// A longer unit is mostly cold, and stays interpreted.
 const MOST_WORDS: usize = 20_000;
-const PAGE: usize = 4096;
 
 const ARENA: usize = offset_of!(crate::syntax::Runtime, engine.core.heap.arena);
-
-impl NativeCode for ExecutableBuffer {
-    fn bytes(&self) -> usize {
-        self.size().next_multiple_of(PAGE)
-    }
-}
 
 /// The routine of a word that has native code. It leaves the stack aligned, with the chain's length on top.
 #[unsafe(naked)]
@@ -117,11 +110,10 @@ impl Vm {
             unit,
             heap: &self.rt.heap,
         };
-        // Pieces that all began a page would crowd the same lines of the processor's caches.
-        let padding = unit.start.index() * 61 % (PAGE / 128) * 64;
-        let translation = Translator::translate(&source, padding);
-        let Ok(buffer) = executable(&translation.bytes) else {
+        let translation = Translator::translate(&source);
+        let Ok(piece) = self.code_space.add(&translation.bytes) else {
             // The host forbids it, or has run out of mappings.
+            self.code.reset_routines();
             self.options.native = Tier::Never;
             return;
         };
@@ -129,21 +121,13 @@ impl Vm {
         for (offset, entry) in translation.entries {
             self.code.set_routine(
                 start.plus(offset),
-                Routine { run: way_in, native: buffer.as_ptr().wrapping_add(entry) },
+                Routine { run: way_in, native: piece.start().wrapping_add(entry) },
             );
         }
         self.rt.meter.count(ops.len());
-        self.rt.heap.note_growth(buffer.bytes());
-        self.rt.heap.get_mut::<Unit>(owner).native = Some(Box::new(buffer));
+        self.rt.heap.note_growth(piece.length());
+        self.rt.heap.get_mut::<Unit>(owner).native = Some(Box::new(piece));
     }
-}
-
-/// The memory is writable first and executable afterwards, and never both.
-fn executable(bytes: &[u8]) -> std::io::Result<ExecutableBuffer> {
-    let mut buffer = MutableBuffer::new(bytes.len())?;
-    buffer.set_len(bytes.len());
-    buffer.copy_from_slice(bytes);
-    buffer.make_exec()
 }
 
 /// The machine code of each word of a layout, in hexadecimal.
@@ -161,7 +145,7 @@ pub fn describe(
         unit,
         heap,
     };
-    let translation = Translator::translate(&source, 0);
+    let translation = Translator::translate(&source);
     translation
         .starts
         .windows(2)

@@ -62,6 +62,14 @@ impl Translator<'_> {
             Op::IfAtMost { a, b, target } => self.compare(a, b, (Flags::AtMost, Flags::NotAbove), target),
             Op::IfEqual { a, b, target } => self.compare(a, b, (Flags::Equal, Flags::Equal), target),
             Op::IfUnequal { a, b, target } => self.compare(a, b, (Flags::Unequal, Flags::Unequal), target),
+            Op::IfWithin { a, low, high, when, target } => {
+                let (a, low, high) =
+                    (self.load_as(a, Type::Fixnum), Small::of(low).word(), Small::of(high).word());
+                self.set(RAX, -low);
+                emit!(self; add rax, Rq(a));
+                self.compare_with(RAX, (high - low + 1).max(0));
+                self.branch(Flags::Below.unless(when), target);
+            }
             Op::IfBelow { a, n, target } => self.compare_small(a, n, Flags::Less, target),
             Op::IfAtLeast { a, n, target } => self.compare_small(a, n, Flags::AtLeast, target),
             Op::IfEqualSmall { a, n, target } => self.compare_small(a, n, Flags::Equal, target),

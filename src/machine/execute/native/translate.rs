@@ -113,11 +113,11 @@ pub fn field(index: usize) -> i32 {
 }
 
 impl<'a> Translator<'a> {
-    pub fn translate(source: &'a Source<'a>, padding: usize) -> Translation {
+    pub fn translate(source: &'a Source<'a>) -> Translation {
         let has_loop = source.ops.iter().any(|op| op.is_loop());
         let turns =
-            if has_loop { Translator::pass(source, 0, &Turns::default()).0.turns } else { Turns::default() };
-        let (mut this, entries, starts) = Translator::pass(source, padding, &turns);
+            if has_loop { Translator::pass(source, &Turns::default()).0.turns } else { Turns::default() };
+        let (mut this, entries, starts) = Translator::pass(source, &turns);
         while let Some(aside) = this.asides.pop() {
             aside(&mut this);
         }
@@ -126,13 +126,8 @@ impl<'a> Translator<'a> {
     }
 
     /// Writes each word's template. It also gives the `entries` and `starts` of a `Translation`.
-    fn pass(
-        source: &'a Source<'a>,
-        padding: usize,
-        turns: &Turns,
-    ) -> (Self, Vec<(usize, usize)>, Vec<usize>) {
+    fn pass(source: &'a Source<'a>, turns: &Turns) -> (Self, Vec<(usize, usize)>, Vec<usize>) {
         let mut code = VecAssembler::new(0);
-        code.extend(std::iter::repeat_n(0xcc, padding));
         let labels = source.ops.iter().map(|_| code.new_dynamic_label()).collect();
         let mut this = Translator {
             code,

@@ -15,6 +15,7 @@ use crate::heap::{Kind, Kinds, Tag, Value};
 use crate::machine::{Body, Primitive};
 use crate::model::{BYTES_PER_STEP, Combination, Effect, Failure, FailureKind, Fallible, ListBuilder};
 use crate::prims::text::pieces::append;
+use crate::prims::text::pieces::slice;
 use crate::syntax::Runtime;
 use search::{Automaton, Search};
 
@@ -139,7 +140,7 @@ fn first_match(rt: &mut Runtime, automaton: Value, string: Value) -> Fallible<Va
     }
     for index in 0..rt.heap.get::<Automaton>(automaton).groups() {
         rt.afford_text(search.group(index).map_or(0, |bytes| bytes.len()))?;
-        let group = search.group(index).map_or(Value::FALSE, |bytes| rt.heap.slice(string, bytes));
+        let group = search.group(index).map_or(Ok(Value::FALSE), |bytes| slice(rt, string, bytes))?;
         groups.push(rt, group)?;
     }
     Ok(groups.finish())
@@ -148,7 +149,7 @@ fn first_match(rt: &mut Runtime, automaton: Value, string: Value) -> Fallible<Va
 fn all_matches(rt: &mut Runtime, automaton: Value, string: Value) -> Fallible<Value> {
     let (mut search, mut matches) = (Search::default(), ListBuilder::default());
     while let Some(bytes) = search.next(rt, rt.heap.get(automaton), rt.heap.text(string))? {
-        let found = rt.heap.slice(string, bytes);
+        let found = slice(rt, string, bytes)?;
         matches.push(rt, found)?;
     }
     Ok(matches.finish())
