@@ -152,6 +152,19 @@ impl Get for bool {
     }
 }
 
+#[cold]
+fn fitted<T: TryFrom<i64> + for<'n> TryFrom<&'n BigInt>>(
+    port: &mut Port<'_>,
+    value: heap::Value,
+    wanted: &str,
+) -> Fallible<T> {
+    let fitted = match port.expect(port.rt.heap.integer(value), "an integer", value)? {
+        Integer::Small(n) => T::try_from(n).ok(),
+        Integer::Big(n) => T::try_from(&*n).ok(),
+    };
+    fitted.ok_or_else(|| port.refuse(FailureKind::Range, wanted, value))
+}
+
 macro_rules! convert_integers {
     ($($type:ty)*) => {$(
         impl Put for $type {
@@ -169,12 +182,8 @@ macro_rules! convert_integers {
 
             #[inline]
             fn get(port: &mut Port<'_>, value: heap::Value) -> Fallible<$type> {
-                let fitted = match port.expect(port.rt.heap.integer(value), "an integer", value)? {
-                    Integer::Small(n) => <$type>::try_from(n).ok(),
-                    Integer::Big(n) => <$type>::try_from(&*n).ok(),
-                };
-                let wanted = concat!("an integer that fits ", stringify!($type));
-                fitted.ok_or_else(|| port.refuse(FailureKind::Range, wanted, value))
+                let small = value.as_fixnum().and_then(|n| n.try_into().ok());
+                small.map_or_else(|| fitted(port, value, concat!("an integer that fits ", stringify!($type))), Ok)
             }
         }
     )*};

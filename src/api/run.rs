@@ -75,6 +75,7 @@ impl Machine {
     }
 
     /// Prepares to run a call in slices. Any error comes from [`resume`](Self::resume).
+    #[inline]
     pub fn start_call(&mut self, function: &Value, arguments: impl Arguments) {
         let (mut port, mut items) = (self.port(), Items::new());
         let callee = port.resolve(function).and_then(|callee| {
@@ -138,6 +139,7 @@ impl Machine {
         self.vm.start(first);
     }
 
+    #[inline(always)]
     fn advance(&mut self, steps: u64, waker: &Waker) -> Fallible<Progress<heap::Value>> {
         if !std::mem::take(&mut self.has_run_under_way) {
             return Err(Failure::new(FailureKind::Continuation, "there is no run to resume"));

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::interval::Interval;
-use super::shapes::{covers, entails};
+use super::shapes::{covers, entails, entails_for};
 use crate::code::Slot;
 use crate::heap::{Heap, Kind, Kinds, Value};
 use crate::model::{Combination, Function, Pred};
@@ -76,7 +76,7 @@ impl Shape {
         let doubtful = self.kinds & !rt.accepted_kinds(pred);
         doubtful.is_empty()
             || doubtful == INTEGER && self.bounds != Interval::ALL && covers(rt, pred, self.bounds)
-            || self.pred.is_some_and(|passed| entails(rt, passed, pred))
+            || self.pred.is_some_and(|passed| entails_for(rt, doubtful, passed, pred))
     }
 
     /// What is true of a value of either shape.

@@ -22,6 +22,19 @@ pub fn entails(rt: &mut Engine, passed: Pred, wanted: Pred) -> bool {
     entails_within(rt, passed, wanted, &mut { EFFORT })
 }
 
+/// The same, for a value of one of these `kinds`, which rule out some variants of a union.
+pub fn entails_for(rt: &mut Engine, kinds: Kinds, passed: Pred, wanted: Pred) -> bool {
+    let (effort, is_honest) = (&mut { EFFORT }, (kinds & rt.vouching_kinds()).is_empty());
+    match unfolded(&rt.heap, passed).term(&rt.heap) {
+        Term::Or(parts) if is_honest && passed != wanted && parts.len() <= MOST_ALTERNATIVES => {
+            (parts.clone().iter()).all(|&part| {
+                (rt.admitted_kinds(part) & kinds).is_empty() || entails_within(rt, part, wanted, effort)
+            })
+        }
+        _ => entails_within(rt, passed, wanted, effort),
+    }
+}
+
 fn entails_within(rt: &mut Engine, passed: Pred, wanted: Pred, effort: &mut usize) -> bool {
     if passed == wanted || rt.admitted_kinds(passed).is_within(rt.accepted_kinds(wanted)) {
         return true;

@@ -93,6 +93,7 @@ impl Vm {
     }
 
     /// `serve`, for a thread that has or has had a budget.
+    #[inline(never)]
     pub(super) fn serve_within_budget(&mut self, request: Request, mut pause_at: u64) -> Fallible<Request> {
         while let Some(ended) = self.budget.as_ref().filter(|budget| self.floor_of(budget).is_none()) {
             self.budget = ended.outer.clone();

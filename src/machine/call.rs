@@ -13,7 +13,7 @@ pub(super) type Arguments = SmallVec<[Value; 6]>;
 
 impl Vm {
     /// A call; in tail position, unless a task was left first.
-    #[inline]
+    #[inline(always)]
     pub fn call(&mut self, callee: Value, args: &[Value]) -> Fallible<Request> {
         self.lay_out(callee, args);
         Ok(Request::Call(args.len()))
@@ -31,7 +31,7 @@ impl Vm {
         self.call(function, &[value])
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn lay_out(&mut self, first: Value, rest: &[Value]) {
         let slots = self.stack.slots(rest.len() + 1);
         slots[0] = first;
@@ -39,6 +39,7 @@ impl Vm {
         match *rest {
             [] => {}
             [only] => slots[1] = only,
+            [first, second] => (slots[1], slots[2]) = (first, second),
             _ => slots[1..].copy_from_slice(rest),
         }
     }
@@ -49,11 +50,17 @@ impl Vm {
         (slots[0], Arguments::from_slice(&slots[1..]))
     }
 
+    #[inline(always)]
     pub(super) fn apply(&mut self, count: usize, is_checked: bool) -> Fallible<Request> {
         let callee = self.stack.slots(1)[0];
-        if let Some(function) = Function::of(&self.rt.heap, callee) {
-            return self.enter(function, count, is_checked);
+        match Function::of(&self.rt.heap, callee) {
+            Some(function) => self.enter(function, count, is_checked),
+            None => self.apply_other(callee, count, is_checked),
         }
+    }
+
+    #[inline(never)]
+    fn apply_other(&mut self, callee: Value, count: usize, is_checked: bool) -> Fallible<Request> {
         if callee.kind() == Kind::Closure {
             return self.apply_combination(callee, count);
         }
@@ -101,6 +108,7 @@ impl Vm {
         Ok(Request::Call(count + parts.len()))
     }
 
+    #[inline(always)]
     fn enter(&mut self, mut function: Function, count: usize, is_checked: bool) -> Fallible<Request> {
         let heap = &mut self.rt.heap;
         let (required, has_rest) = function.arity(heap);

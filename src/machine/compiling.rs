@@ -21,6 +21,7 @@ impl Vm {
     }
 
     /// One of the entries of the function that is called in the running frame. It is compiled first if need be.
+    #[inline]
     pub(super) fn entry(&mut self, function: Function, which: usize) -> Fallible<Pc> {
         loop {
             match function.entry(&self.rt.heap, which) {
@@ -37,6 +38,7 @@ impl Vm {
         Compiler { optimize: self.options.optimize, primitives: self.primitives, examples }
     }
 
+    #[cold]
     pub(super) fn compile(&mut self, function: Function, which: usize, base: Slot) -> Fallible<()> {
         let compiler = self.compiler(base);
         if which == Function::RESULT_ENTRY {

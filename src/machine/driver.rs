@@ -21,6 +21,7 @@ pub enum Ran {
 
 impl Vm {
     /// Drops any paused run, zeroes the step count, and starts a run with `first`'s request.
+    #[inline(always)]
     pub fn start(&mut self, first: impl FnOnce(&mut Vm) -> Fallible<Request>) {
         self.abandon();
         self.rt.meter.restart();
@@ -69,18 +70,20 @@ impl Vm {
         }
     }
 
+    #[cold]
     fn give_up(&mut self, failure: Box<Failure>) -> Box<Failure> {
         self.rt.meter.clear_interrupt();
         self.abandon();
         failure
     }
 
-    #[inline]
+    #[inline(always)]
     fn abandon(&mut self) {
         self.abandon_threads();
         self.stack.clear();
-        (self.call_site, self.paused, self.hosts.awaited, self.hosts.unfinished) =
-            (Pc::NONE, None, None, None);
+        self.call_site = Pc::NONE;
+        self.paused = None;
+        self.hosts.abandon();
     }
 
     #[inline(always)]
@@ -109,7 +112,16 @@ impl Vm {
     }
 
     /// Hands `value` to the top of K.
+    #[inline(always)]
     fn deliver(&mut self, value: Value) -> Fallible<Request> {
+        if let [Frame::Halt, Frame::Reset] = self.stack.frames[..] {
+            self.stack.frames.clear();
+            return self.end_thread(Ok(value));
+        }
+        self.deliver_to_any(value)
+    }
+
+    fn deliver_to_any(&mut self, value: Value) -> Fallible<Request> {
         loop {
             return match self.stack.pop() {
                 Frame::Return { pc, below } => {
@@ -184,6 +196,7 @@ impl Vm {
     }
 
     /// Does in full the PRIM that the loop stopped at.
+    #[inline(never)]
     fn finish_op(&mut self, pc: Pc) -> Fallible<Request> {
         match self.code.op(pc) {
             Op::Call { base, callee, count } => {

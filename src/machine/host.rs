@@ -38,6 +38,14 @@ pub(super) struct HostFunctions {
 }
 
 impl HostFunctions {
+    /// Drops what the host had yet to do for a run.
+    #[inline]
+    pub fn abandon(&mut self) {
+        if self.awaited.is_some() || self.unfinished.is_some() {
+            (self.awaited, self.unfinished) = (None, None);
+        }
+    }
+
     /// Calls a primop on arguments that have passed. Unless that gives a value which has too, it is `unfinished`.
     #[inline]
     pub fn call(&mut self, rt: &mut Runtime, primop: Value, args: &[Value]) -> Fallible<Option<Value>> {

@@ -2,6 +2,7 @@
 
 use super::{Request, Task, Vm};
 use crate::heap::{Kinds, Tracer, Value};
+use crate::model::lambda::Lambda;
 use crate::model::{Fallible, Intrinsic, Span};
 use crate::syntax::Forms;
 
@@ -37,6 +38,8 @@ impl Vm {
         self.then_with(&[position], |vm, saved, exp| {
             let lambda = vm.rt.lower(exp, saved[0])?;
             if let Some(operands) = vm.fold_definition(lambda) {
+                // Its memory is used again while it is still in the processor's cache.
+                drop(vm.rt.heap.take::<Lambda>(lambda));
                 return vm.call(Intrinsic::Define.primop(), &operands);
             }
             let thunk = vm.close(lambda);

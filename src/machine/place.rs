@@ -84,6 +84,7 @@ impl Vm {
     }
 
     /// Logs the PRIM at `pc`, with the running frame's live slots and the top of K.
+    #[cold]
     pub(super) fn log_step(&mut self, pc: Pc) -> Fallible<()> {
         let (op, unit) = (self.code.op(pc), self.unit_at(pc));
         let name = |function: Function| {

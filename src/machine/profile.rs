@@ -110,6 +110,7 @@ impl Vm {
     }
 
     #[cold]
+    #[inline(never)]
     pub(super) fn serve_profiled(&mut self, request: Request, pause_at: u64) -> Fallible<Request> {
         let pc = if let Request::Resume(spot) = request { Some(spot.pc()) } else { None };
         let sampled =

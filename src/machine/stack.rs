@@ -144,9 +144,14 @@ impl Stack {
     pub fn slots(&mut self, count: usize) -> &mut [Value] {
         let end = self.base + count;
         if self.values.len() < end {
-            self.values.resize(end + 256 + (end / 8).min(4096), VACANT);
+            self.grow(end);
         }
         &mut self.values[self.base..end]
+    }
+
+    #[cold]
+    fn grow(&mut self, end: usize) {
+        self.values.resize(end + 256 + (end / 8).min(4096), VACANT);
     }
 
     /// Drops the slots from `top` up, and gives back room that is far more than is used.

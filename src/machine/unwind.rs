@@ -99,6 +99,7 @@ impl Vm {
         self.failure_value(failure, self.catches_nearby())
     }
 
+    #[inline(never)]
     pub(super) fn raise_new(&mut self, failure: Box<Failure>) -> Fallible<Request> {
         let failure = self.new_failure(failure);
         self.raise(failure)

@@ -102,6 +102,13 @@ pub fn compare_numbers(rt: &mut Runtime, a: Value, b: Value) -> Fallible<Option<
     if let Some((a, b)) = a.as_fixnum().zip(b.as_fixnum()) {
         return Ok(Some(a.cmp(&b)));
     }
+    let exactly = |n: Value| {
+        n.as_flonum().or_else(|| Some(n.as_fixnum().filter(|n| n.abs() < 1 << f64::MANTISSA_DIGITS)? as f64))
+    };
+    exactly(a).zip(exactly(b)).map_or_else(|| compare_in_full(rt, a, b), |(a, b)| Ok(a.partial_cmp(&b)))
+}
+
+fn compare_in_full(rt: &mut Runtime, a: Value, b: Value) -> Fallible<Option<Ordering>> {
     let heap = &rt.heap;
     if let Some((a, b)) = heap.wide(a).and_then(Wide::signed).zip(heap.wide(b).and_then(Wide::signed)) {
         return Ok(Some(a.cmp(&b)));
@@ -116,9 +123,6 @@ pub fn compare_numbers(rt: &mut Runtime, a: Value, b: Value) -> Fallible<Option<
 }
 
 fn compare_with_float(rt: &Runtime, integer: Value, x: f64) -> Option<Ordering> {
-    if let Some(n) = integer.as_fixnum().filter(|n| n.abs() < 1 << f64::MANTISSA_DIGITS) {
-        return (n as f64).partial_cmp(&x);
-    }
     rt.meter.count(1);
     match BigInt::from_f64(x) {
         Some(whole) => Some(big(&rt.heap, integer).as_ref().cmp(&whole).then(0.0.partial_cmp(&x.fract())?)),

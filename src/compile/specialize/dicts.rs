@@ -60,7 +60,10 @@ impl Specializer<'_> {
 
     /// The dict shape that a dict has passed, and what that asks of `key` and of its value.
     fn demands_on(&mut self, dict: Fact, key: Fact) -> Option<(Pred, [Pred; 2])> {
-        let passed = dict.own.pred.filter(|_| dict.own.kinds == Kinds::of(Kind::Dict))?;
+        let passed = dict
+            .own
+            .pred
+            .filter(|_| dict.own.kinds == Kinds::of(Kind::Dict) && self.are_honest(Kind::Dict))?;
         let shape = part_for(self.rt, passed, Kind::Dict, |term| matches!(term, Term::Dict { .. }))?;
         let heap = &self.rt.heap;
         let (fields, keys, values) = shape.dict_parts(heap);

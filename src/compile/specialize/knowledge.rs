@@ -51,10 +51,15 @@ impl Specializer<'_> {
         let mut shape = Shape::of_kinds(self.rt.admitted_kinds(pred));
         if !shape.kinds.is_within(self.rt.accepted_kinds(pred)) && self.stays_true(pred) {
             shape.pred = Some(pred);
-            shape.bounds =
-                if shape.kinds.contains(Kind::Integer) { bounds(self.rt, pred) } else { Interval::ALL };
+            let has_bounds = shape.kinds.contains(Kind::Integer) && self.are_honest(Kind::Integer);
+            shape.bounds = if has_bounds { bounds(self.rt, pred) } else { Interval::ALL };
         }
         *self.shapes.entry(pred).or_insert(shape)
+    }
+
+    /// Whether a value of this kind that is known to have passed a predicate bears it out, since no mark vouches.
+    pub(super) fn are_honest(&self, kind: Kind) -> bool {
+        !self.rt.vouching_kinds().contains(kind)
     }
 
     /// Whether passing a list shape says anything of the elements, which a mark could lie about.
@@ -195,7 +200,8 @@ impl Specializer<'_> {
     /// The shape of a record and the predicates of its fields, if it is known to have passed a record shape.
     pub(super) fn record_parts(&self, record: Fact) -> Option<(Value, Vec<Pred>)> {
         let heap = &self.rt.heap;
-        let Term::Record { shape, fields } = *unfolded(heap, record.own.pred?).term(heap) else {
+        let passed = record.own.pred.filter(|_| self.are_honest(Kind::Record))?;
+        let Term::Record { shape, fields } = *unfolded(heap, passed).term(heap) else {
             return None;
         };
         Some((shape, fields.list_parts(heap)?.0.into()))
@@ -269,8 +275,8 @@ impl Specializer<'_> {
                 tags(rt, shape).is_none_or(|tags| tags.contains(&constant))
             });
         }
-        if constant == Value::FALSE && self.excludes_true(fact) {
-            self.assume_kinds(&mut no, value, !Kinds::of(Kind::Boolean));
+        if self.is_alone_of_its_kind(fact, constant) {
+            self.assume_kinds(&mut no, value, !Kinds::of(constant.kind()));
         }
         (Some(yes), Some(no))
     }
@@ -290,16 +296,22 @@ impl Specializer<'_> {
         }
     }
 
-    /// Whether the value has passed a union whose only boolean is `#f`, as an optional result has.
-    fn excludes_true(&mut self, fact: Fact) -> bool {
-        let Some(Term::Or(parts)) = fact.own.pred.map(|pred| pred.term(&self.rt.heap)) else { return false };
-        let is_false_or_no_boolean = |part: Pred| {
-            *part.term(&self.rt.heap) == Term::Eq(Value::FALSE)
-                || !written_kinds(&self.rt.heap, part).contains(Kind::Boolean)
+    /// Whether the value has passed a union that has no other value of the kind of `constant`, as an
+    /// optional result has no boolean but `#f`.
+    fn is_alone_of_its_kind(&mut self, fact: Fact, constant: Value) -> bool {
+        let heap = &self.rt.heap;
+        let Some(Term::Or(parts)) = fact.own.pred.map(|pred| unfolded(heap, pred).term(heap)) else {
+            return false;
         };
-        !self.rt.vouching_kinds().contains(Kind::Boolean)
-            && parts.iter().take(64).all(|&part| is_false_or_no_boolean(part))
+        let parts = parts.iter().take(65).copied().collect::<Vec<_>>();
+        let is_it_or_unlike = |rt: &mut Engine, part: Pred| {
+            matches!(*part.term(&rt.heap), Term::Eq(value) | Term::Equal(value) if value == constant)
+                || !rt.admitted_kinds(part).contains(constant.kind())
+        };
+        constant.is_equal_only_to_itself()
+            && self.are_honest(constant.kind())
             && parts.len() <= 64
+            && parts.iter().all(|&part| is_it_or_unlike(self.rt, part))
     }
 
     pub(super) fn split_on_truth(&mut self, path: Path, value: Place) -> Split {

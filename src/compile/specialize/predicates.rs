@@ -26,6 +26,7 @@ use crate::model::{Function, Intrinsic, Pred, Term};
 const WORTH_REMEMBERING: usize = 12;
 const HEAVIEST_INLINED: usize = 48;
 const MOST_INLINED: usize = 2000;
+const MOST_COPIES: usize = 3;
 /// A heavier or deeper predicate is left to the interpreter.
 const HEAVIEST: usize = 2000;
 const DEEPEST: usize = 24;
@@ -46,6 +47,8 @@ pub(super) struct Checking {
     asked: usize,
     pub real_calls: usize,
     inlined_weight: usize,
+    /// How often each predicate has been tested behind its bit.
+    copies: FxHashMap<Pred, usize>,
     weights: FxHashMap<Pred, Option<usize>>,
 }
 
@@ -220,12 +223,16 @@ impl Specializer<'_> {
             && self.rt.known_checker(pred).and_then(|checker| Function::of(&self.rt.heap, checker))
                 == Some(self.activations[0].function);
         let is_heavy = weight > HEAVIEST_INLINED && !is_new || self.checking.inlined_weight > MOST_INLINED;
-        let is_called = !is_own && (is_heavy || self.checking.open.contains(&pred) && !is_new);
         let could_remember = !(fact.own.kinds & self.rt.admitted_kinds(pred) & REMEMBERING).is_empty()
             && !matches!(pred.term(&self.rt.heap), Term::Elt(_));
         let bit = (could_remember && weight >= WORTH_REMEMBERING && !subject.is_remembered)
             .then(|| self.rt.memo_bit(pred))
             .flatten();
+        // Of a value that was not made here, most such tests end at the bit.
+        let copies = self.checking.copies.entry(pred).or_default();
+        *copies += usize::from(bit.is_some() && !is_new);
+        let is_repeated = self.checking.open.contains(&pred) || bit.is_some() && *copies > MOST_COPIES;
+        let is_called = !is_own && (is_heavy || is_repeated && !is_new);
         let test = |this: &mut Self, path: Path, subject: Subject| {
             if is_called {
                 return this.call_checker(path, subject, pred);

@@ -93,7 +93,7 @@ impl Engine {
         }
         let vouching = self.vouching_kinds();
         let is_stable = self.dependencies(pred).is_some_and(|dependencies| {
-            !dependencies.are_open()
+            (!dependencies.are_open() || vouching.is_empty() && self.holds_only_of_inert(pred))
                 && !dependencies.makes_preds()
                 && dependencies.parts_for(true).all(|part| {
                     !matches!(part.term(&self.heap), Term::Opaque { function: None, .. } | Term::Fun { .. })

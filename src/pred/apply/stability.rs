@@ -21,13 +21,17 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::heap::Value;
+use crate::heap::{Kind, Kinds, Value};
 use crate::model::{Pred, Term};
 use crate::pred::Engine;
 use crate::pred::purity::Purity;
 
 /// How many predicates a survey visits before it assumes the worst.
 const SURVEY_BUDGET: usize = 1 << 14;
+const INERT_EFFORT: usize = 128;
+const ATOMS: Kinds = Kinds(
+    Kinds::NUMBER.0 | Kinds::of(Kind::Boolean).0 | Kinds::of(Kind::String).0 | Kinds::of(Kind::Symbol).0,
+);
 
 /// What could turn the answers of a predicate whose functions are pure.
 pub(super) struct Dependencies {
@@ -66,6 +70,35 @@ impl Engine {
     pub fn is_lasting(&mut self, pred: Pred) -> bool {
         self.dependencies(pred)
             .is_some_and(|dependencies| !dependencies.are_open() && !dependencies.include_marks(true))
+    }
+
+    /// Whether all that bears `pred` out is inert, so that its open functions are given nothing else.
+    pub(super) fn holds_only_of_inert(&mut self, pred: Pred) -> bool {
+        self.is_inert_within(pred, &mut Vec::new(), &mut { INERT_EFFORT })
+    }
+
+    /// It takes the `open` recursive predicates on trust, since data is finite.
+    fn is_inert_within(&mut self, pred: Pred, open: &mut Vec<Pred>, effort: &mut usize) -> bool {
+        if self.admitted_kinds(pred).is_within(ATOMS) || open.contains(&pred) {
+            return true;
+        }
+        let term = pred.term(&self.heap);
+        let mut parts: Vec<Pred> = term.parts().take(INERT_EFFORT).collect();
+        let Some(left) = effort.checked_sub(1 + parts.len()) else { return false };
+        *effort = left;
+        match *term {
+            Term::And(_) => return parts.into_iter().any(|part| self.is_inert_within(part, open, effort)),
+            Term::Or(_) | Term::List { .. } | Term::Elt(_) | Term::Recursive { body: Some(_), .. } => {}
+            Term::Dict { ref fields, keys, values } => {
+                parts = fields.iter().flat_map(|field| [field.key, field.pred]).collect();
+                parts.extend([keys, values].into_iter().filter(|_| values != self.preds.bottom));
+            }
+            _ => return false,
+        }
+        open.push(pred);
+        let is_inert = parts.into_iter().all(|part| self.is_inert_within(part, open, effort));
+        open.pop();
+        is_inert
     }
 
     /// `None` if more than a mark could change an answer of `pred`.
