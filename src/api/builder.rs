@@ -161,7 +161,9 @@ impl Builder {
     }
 
     /// Makes the machine.
-    pub fn build(self) -> Machine {
+    pub fn build(mut self) -> Machine {
+        let limit = self.vm.rt.meter.max_memory;
+        self.vm.rt.heap.arena.expect_limit(limit);
         Machine::around(self.vm)
     }
 }

@@ -71,11 +71,16 @@ impl Roots {
     #[inline]
     pub fn free_dropped(&self, host: &mut Host) {
         if self.0.has_dropped.load(Ordering::Relaxed) {
-            let mut dropped = lock(&self.0.dropped);
-            self.0.has_dropped.store(false, Ordering::Relaxed);
-            for key in dropped.drain(..) {
-                host.held.remove(key);
-            }
+            self.free_all_dropped(host);
+        }
+    }
+
+    #[cold]
+    fn free_all_dropped(&self, host: &mut Host) {
+        let mut dropped = lock(&self.0.dropped);
+        self.0.has_dropped.store(false, Ordering::Relaxed);
+        for key in dropped.drain(..) {
+            host.held.remove(key);
         }
     }
 

@@ -23,8 +23,11 @@ const GAP_WORDS: usize = 4096;
 const LARGEST_SMALL: usize = 64;
 
 const PAIR_WORDS: usize = 3;
-/// The least room that the arena takes at once under a generous limit, so that whole huge pages fit in it.
-const ROOMY_WORDS: usize = 4 << 20;
+
+/// Under a generous limit, an arena that outgrows `SNUG_WORDS` takes room for whole huge pages.
+const SNUG_WORDS: usize = 32 << 10;
+const ROOMY_WORDS: usize = 2 << 20;
+const GENEROUS_LIMIT: usize = 1 << 30;
 
 pub struct Arena {
     /// Word 0 is the header of the plain empty list, so place 0 can also mean "none".
@@ -44,7 +47,7 @@ pub struct Arena {
     /// Whether the cursor takes only gaps that hold a whole line, which it does while memory is plentiful.
     skips_narrow_gaps: bool,
     /// Whether the memory limit is so generous that address space is not worth saving.
-    pub(super) is_roomy: bool,
+    is_limit_generous: bool,
 }
 
 /// A header: the place of the block's mark set, and 32 bits whose use depends on the tag.
@@ -66,7 +69,7 @@ impl Arena {
             words_handed_out: 0,
             live_words: 0,
             skips_narrow_gaps: false,
-            is_roomy: false,
+            is_limit_generous: false,
         }
     }
 
@@ -135,11 +138,16 @@ impl Arena {
         }
     }
 
+    pub fn expect_limit(&mut self, bytes: usize) {
+        self.is_limit_generous = bytes >= GENEROUS_LIMIT;
+    }
+
     fn grow(&mut self, length: usize) {
         if length > self.words.capacity() {
-            let spare = (self.words.len() / 4).max(if self.is_roomy { ROOMY_WORDS } else { 0 });
+            let is_roomy = self.is_limit_generous && length > SNUG_WORDS;
+            let spare = (self.words.len() / 4).max(if is_roomy { ROOMY_WORDS } else { 0 });
             self.words.reserve_exact(length - self.words.len() + spare);
-            if self.is_roomy {
+            if is_roomy {
                 prefer_huge_pages(&mut self.words);
             }
         }

@@ -11,7 +11,6 @@ use super::{Heap, MarkSet, Tag, Value};
 /// Small enough to stay in the processor's cache, large enough to make collections rare.
 const LEAST_ALLOWANCE: usize = 2 << 20;
 const MOST_NURSERY: usize = 16 << 20;
-const GENEROUS_LIMIT: usize = 1 << 30;
 
 /// Old garbage is freed by the time that this many times the heap has been allocated.
 const MOST_TURNOVER: usize = 32;
@@ -269,7 +268,6 @@ impl Heap {
         let wanted = fixed_cost.max((8 * survivors).min(MOST_NURSERY).min(limit / 16).max(LEAST_ALLOWANCE));
         // Near the limit, collections must not come back to back.
         let allowance = wanted.min(limit.saturating_sub(live_bytes + stack_bytes).max(limit / 8));
-        self.arena.is_roomy = limit >= GENEROUS_LIMIT;
         self.arena.choose_gaps(allowance, (3 * live_bytes + 4 * allowance).min(limit / 2));
         self.pacing = Pacing {
             live_bytes,

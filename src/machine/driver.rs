@@ -114,7 +114,7 @@ impl Vm {
     /// Hands `value` to the top of K.
     #[inline(always)]
     fn deliver(&mut self, value: Value) -> Fallible<Request> {
-        if let [Frame::Halt, Frame::Reset] = self.stack.frames[..] {
+        if let [Frame::Halt] = self.stack.frames[..] {
             self.stack.frames.clear();
             return self.end_thread(Ok(value));
         }

@@ -13,7 +13,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive {
         usage: "(new-vector pred length fill)",
         signature: "(-> (list-pred <pred> <integer> <top>) <vector>)",
-        doc: "A vector of `length` times `fill`, whose elements must always satisfy `pred`.",
+        doc: "A vector of `length` times `fill`, whose elements must always satisfy `pred`, as `fill` must.",
         effect: Effect::Confined,
         intrinsic: Some(Intrinsic::NewVector),
         body: Body::Shortcut(
