@@ -47,7 +47,7 @@ impl Specializer<'_> {
             let tail = items
                 .iter()
                 .fold(subject.value, |list, _| this.cdr(&mut path, list, subject.spare, subject.spare));
-            if this.proves(this.fact(&path, tail), rest) {
+            if this.proves_of_tail(this.fact(&path, tail), rest) {
                 (Some(path), None)
             } else {
                 this.test_elements(path, subject.part(subject.spare), rest)
@@ -176,11 +176,20 @@ impl Specializer<'_> {
     fn unproved_elements(&mut self, mut list: Fact, whole: Pred) -> Option<usize> {
         for count in 1..=usize::from(FEW) {
             list = self.parts(list)?.1;
-            if self.proves(list, whole) && (self.rt.list_shapes_are_honest() || list.own.pred.is_none()) {
+            if self.proves_of_tail(list, whole) {
                 return Some(count);
             }
         }
         None
+    }
+
+    /// Whether each element of a list's tail passes. It is not enough that the tail does, by a mark of its own.
+    fn proves_of_tail(&mut self, tail: Fact, whole: Pred) -> bool {
+        if self.rt.list_shapes_are_honest() {
+            return self.proves(tail, whole);
+        }
+        let element = whole.list_parts(&self.rt.heap).and_then(|(_, rest)| rest).expect("it is an elt-pred");
+        tail.is_list() && tail.elements.proves(self.rt, element)
     }
 
     /// Tests each element up to the end, or to a pair with any of `bits`, which it leaves in the spare slot.
