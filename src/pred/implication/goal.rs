@@ -25,10 +25,16 @@ impl Claim {
         }
     }
 
-    /// These claims, and all that they make about the parts for which `enter` is true.
-    pub fn spread(heap: &Heap, mut pending: Vec<Claim>, enter: fn(&Term) -> bool) -> FxHashSet<Claim> {
-        let mut found = FxHashSet::default();
+    /// These claims, and all that they make about the parts for which `enter` is true. Also how many
+    /// it looked at, which is more if parts are shared.
+    pub fn spread(
+        heap: &Heap,
+        mut pending: Vec<Claim>,
+        enter: fn(&Term) -> bool,
+    ) -> (FxHashSet<Claim>, usize) {
+        let (mut found, mut looked_at) = (FxHashSet::default(), 0);
         while let Some(claim) = pending.pop() {
+            looked_at += 1;
             let term = claim.pred.term(heap);
             if found.insert(claim) && enter(term) {
                 // A fun-pred's first part, its args-pred, counts the other way round.
@@ -37,7 +43,7 @@ impl Claim {
                 pending.extend(term.parts().enumerate().map(about));
             }
         }
-        found
+        (found, looked_at)
     }
 }
 

@@ -203,8 +203,8 @@ impl Inspection<'_> {
             let asked = givens.filter(|claim| self.knowledge.may_be_asked(claim)).collect();
             let is_connective =
                 |term: &Term| matches!(term, Term::And(_) | Term::Or(_) | Term::Recursive { .. });
-            let claims = Claim::spread(&self.rt.heap, asked, is_connective);
-            self.row.sat.work += claims.len();
+            let (claims, looked_at) = Claim::spread(&self.rt.heap, asked, is_connective);
+            self.row.sat.work += looked_at;
             self.row.columns[self.column].spelt_out = Some(claims);
         }
         let spelt_out = self.row.columns[self.column].spelt_out.as_ref();

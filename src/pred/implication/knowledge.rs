@@ -3,9 +3,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::goal::{Claim, Decision, Goal, Hypothesis, Refutation};
+use super::row::VARIABLE_WORK;
 use super::sat::Premises;
 use super::witness::Witness;
-use crate::heap::{Heap, Tracer, Value};
+use crate::heap::{Tracer, Value};
 use crate::model::Pred;
 use crate::pred::Engine;
 
@@ -36,8 +37,9 @@ impl Knowledge {
     }
 
     /// For a search that applies predicates to the values of eq-preds.
-    pub fn present(heap: &Heap, question: &Goal, wants_witnesses: bool) -> Knowledge {
-        let asked = Claim::spread(heap, question.claims.to_vec(), |_| true);
+    pub fn present(rt: &mut Engine, question: &Goal, wants_witnesses: bool) -> Knowledge {
+        let (asked, looked_at) = Claim::spread(&rt.heap, question.claims.to_vec(), |_| true);
+        rt.count_work(looked_at + asked.len() * VARIABLE_WORK);
         Knowledge { asked: Some(asked), witnesses: wants_witnesses.then(Vec::new), ..Knowledge::default() }
     }
 

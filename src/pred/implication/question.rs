@@ -90,7 +90,7 @@ impl Question {
     pub fn new(rt: &mut Engine, p: Pred, q: Pred, wanted: Wanted) -> (Question, bool) {
         let (ticket, is_listed) = rt.preds.implication.open_questions.list((p, q));
         let goal = Goal::counterexample(&rt.heap, p, q);
-        let knowledge = Knowledge::present(&rt.heap, &goal, wanted != Wanted::Answer);
+        let knowledge = Knowledge::present(rt, &goal, wanted != Wanted::Answer);
         (
             Question {
                 wanted,
@@ -109,6 +109,13 @@ impl Question {
         let is_implied = decision.is_impossible();
         match &self.search.knowledge.witnesses {
             None => Ok(Value::boolean(is_implied)),
+            // Applying a predicate to a value that lies can prove what `pred-implies?` has denied.
+            Some(_) if is_implied && self.wanted == Wanted::Words => {
+                Ok(match rt.settled_implies(self.preds.0, self.preds.1)? {
+                    Some(false) => rt.heap.new_string("a value that belies a mark or a declaration"),
+                    _ => Value::FALSE,
+                })
+            }
             Some(_) if is_implied => Ok(Value::FALSE),
             Some(witnesses) if self.wanted == Wanted::Value => {
                 let built = Builder { rt, witnesses, may_mark: true }.build_all()?.pop().flatten();

@@ -6,13 +6,15 @@ use rustc_hash::FxHashSet;
 use super::intervals::{Interval, Point, number_at, rank_of};
 use super::witness::Witness;
 use crate::heap::{Kind, Kinds, Tag, Value};
-use crate::model::{Channel, Combination, Fallible, Intrinsic, Pred, Term, container_kinds};
+use crate::model::{Channel, Combination, Fallible, Intrinsic, Pred, Term, Vectors, container_kinds};
 use crate::pred::Engine;
 
 /// The most parts that a value is built with. Sharing can double them at every level.
 const LARGEST_VALUE: usize = 1 << 17;
 /// Values that are written alike this far count as alike.
 const WIDTH: usize = 60;
+/// How deep into a key to look for a part that could be different.
+const VARIED_DEPTH: usize = 8;
 
 pub struct Builder<'a> {
     pub rt: &'a mut Engine,
@@ -62,11 +64,8 @@ impl Builder<'_> {
     fn assemble(&mut self, witness: &Witness, kind: Kind, earlier: &[Option<Value>]) -> Option<Value> {
         let places = witness.parts.clone()?;
         let parts: Vec<Value> = earlier[places.clone()].iter().copied().collect::<Option<_>>()?;
-        if let Some(shape) = witness.record_shape {
-            return Some(self.rt.heap.new_block(Tag::RECORD, 0, &[&[shape], &parts[..]].concat()));
-        }
-        if kind == Kind::List {
-            return Some(self.rt.heap.list(&parts));
+        if kind != Kind::Dict {
+            return Some(self.sequence(witness, &parts));
         }
         let mut dict = self.rt.new_dict(&[]).ok()?;
         for entry in &self.witnesses[places.clone()] {
@@ -74,15 +73,47 @@ impl Builder<'_> {
             let (mut key, mut variant) = (earlier[place]?, 0);
             while self.rt.dict_ref(dict, key).ok()?.is_some() {
                 variant += 1;
-                // Only a key without parts has variants.
-                self.witnesses[place].shaped_as.is_none().then_some(())?;
-                key = self
-                    .build(&self.witnesses[place], earlier, variant)
-                    .filter(|_| variant <= places.len())?;
+                key = self.vary(place, earlier, variant, VARIED_DEPTH).filter(|_| variant <= places.len())?;
             }
             dict = self.rt.dict_set(dict, key, earlier[place + 1]?).ok()?;
         }
         Some(dict)
+    }
+
+    fn sequence(&mut self, witness: &Witness, parts: &[Value]) -> Value {
+        match witness.record_shape {
+            Some(shape) => self.rt.heap.new_block(Tag::RECORD, 0, &[&[shape], parts].concat()),
+            None => self.rt.heap.list(parts),
+        }
+    }
+
+    /// Another value for the witness at `place`, for a key that is taken. A list or a record differs in
+    /// the first part that can.
+    fn vary(
+        &mut self,
+        place: usize,
+        earlier: &[Option<Value>],
+        variant: usize,
+        depth: usize,
+    ) -> Option<Value> {
+        let witness = &self.witnesses[place];
+        self.rt.work(1 + witness.has.len() + witness.lacks.len()).ok()?;
+        if witness.value.is_some() || witness.shaped_as == Some(Kind::Dict) {
+            return None;
+        }
+        if witness.shaped_as.is_none() {
+            let value = self.build(witness, earlier, variant)?;
+            return (!self.rt.is_equal(value, earlier[place]?, Vectors::ByIdentity).ok()?).then_some(value);
+        }
+        let (places, depth) = (witness.parts.clone()?, depth.checked_sub(1)?);
+        let mut parts: Vec<Value> = earlier[places.clone()].iter().copied().collect::<Option<_>>()?;
+        self.rt.meter.count(parts.len());
+        let (index, other) = places
+            .enumerate()
+            .find_map(|(index, part)| Some((index, self.vary(part, earlier, variant, depth)?)))?;
+        parts[index] = other;
+        let value = self.sequence(witness, &parts);
+        self.finish(witness, value)
     }
 
     /// Marks a new value as it must be, if that is allowed, and sees that it fits.
@@ -98,9 +129,10 @@ impl Builder<'_> {
         self.fits(witness, value).then_some(value)
     }
 
+    /// A value that may be marked is checked by whoever asked for it, so it has the benefit of a doubt.
     fn fits(&mut self, witness: &Witness, value: Value) -> bool {
-        witness.has.iter().all(|&pred| self.rt.quick_check(pred, value) == Some(true))
-            && witness.lacks.iter().all(|&pred| self.rt.quick_check(pred, value) == Some(false))
+        let mut is = |pred, wanted| self.rt.quick_check(pred, value).map_or(self.may_mark, |it| it == wanted);
+        witness.has.iter().all(|&pred| is(pred, true)) && witness.lacks.iter().all(|&pred| is(pred, false))
     }
 
     /// Up to `count` plain values of a kind that may suit the witness, all written differently.
