@@ -163,8 +163,13 @@ impl Evaluator {
             if matches!(pred, Pred::Fun(_)) && known.len() > 2 && this.could_hold(value.kind(), &together)? {
                 known.push(together);
             }
-            for known in known {
-                if this.implies(&known, pred, Tense::Lasting)? {
+            for (index, known) in known.iter().enumerate() {
+                // What a kind implies never changes.
+                if this.implies(known, pred, if index == 0 { Tense::Lasting } else { Tense::Present })? {
+                    // The machine applies a whole mark to an eq-pred's value, and this applies its atoms.
+                    if index > 0 && !this.implies(known, pred, Tense::Lasting)? {
+                        return open("an answer that rests on applying a mark to the value of an eq-pred");
+                    }
                     return Ok(true);
                 }
             }

@@ -76,7 +76,8 @@ pub enum Atom {
     Range,
 }
 
-/// What is marked or declared. It has no eq-pred, as the reference applies none on a mark's behalf.
+/// What is marked or declared. It has no eq-pred, as the reference treats one in a declaration like one
+/// in the question.
 #[derive(Arbitrary, Clone, Debug)]
 pub enum Claim {
     Is(Atom),
