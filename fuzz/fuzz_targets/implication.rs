@@ -18,16 +18,26 @@ mod world;
 
 use std::cell::RefCell;
 
+use dpvm::Machine;
+use dpvm_fuzz::is_replay;
 use sampled::Sampler;
 use trial::{Tally, Trial};
 
 thread_local! {
-    static SAMPLER: RefCell<Sampler> = RefCell::new(Sampler::new(dpvm_fuzz::is_replay()));
+    /// One as shipped, and one with all code native.
+    static SAMPLERS: RefCell<[Sampler; 2]> = RefCell::new([false, true].map(|is_native| {
+        Sampler::new(Machine::builder().native_at_once(is_native).collect_always(is_replay()))
+    }));
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    SAMPLER.with_borrow_mut(|sampler| sampler.run(bytes));
-    if dpvm_fuzz::is_replay() {
-        Trial::run(bytes, !bytes.len().is_multiple_of(4), &mut Tally::default());
-    }
+    SAMPLERS.with_borrow_mut(|samplers| {
+        if is_replay() {
+            samplers.iter_mut().for_each(|sampler| sampler.run(bytes));
+            Trial::run(bytes, !bytes.len().is_multiple_of(4), &mut Tally::default());
+        } else {
+            samplers[bytes.len() % 2].run(bytes);
+        }
+    });
+    dpvm_fuzz::tally(bytes, true);
 });

@@ -11,9 +11,13 @@ mod script;
 #[path = "../../tests/properties/shrink.rs"]
 mod shrink;
 
-libfuzzer_sys::fuzz_target!(|operations: Vec<script::Operation>| {
-    let program = script::program(&operations);
-    if let Err(difference) = agreement::compare_in(&program, dpvm_fuzz::is_replay()) {
-        panic!("{program}\n{difference}");
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    // An arbitrary `Vec` would end at each operation by the toss of a coin, and leave most bytes unread.
+    let mut rest = arbitrary::Unstructured::new(bytes);
+    let next = || if rest.is_empty() { None } else { rest.arbitrary().ok() };
+    let program = script::program(&Vec::from_iter(std::iter::from_fn(next)));
+    match agreement::compare_in(&program, dpvm_fuzz::is_replay()) {
+        Ok(verdict) => dpvm_fuzz::tally(bytes, verdict.is_ok()),
+        Err(difference) => panic!("{program}\n{difference}"),
     }
 });

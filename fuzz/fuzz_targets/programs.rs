@@ -13,7 +13,10 @@ mod shrink;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let program = generator::program(bytes);
-    if agreement::compare_in(&program, dpvm_fuzz::is_replay()).is_err() {
-        panic!("{}", agreement::smallest_disagreement(&program));
+    match agreement::compare_in(&program, dpvm_fuzz::is_replay()) {
+        Ok(verdict) => {
+            dpvm_fuzz::tally(bytes, matches!(verdict, Ok(_) | Err(reference::Declined::DelimitedControl)))
+        }
+        Err(_) => panic!("{}", agreement::smallest_disagreement(&program)),
     }
 });

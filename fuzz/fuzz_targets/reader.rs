@@ -7,4 +7,7 @@ mod laws;
 #[path = "../../src/syntax/reader/mod.rs"]
 mod reader;
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| laws::check(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    laws::check(bytes);
+    dpvm_fuzz::tally(bytes, true);
+});

@@ -40,7 +40,7 @@ pub fn program(bytes: &[u8]) -> String {
         }
     }
     forms.push(generator.any_call());
-    PRELUDE.to_owned() + &forms.join("\n")
+    with_prelude(forms.join("\n"))
 }
 
 /// A loop of `turns` tail calls through a few functions, each with a result-pred of its own and
@@ -48,7 +48,7 @@ pub fn program(bytes: &[u8]) -> String {
 pub fn tail_loop(bytes: &[u8], turns: usize) -> String {
     let mut generator = Generator::new(bytes);
     let count = 1 + generator.choose(4);
-    let mut program = PRELUDE.to_owned();
+    let mut program = String::new();
     for index in 0..count {
         let mut call =
             generator.pick(grammar::TAIL_CALLS).replace("NEXT", &format!("f{}", (index + 1) % count));
@@ -60,7 +60,20 @@ pub fn tail_loop(bytes: &[u8], turns: usize) -> String {
         program +=
             &format!("({definer} (f{index} n) (-> (list-pred <integer>) {result}) (if (= n 0) 0 {call}))\n");
     }
-    program + &format!("(f0 {turns})")
+    with_prelude(program + &format!("(f0 {turns})"))
+}
+
+/// Puts first those lines of the prelude that the program needs. Loading them all takes longer than
+/// most programs do.
+fn with_prelude(program: String) -> String {
+    PRELUDE.lines().rfold(program, |later, line| {
+        let name = line.split([' ', '(', ')']).filter(|word| !word.is_empty()).nth(1);
+        if later.contains(name.expect("each line defines a name")) {
+            format!("{line}\n{later}")
+        } else {
+            later
+        }
+    })
 }
 
 fn guarded(expression: &str) -> String {

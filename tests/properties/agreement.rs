@@ -1,6 +1,8 @@
 //! Runs one program every way that there is and compares the outcomes. The property test and the
 //! fuzz target share this.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
 use dpvm::{Builder, Capture, FailureKind, Machine, Program, Value};
 
 use super::shrink::shrink;
@@ -11,12 +13,25 @@ const MAX_STEPS: u64 = 5_000_000;
 /// For the programs whose length the reference cannot vouch for.
 const MAX_STEPS_UNVOUCHED: u64 = 50_000;
 
+type Mode = (&'static str, fn(Builder) -> Builder);
+
+const MODES: [Mode; 5] = [
+    ("unoptimised", |machine| machine.optimize(false)),
+    ("native", |machine| machine.native_at_once(true)),
+    ("interpreted", |machine| machine.native(false)),
+    ("native, collecting always", |machine| machine.native_at_once(true).collect_always(true)),
+    ("collecting always", |machine| machine.collect_always(true)),
+];
+/// So many of them force no collection.
+const QUICK_MODES: usize = 3;
+
 /// The reference's verdict if all agree, or else an account of the first two that differ.
 pub fn compare(program: &str) -> Result<Result<Outcome, Declined>, String> {
     compare_in(program, true)
 }
 
-/// The same, but unless it is thorough the reference gives up sooner, and no collection is forced.
+/// The same, but unless it is thorough the reference gives up sooner, and the program's hash picks just
+/// one of the modes that force no collection.
 pub fn compare_in(program: &str, is_thorough: bool) -> Result<Result<Outcome, Declined>, String> {
     let verdict = reference::run_on(program, if is_thorough { FUEL } else { FUEL / 8 });
     let (witness, expected) = match &verdict {
@@ -30,16 +45,12 @@ pub fn compare_in(program: &str, is_thorough: bool) -> Result<Result<Outcome, De
         }
         Err(_) => return Ok(verdict),
     };
-    let machine = || Machine::builder().max_steps(MAX_STEPS);
-    let modes = [
-        ("unoptimised", machine().optimize(false)),
-        ("native", machine().native_at_once(true)),
-        ("interpreted", machine().native(false)),
-        ("native, collecting always", machine().native_at_once(true).collect_always(true)),
-        ("collecting always", machine().collect_always(true)),
-    ];
-    for (mode, builder) in modes.into_iter().take(if is_thorough { 5 } else { 3 }) {
-        let outcome = run(program, builder);
+    // The unoptimised machine is no test of itself.
+    let first = usize::from(verdict.is_err());
+    let lot = BuildHasherDefault::<DefaultHasher>::new().hash_one(program) as usize;
+    let drawn = first + lot % (QUICK_MODES - first);
+    for (mode, choose) in if is_thorough { &MODES[first..] } else { &MODES[drawn..=drawn] } {
+        let outcome = run(program, choose(Machine::builder().max_steps(MAX_STEPS)));
         if outcome != expected {
             let [wanted, got] = [&expected, &outcome].map(sort_of_ending);
             return Err(format!(

@@ -4,9 +4,11 @@ use super::formula::{
     Atom, CONSTANTS, DATA_KINDS, Field, Formula, KEYS, Kind, LITERALS, NAMED_KINDS, RECURSIONS,
 };
 
-/// A source of choices. Once it runs dry, every choice is the first.
+/// A source of choices. Once it runs dry, every choice is the first, unless it is to go on at random.
 pub struct Choices<'a> {
     bytes: std::slice::Iter<'a, u8>,
+    /// The state of a multiplicative generator, which zero keeps at zero.
+    random: u64,
     /// How many of the constants may be named. With none, the oracle is at its most exact.
     pub constants: usize,
     pub marks: usize,
@@ -24,6 +26,7 @@ impl Choices<'_> {
     pub fn new(bytes: &[u8]) -> Choices<'_> {
         Choices {
             bytes: bytes.iter(),
+            random: 0,
             constants: 0,
             marks: 3,
             has_data: false,
@@ -33,8 +36,13 @@ impl Choices<'_> {
         }
     }
 
+    pub fn go_on_at_random(&mut self, seed: u64) {
+        self.random = seed | 1;
+    }
+
     pub fn below(&mut self, bound: usize) -> usize {
-        self.bytes.next().map_or(0, |&byte| usize::from(byte) % bound)
+        self.random = self.random.wrapping_mul(0xd134_2543_de82_ef95);
+        usize::from(self.bytes.next().copied().unwrap_or(self.random.to_be_bytes()[0])) % bound
     }
 
     pub fn pick<T: Copy>(&mut self, options: &[T]) -> T {

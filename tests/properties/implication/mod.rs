@@ -10,6 +10,7 @@ mod world;
 
 use std::cell::RefCell;
 
+use dpvm::Machine;
 use proptest::collection::vec;
 use proptest::prelude::any;
 use proptest::test_runner::{Config, TestRunner};
@@ -55,7 +56,7 @@ fn data_predicates_agree_with_brute_force() {
 
 #[test]
 fn answers_agree_with_samples_and_witnesses() {
-    let sampler = RefCell::new(Sampler::new(false));
+    let sampler = RefCell::new(Sampler::new(Machine::builder()));
     let cases = run_trials(1000, 400, |bytes| sampler.borrow_mut().run(bytes));
     let tally = sampler.into_inner().tally;
     println!("{tally:?}");

@@ -2,10 +2,10 @@
 //! the predicates without compiling anything. Each yes is held to sample values, and each no to a
 //! witness. Checks, violations, compiled checks and dispatch are held to the same samples.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::rc::Rc;
 
-use dpvm::{FromValue, Machine, Value};
+use dpvm::{Builder, FromValue, Machine, Value};
 
 use super::choices::Choices;
 use super::formula::{Atom, CONSTANTS, Formula, KEYS, Kind, MARKS};
@@ -19,6 +19,8 @@ const FRESH_MARK: usize = MARKS.len() - 1;
 /// One trial in so many also dispatches, and one in so many also compiles its checks.
 const DISPATCHING: u64 = 8;
 const COMPILING: u64 = 64;
+/// One in so many may have the vast unions that it asks for. It shares no factor with the others.
+const VAST: u64 = 7;
 
 pub struct Sampler {
     machine: Machine,
@@ -50,8 +52,8 @@ struct Case {
 }
 
 impl Sampler {
-    pub fn new(collects_always: bool) -> Sampler {
-        let mut machine = Machine::builder().collect_always(collects_always).build();
+    pub fn new(builder: Builder) -> Sampler {
+        let mut machine = builder.build();
         let witness = machine.witness_finder();
         machine.define("pred-witness", witness).unwrap();
         machine.eval::<()>(include_str!("sampled.dpvml")).unwrap();
@@ -63,14 +65,18 @@ impl Sampler {
 
     /// Runs the trial that these bytes choose, and panics if the engine fails it.
     pub fn run(&mut self, bytes: &[u8]) {
+        // By a hash, so that the fuzzer cannot drift to the slow trials, nor starve the samples.
+        let lot = BuildHasherDefault::<DefaultHasher>::new().hash_one(bytes);
         let mut choices = Choices::new(bytes);
-        (choices.has_data, choices.has_vast_unions, choices.marks) = (true, true, MARKS.len());
+        (choices.has_data, choices.marks) = (true, MARKS.len());
+        choices.has_vast_unions = lot.is_multiple_of(VAST);
         let declared = (choices.below(8) == 7).then(|| choices.formula(2));
         choices.constants = choices.pick(&[0, 2, 4, 6]);
         let (bodies, p) = (choices.bodies(), choices.formula(3));
         let q = choices.rival(&p, 3);
         let case = Case { bodies, declared, formulas: [p, q] };
 
+        choices.go_on_at_random(lot);
         let mut maker = Maker { choices, bodies: &case.bodies, fuel: 0 };
         let things = (0..SAMPLES).map(|index| maker.sample(&case.formulas[index % 2]));
         let (things, codes): (Vec<Thing>, Vec<String>) =
@@ -89,13 +95,10 @@ impl Sampler {
         self.tally.passed_checks += expected.iter().flatten().filter(|&&holds| holds).count();
         self.tally.failed_checks += expected.iter().flatten().filter(|&&holds| !holds).count();
 
-        // By a hash, so that the fuzzer cannot drift to the slow trials.
-        let mut hasher = DefaultHasher::new();
-        bytes.hash(&mut hasher);
-        if hasher.finish().is_multiple_of(DISPATCHING) {
+        if lot.is_multiple_of(DISPATCHING) {
             self.check_dispatch(answers, &expected);
         }
-        if hasher.finish().is_multiple_of(COMPILING) {
+        if lot.is_multiple_of(COMPILING) {
             self.check_samples(&self.compile.clone(), &expected, "a compiled check went wrong");
         }
     }
@@ -159,8 +162,7 @@ impl Sampler {
 }
 
 impl Case {
-    /// A witness may need a mark on a value that is not new, or be endless by a declaration. Seeing that
-    /// a function fits may take a check of a named value, which only the machine can make.
+    /// A witness may need a mark on a value that is not new, or be endless by a declaration.
     fn may_lack_a_witness(&self) -> bool {
         let roots = self.formulas.iter().chain(&self.bodies).chain(&self.declared);
         let all: Vec<&Formula> = roots.flat_map(Formula::all).collect();
@@ -174,8 +176,7 @@ impl Case {
         let is_cyclic =
             self.declared.iter().any(|formula| formula.all().contains(&&Formula::Mark(FRESH_MARK)));
         is_cyclic
-            || all.iter().any(names_a_value)
-                && all.iter().any(|formula| matches!(formula, Formula::Mark(_) | Formula::Fun(..)))
+            || all.iter().any(names_a_value) && all.iter().any(|formula| matches!(formula, Formula::Mark(_)))
     }
 }
 

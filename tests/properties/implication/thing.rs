@@ -1,5 +1,6 @@
 //! Values as the oracles see them, and what it is for one to satisfy a formula.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::formula::{Atom, CONSTANTS, Formula, Kind, MARKS, RECORD_SHAPES};
@@ -25,6 +26,32 @@ pub struct Thing {
     pub pairs: Vec<(Option<Rc<Thing>>, Rc<Thing>)>,
 }
 
+/// A value, by its address, and one of the recursive predicates.
+type Question = (*const Thing, usize);
+
+/// The bodies of the recursive predicates, and their answers so far for the parts of one value. Without
+/// those, each variant of a union would look at a part again.
+pub struct Bodies<'a> {
+    formulas: &'a [Formula],
+    answers: RefCell<Vec<(Question, bool)>>,
+}
+
+impl Bodies<'_> {
+    pub fn new(formulas: &[Formula]) -> Bodies<'_> {
+        Bodies { formulas, answers: RefCell::default() }
+    }
+
+    fn hold_of(&self, thing: &Thing, which: usize) -> bool {
+        let question = (std::ptr::from_ref(thing), which);
+        if let Some(&(_, answer)) = self.answers.borrow().iter().find(|(asked, _)| *asked == question) {
+            return answer;
+        }
+        let answer = thing.meets(&self.formulas[which], self);
+        self.answers.borrow_mut().push((question, answer));
+        answer
+    }
+}
+
 impl Thing {
     pub fn of(kind: Kind, elements: Vec<Rc<Thing>>) -> Thing {
         Thing { kind, atom: None, constant: None, marks: 0, shape: 0, elements, pairs: Vec::new() }
@@ -45,7 +72,11 @@ impl Thing {
 
     /// `bodies` are those of the recursive predicates.
     pub fn satisfies(&self, formula: &Formula, bodies: &[Formula]) -> bool {
-        let holds = |part: &Formula| self.satisfies(part, bodies);
+        self.meets(formula, &Bodies::new(bodies))
+    }
+
+    fn meets(&self, formula: &Formula, bodies: &Bodies) -> bool {
+        let holds = |part: &Formula| self.meets(part, bodies);
         match formula {
             Formula::Kind(kind) => self.kind == *kind,
             Formula::Mark(mark) => self.marks >> mark & 1 == 1,
@@ -55,7 +86,7 @@ impl Thing {
             Formula::And(parts) => parts.iter().all(holds),
             Formula::Or(parts) => parts.iter().any(holds),
             Formula::Compound(_, meaning) => holds(meaning),
-            Formula::Recursion(which) => holds(&bodies[*which]),
+            Formula::Recursion(which) => bodies.hold_of(self, *which),
             Formula::Range(kind, [low, high]) => {
                 self.atom.filter(|_| self.kind == *kind).is_some_and(|number| {
                     let [low, x, high] =
@@ -74,28 +105,27 @@ impl Thing {
             Formula::Entries(_) => self.kind == Kind::Dict && self.has_only_entries_of(formula, bodies),
             Formula::Content(content) => {
                 matches!(self.kind, Kind::Cell | Kind::Vector)
-                    && self.elements.iter().all(|allowed| allowed.satisfies(content, bodies))
+                    && self.elements.iter().all(|allowed| allowed.meets(content, bodies))
             }
             Formula::Fun(parts) => {
                 let [args, result] = &**parts;
                 let is_kept = |(given, got): &(Option<Rc<Thing>>, Rc<Thing>)| {
-                    given.as_ref().is_some_and(|given| !given.satisfies(args, bodies))
-                        || got.satisfies(result, bodies)
+                    given.as_ref().is_some_and(|given| !given.meets(args, bodies))
+                        || got.meets(result, bodies)
                 };
                 self.kind == Kind::Callable
-                    && !self.elements.iter().any(|refused| refused.satisfies(args, bodies))
+                    && !self.elements.iter().any(|refused| refused.meets(args, bodies))
                     && self.pairs.iter().all(is_kept)
             }
         }
     }
 
     /// Whether its elements fit a list shape whose first `skipped` positions are left out.
-    pub fn fits(&self, shape: &Formula, skipped: usize, bodies: &[Formula]) -> bool {
+    pub fn fits(&self, shape: &Formula, skipped: usize, bodies: &Bodies) -> bool {
         let Formula::Shape(items, rest) = shape else { return false };
         let wanted = |index| items.get(skipped + index).or(rest.as_deref());
-        let is_right = |(index, element): (usize, &Rc<Thing>)| {
-            wanted(index).is_some_and(|f| element.satisfies(f, bodies))
-        };
+        let is_right =
+            |(index, element): (usize, &Rc<Thing>)| wanted(index).is_some_and(|f| element.meets(f, bodies));
         skipped + self.elements.len() >= items.len() && self.elements.iter().enumerate().all(is_right)
     }
 
@@ -103,17 +133,14 @@ impl Thing {
         self.pairs.iter().any(|(known, _)| known.as_ref().is_some_and(|known| known.atom == Some(key)))
     }
 
-    pub fn has_only_entries_of(&self, shape: &Formula, bodies: &[Formula]) -> bool {
+    pub fn has_only_entries_of(&self, shape: &Formula, bodies: &Bodies) -> bool {
         let mut entries = self.pairs.iter().filter_map(|(key, value)| Some((key.as_ref()?, value)));
         entries.all(|(key, value)| match shape {
             Formula::Dict(fields, rest) => {
                 let field = fields.iter().find(|field| key.atom == Some(field.key));
-                field
-                    .map(|field| &field.value)
-                    .or(rest.as_deref())
-                    .is_some_and(|f| value.satisfies(f, bodies))
+                field.map(|field| &field.value).or(rest.as_deref()).is_some_and(|f| value.meets(f, bodies))
             }
-            Formula::Entries(parts) => key.satisfies(&parts[0], bodies) && value.satisfies(&parts[1], bodies),
+            Formula::Entries(parts) => key.meets(&parts[0], bodies) && value.meets(&parts[1], bodies),
             _ => true,
         })
     }

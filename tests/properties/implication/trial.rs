@@ -222,6 +222,7 @@ impl Trial<'_> {
     /// A real value is checked by the machine. A description without elements must be true of some
     /// value in the world, and only of counterexamples.
     fn check_counterexample(&mut self, text: &str, (i, j): (usize, usize), ever: &World, now: &World) {
+        self.require(!text.contains("belies"), "an honest value was taken to lie");
         if text.contains("with the ")
             || text.contains("#<")
             || text.contains("#(")

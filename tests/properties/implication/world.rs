@@ -7,7 +7,7 @@ use std::collections::HashSet;
 use std::rc::Rc;
 
 use super::formula::{Atom, CONSTANTS, Formula, KEYS, Kind, LITERALS, RECORD_SHAPES};
-use super::thing::{Declaration, Thing};
+use super::thing::{Bodies, Declaration, Thing};
 
 /// A world with more sorts of anything than this is too slow to be worth building.
 const MOST_SORTS: usize = 150;
@@ -163,7 +163,7 @@ impl Builder<'_> {
                 Formula::Shape(items, _) => (0..items.len() + 1).zip(std::iter::repeat(shape)),
                 _ => (0..0).zip(std::iter::repeat(shape)),
             });
-            suffixes.map(|(skipped, shape)| list.fits(shape, skipped, bodies)).collect()
+            suffixes.map(|(skipped, shape)| list.fits(shape, skipped, &Bodies::new(bodies))).collect()
         };
         let mut all = grow(empty(Kind::List), false, sort_of_list, one_longer)?;
         if !self.setting.has_data {
@@ -190,7 +190,8 @@ impl Builder<'_> {
         })?);
 
         let sort_of_dict = |dict: &Thing| {
-            let entries = self.shapes.iter().map(|shape| dict.has_only_entries_of(shape, bodies));
+            let entries =
+                self.shapes.iter().map(|shape| dict.has_only_entries_of(shape, &Bodies::new(bodies)));
             entries.chain(KEYS.map(|key| dict.has_key(key))).collect()
         };
         let mut dicts = empty(Kind::Dict);
