@@ -69,8 +69,17 @@ impl Engine {
         !self.vouching_kinds().contains(Kind::List)
     }
 
-    /// A declaration can make a mark that was a mere name vouch, and even a kind.
-    pub(in crate::pred) fn note_declaration(&mut self, pred: Pred) {
+    /// The kinds of which some value may bear a mark that implies `pred`.
+    pub(in crate::pred) fn marked_kinds_admitted_by(&mut self, pred: Pred) -> Kinds {
+        let marked = self.marked_kinds();
+        if marked.is_empty() { marked } else { marked & self.admitted_kinds(pred) }
+    }
+
+    /// A declaration can make a mark that was a mere name vouch, and even a kind. `at_risk` are the
+    /// marked kinds that `pred` admitted before it: a name that is left on the wrong kind implies shapes.
+    pub(in crate::pred) fn note_declaration(&mut self, pred: Pred, at_risk: Kinds) {
+        let belied = at_risk & !self.marked_kinds_admitted_by(pred);
+        self.preds.application.marking.vouching = self.vouching_kinds() | belied;
         if self.may_mention([pred], is_more_than_a_name) {
             let kinds = if let Term::Kind(kinds) = *pred.term(&self.heap) { kinds } else { Kinds::NONE };
             let marking = &mut self.preds.application.marking;

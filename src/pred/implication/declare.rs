@@ -12,9 +12,10 @@ impl Engine {
     /// Declares that the value-pred `pred` implies each of `implied`: all of them, or on a failure
     /// none. Says whether that was anything new.
     pub fn add_implies(&mut self, pred: Pred, implied: &[Pred]) -> Fallible<bool> {
+        let at_risk = self.marked_kinds_admitted_by(pred);
         let is_new = self.declare(pred, implied)?;
         if is_new {
-            self.note_declaration(pred);
+            self.note_declaration(pred, at_risk);
             self.forget_answers();
         }
         Ok(is_new)
