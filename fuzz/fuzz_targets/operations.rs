@@ -16,6 +16,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut rest = arbitrary::Unstructured::new(bytes);
     let next = || if rest.is_empty() { None } else { rest.arbitrary().ok() };
     let program = script::program(&Vec::from_iter(std::iter::from_fn(next)));
+    if !dpvm_fuzz::is_new(&program) {
+        return dpvm_fuzz::tally(bytes, false);
+    }
     match agreement::compare_in(&program, dpvm_fuzz::is_replay()) {
         Ok(verdict) => dpvm_fuzz::tally(bytes, verdict.is_ok()),
         Err(difference) => panic!("{program}\n{difference}"),

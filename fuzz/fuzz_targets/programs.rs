@@ -13,6 +13,9 @@ mod shrink;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let program = generator::program(bytes);
+    if !dpvm_fuzz::is_new(&program) {
+        return dpvm_fuzz::tally(bytes, false);
+    }
     match agreement::compare_in(&program, dpvm_fuzz::is_replay()) {
         Ok(verdict) => {
             dpvm_fuzz::tally(bytes, matches!(verdict, Ok(_) | Err(reference::Declined::DelimitedControl)))
