@@ -9,7 +9,7 @@ use crate::heap::Value;
 use crate::model::{Failure, FailureKind, Fallible, Function, Intrinsic};
 
 /// The most steps between two looks at the limits and the interrupt flag.
-const SLICE: u64 = 1 << 14;
+pub(super) const SLICE: u64 = 1 << 14;
 
 /// How far a run has come.
 pub enum Ran {

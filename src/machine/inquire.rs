@@ -6,7 +6,9 @@ use super::{Request, Task, Vm};
 use crate::compile::checker;
 use crate::heap::{Tracer, Value};
 use crate::model::{Fallible, Pred};
-use crate::pred::{Addition, Dispatch, Family, Inquiry, Need, Question, Selection, Step, Walk, Wanted};
+use crate::pred::{
+    Addition, Dispatch, Engine, Family, Inquiry, Need, Question, Selection, Step, Walk, Wanted,
+};
 
 type Finish<I> = fn(&mut Vm, &I, <I as Inquiry>::Outcome) -> Fallible<Request>;
 
@@ -150,9 +152,10 @@ impl Vm {
         if !self.may_trust(pred, value.kind())? {
             return self.check_in_place_of_marking(pred, value);
         }
-        let (marked_kinds, vouching) = (self.rt.marked_kinds(), self.rt.vouching_kinds());
+        let assumed = |rt: &Engine| (rt.vouching_kinds(), rt.has_guarded_marks());
+        let (marked_kinds, earlier) = (self.rt.marked_kinds(), assumed(&self.rt));
         let marked = self.rt.mark(pred, value)?;
-        if vouching != self.rt.vouching_kinds() {
+        if earlier != assumed(&self.rt) {
             self.predicates_changed();
         } else if marked_kinds != self.rt.marked_kinds() {
             self.lookups.clear();

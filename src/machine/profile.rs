@@ -8,11 +8,12 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::driver::SLICE;
 use super::{Request, Vm};
 use crate::code::{Op, Pc};
 use crate::compile::{Exit, Point};
 use crate::heap::Value;
-use crate::model::{Fallible, Pred, Span};
+use crate::model::{Fallible, Intrinsic, Pred, Span};
 
 const INTERVAL: Duration = Duration::from_micros(250);
 /// A slice of code that takes this long was held up by its latest call, which may never come again.
@@ -127,7 +128,7 @@ impl Vm {
             profiler.add(Activity::Collecting, time);
         } else if has_compiled {
             profiler.add(Activity::Compiling, time);
-        } else if pc.is_none() || checked.is_some() || time > STALL {
+        } else if pc.is_none() || checked.is_some() || time > STALL && self.may_have_stalled(steps) {
             profiler.driver_time += time;
             if profiler.driver_time > INTERVAL {
                 let (activity, time) =
@@ -160,6 +161,13 @@ impl Vm {
         }
         self.profiler = Some(profiler);
         next
+    }
+
+    /// Whether a primitive may have worked or waited for long. If not, the system ran something else meanwhile.
+    fn may_have_stalled(&self, steps: u64) -> bool {
+        let latest = (self.call_site != Pc::NONE).then(|| self.code.op(self.call_site));
+        let Some(Op::CallPrimop { primop, .. }) = latest else { return steps > 2 * SLICE };
+        steps > 2 * SLICE || matches!(Intrinsic::of(primop), Some(Intrinsic::ReadLine | Intrinsic::ReadFile))
     }
 
     /// What the word at `pc` is run for, with the calls that wait on K. `checked` is a check that it has asked for.

@@ -101,7 +101,7 @@ intrinsics! {
     NextMethod PositionPred ParameterPred Predicate ValuePred Export Reset Shift UnwindProtect NewScope
     NewPosition ScopeAt LookUp FindVariable AtPosition CallAt
     NewObject ObjectClass ObjectRef ObjectHas ObjectSet RunForms
-    Length Range Take Drop HasLength StringRef NewVector VectorToList NewTable TableRef DictSet DictRemove
+    Length Range Take Drop HasLength StringRef NewVector VectorToList NewTable TableRef DictSet DictRemove NewRecord
 }
 
 impl Intrinsic {

@@ -86,6 +86,11 @@ impl Specializer<'_> {
             ) => {
                 return self.new_instance(call, path, [mark, shape, preds], values);
             }
+            (Intrinsic::NewRecord, &[Place::Constant(mark), Place::Constant(shape), ..])
+                if is_small && mark.is_in(Kinds::PRED) && shape.is_list() =>
+            {
+                return self.new_record(call, path, Pred::known(mark));
+            }
             (Intrinsic::NewDict, _) => return self.new_dict(call, path),
             (Intrinsic::DictRef | Intrinsic::DictHas, [_, _]) | (Intrinsic::DictRef, [_, _, _]) => {
                 self.read_dict(name, call, path)

@@ -1,34 +1,59 @@
-//! Marks that are mere names: putting one on a new block, and testing for one.
+//! Marks that are mere names: putting one on a new block, testing for one, and what one says of a record.
 
 use super::calls::Call;
 use super::predicates::Subject;
 use super::{Path, Specializer, Split};
-use crate::code::{Op, Pc};
+use crate::code::{Op, Pc, Slot};
 use crate::compile::facts::Fact;
+use crate::compile::shapes::part_for;
 use crate::compile::unit::Place;
 use crate::heap::{Kind, Tag, Value};
 use crate::model::{Pred, Term};
 
 impl Specializer<'_> {
     /// `as`, on a block that no check can have seen. Otherwise it gives the path back.
-    pub(super) fn mark_newborn(
-        &mut self,
-        call: Call,
-        mut path: Path,
-        mark: Pred,
-        value: Place,
-    ) -> Option<Path> {
+    pub(super) fn mark_newborn(&mut self, call: Call, path: Path, mark: Pred, value: Place) -> Option<Path> {
         let Some((a, tag)) = path.newborn.filter(|&(slot, _)| value == Place::Slot(slot)) else {
             return Some(path);
         };
         if !self.may_assume_predicates() || !self.rt.may_name_newborns(mark, tag.kind()) {
             return Some(path);
         }
+        self.put_mark(call, path, mark, a, tag);
+        None
+    }
+
+    fn put_mark(&mut self, call: Call, mut path: Path, mark: Pred, a: Slot, tag: Tag) {
         let marks = self.rt.heap.set_of_one(mark.value()).block();
         self.emit(&mut path, Op::Mark { a, tag, marks });
-        self.assume(&mut path, value, mark);
-        self.pass(call.id, call.next, path, value);
+        self.assume(&mut path, Place::Slot(a), mark);
+        self.pass(call.id, call.next, path, Place::Slot(a));
+    }
+
+    /// The work of a record's constructor, whose own checks mostly prove the invariant. Otherwise it gives the path back.
+    pub(super) fn new_record(&mut self, call: Call, path: Path, mark: Pred) -> Option<Path> {
+        let (parts, fields) = (&call.args[1..], &call.args[2..]);
+        let preds = match self.rt.invariant(mark) {
+            Some(invariant) => self.positions(Place::Constant(invariant.value()), fields.len()),
+            None => self.rt.may_name_newborns(mark, Kind::Record).then(Vec::new),
+        };
+        let Some(preds) = preds.filter(|_| self.may_assume_predicates()) else { return Some(path) };
+        let mut path = self.guard_each(path, fields, &preds, call.spare())?;
+        let to = self.result_slot(call.id, call.next, call.base);
+        self.lay_out(&mut path, call.base, None, parts);
+        let record = Op::Make { to, tag: Tag::RECORD, extra: 0, base: call.base, count: parts.len() as u16 };
+        self.produce(&mut path, record, to, Fact::of_kind(Kind::Record));
+        self.put_mark(call, path, mark, to, Tag::RECORD);
         None
+    }
+
+    /// The predicates that a record's fields pass, if it is known to bear a mark that has an invariant.
+    pub(super) fn invariant_of(&mut self, record: Fact) -> Option<Vec<Pred>> {
+        let passed =
+            record.own.pred.filter(|_| self.are_honest(Kind::Record) && self.are_honest(Kind::List))?;
+        let is_name = |term: &Term| matches!(term, Term::Opaque { function: None, .. });
+        let mark = part_for(self.rt, passed, Kind::Record, is_name)?;
+        Some(self.rt.invariant(mark)?.list_parts(&self.rt.heap)?.0.into())
     }
 
     /// `new-instance`, if the count of its values is known. Otherwise it gives the path back.

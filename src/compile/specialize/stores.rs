@@ -99,10 +99,13 @@ impl Specializer<'_> {
         Some(self.produce(path, op, to, fact))
     }
 
-    /// The position and the predicate of the field that is read, if the record has passed a record shape.
-    fn known_field(&self, name: Intrinsic, call: Call, path: &Path) -> Option<(u8, Pred)> {
+    /// The position and the predicate of the field that is read, if the record has passed a record shape
+    /// or has an invariant.
+    fn known_field(&mut self, name: Intrinsic, call: Call, path: &Path) -> Option<(u8, Pred)> {
         let &[record, Place::Constant(key)] = call.args else { return None };
-        let (shape, preds) = self.record_parts(self.fact(path, record))?;
+        let record = self.fact(path, record);
+        let (shape, preds) =
+            self.record_parts(record).or_else(|| Some((Value::NIL, self.invariant_of(record)?)))?;
         let index = match name {
             Intrinsic::RecordRef => usize::try_from(key.as_fixnum()?).ok()?,
             Intrinsic::RecordField if key.kind() == Kind::Symbol => {

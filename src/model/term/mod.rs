@@ -93,6 +93,8 @@ pub struct Node {
     pub term: Term,
     /// What a value-pred has been declared to imply.
     pub declared: Vec<Pred>,
+    /// For the mark of a record type, the list-pred that its fields were stated to pass.
+    pub invariant: Option<Pred>,
     pub summary: Summary,
     /// The era of declarations in which an and- or or-pred was last normalised.
     pub normal_in: u64,
@@ -116,7 +118,7 @@ impl Managed for Node {
             Term::Dict { ref fields, .. } => tracer.values(fields.iter().map(|field| field.key)),
             _ => {}
         }
-        tracer.values(&self.declared);
+        tracer.values(self.declared.iter().chain(&self.invariant));
     }
 
     fn owned_bytes(&self) -> usize {
@@ -195,9 +197,10 @@ impl Pred {
         let is_recursive = term.is_untied() || term.parts().any(|part| part.node(heap).is_recursive);
         let (tag, tags) = (Tag::of(term.kind()), tags::of_term(heap, &term));
         let summary = Summary::UNKNOWN;
-        Pred(
-            heap.manage(tag, Node { term, declared, summary, normal_in: 0, is_recursive, tags, index: None }),
-        )
+        Pred(heap.manage(
+            tag,
+            Node { term, declared, invariant: None, summary, normal_in: 0, is_recursive, tags, index: None },
+        ))
     }
 
     #[inline]

@@ -42,7 +42,8 @@ impl Engine {
     pub fn may_name_newborns(&mut self, mark: Pred, kind: Kind) -> bool {
         let may = !self.preds.application.marking.is_supervised
             && self.admitted_kinds(mark).contains(kind)
-            && !self.may_mention([mark], is_more_than_a_name);
+            && !self.may_mention([mark], is_more_than_a_name)
+            && !self.could_forge(mark);
         let marking = &mut self.preds.application.marking;
         marking.marked = if may { marking.marked | Kinds::of(kind) } else { marking.marked };
         may
@@ -98,6 +99,9 @@ impl Engine {
             ));
         }
         self.withdraw_stamps(pred, value);
+        if self.could_forge(pred) {
+            self.preds.application.guarded = Default::default();
+        }
         let (kinds, vouches) = (Kinds::of(value.kind()), self.may_mention([pred], is_more_than_a_name));
         let Tables { marking, compiled, .. } = &mut self.preds.application;
         marking.marked = marking.marked | kinds;

@@ -7,6 +7,7 @@
 mod compiled;
 mod dicts;
 mod interval;
+mod invariants;
 mod marking;
 mod memory;
 mod stability;
@@ -36,6 +37,7 @@ pub(super) struct Tables {
     intervals: Cache<Value, Option<RangeInclusive<i64>>>,
     memory: memory::Memory,
     marking: marking::Marking,
+    guarded: invariants::Guarded,
     compiled: compiled::Compiled,
     pub routes: dispatch::Routes,
 }
@@ -52,6 +54,7 @@ impl Tables {
         self.intervals.retain(|function| heap.is_live(function));
         self.memory.forget_dead(heap);
         self.marking.forget_dead(heap);
+        self.guarded.forget_dead(heap);
         self.compiled.forget_dead(heap);
         self.routes.forget_dead(heap);
     }
@@ -73,6 +76,7 @@ impl Tables {
         self.intervals = Cache::default();
         self.memory.forget();
         self.marking.forget();
+        self.guarded = invariants::Guarded::default();
         self.compiled.forget();
         self.routes.forget();
     }

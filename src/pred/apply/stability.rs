@@ -117,15 +117,23 @@ impl Engine {
             match *part.term(&self.heap) {
                 Term::Opaque { function: Some(function), .. } => functions.push(function),
                 Term::Recursive { body: None, .. } => return None,
-                Term::Fun { .. } | Term::Content(_) if self.may_mention([part], can_sway_an_implication) => {
-                    return None;
-                }
+                Term::Fun { .. } | Term::Content(_) if self.could_be_swayed(part) => return None,
                 Term::Fun { .. } | Term::Content(_) => {}
                 Term::Not(inner) => pending.push((inner, !is_negated)),
                 ref term => pending.extend(term.parts().map(|inner| (inner, is_negated))),
             }
         }
         Some(Dependencies { parts, functions: self.purity(functions)? })
+    }
+
+    /// Whether an implication of `pred` might apply a predicate to a constant, whose marks can change. A constant
+    /// is only ruled out, and so has nothing applied to it, unless it lies under a negation or among arguments.
+    fn could_be_swayed(&self, pred: Pred) -> bool {
+        let is_opaque_or_negated =
+            |term: &Term| matches!(term, Term::Not(_) | Term::Opaque { function: Some(_), .. });
+        self.may_mention([pred], |_, term| is_opaque_or_negated(term))
+            || self.may_mention([pred], |_, term| matches!(term, Term::Fun { .. }))
+                && self.may_mention([pred], |_, term| matches!(term, Term::Eq(_) | Term::Equal(_)))
     }
 
     /// Whether giving `mark` to `value`, or to another of its kind, might turn `answer`.
@@ -168,9 +176,4 @@ impl Engine {
 /// A mark made of kinds and sub-preds alone bears on a new predicate only by implying its parts.
 pub(super) fn is_more_than_a_name(_: Pred, term: &Term) -> bool {
     !matches!(term, Term::Top | Term::Kind(_) | Term::And(_) | Term::Opaque { function: None, .. })
-}
-
-/// An eq-pred on either side of an implication has the other side applied to its value.
-fn can_sway_an_implication(_: Pred, term: &Term) -> bool {
-    matches!(term, Term::Eq(_) | Term::Equal(_) | Term::Not(_) | Term::Opaque { function: Some(_), .. })
 }

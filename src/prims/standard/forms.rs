@@ -1,8 +1,10 @@
-//! The tests and the failures of the `forms` module.
+//! The tests, the failures and the records of the `forms` module.
 
 use crate::heap::Value;
-use crate::machine::{Body, Primitive};
-use crate::model::{Blame, Effect, Failure, FailureKind, Intrinsic, PAIRS_PER_STEP, clamped};
+use crate::machine::{Body, Primitive, Request, Vm};
+use crate::model::{Blame, Effect, Failure, FailureKind, Fallible, Intrinsic, PAIRS_PER_STEP, Pred, clamped};
+use crate::prims::records::make_record;
+use crate::syntax::Runtime;
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive {
@@ -61,4 +63,59 @@ pub const PRIMITIVES: &[Primitive] = &[
             Err(Failure::new(FailureKind::Syntax, text).about(args[0]))
         }),
     },
+    Primitive {
+        usage: "(%forms:record-mark name)",
+        signature: "(-> (list-pred <string>) <value-pred>)",
+        doc: "A new sub-pred of `<record>`, for `%forms:new-record` to put on.",
+        effect: Effect::Impure,
+        intrinsic: None,
+        body: Body::Plain(|rt, args| Ok(rt.new_record_mark(args[0]).value())),
+    },
+    Primitive {
+        usage: "(%forms:expect-fields mark list-pred)",
+        signature: "(-> (list-pred <pred> <pred>) <undefined>)",
+        doc: "Tells the compiler what the fields of the records with this mark are likely to pass.",
+        effect: Effect::Impure,
+        intrinsic: None,
+        body: Body::Plain(|rt, args| {
+            if let Some((fields, None)) = Pred::known(args[1]).list_parts(&rt.heap) {
+                let fields = fields.to_vec();
+                rt.meter.charge(fields.len())?;
+                rt.state_invariant(Pred::known(args[0]), &fields);
+            }
+            Ok(Value::UNDEFINED)
+        }),
+    },
+    Primitive {
+        usage: "(%forms:new-record mark shape field ...)",
+        signature: "(-> (list*-pred <pred> <list> <top>) <record>)",
+        doc: "A new record, marked as by `as`.",
+        effect: Effect::Impure,
+        intrinsic: Some(Intrinsic::NewRecord),
+        body: Body::Shortcut(quick_record, new_record),
+    },
 ];
+
+fn quick_record(rt: &mut Runtime, args: &[Value]) -> Option<Value> {
+    let (mark, fields) = (Pred::known(args[0]), rt.heap.list(&args[2..]));
+    let record = make_record(rt, args[1], fields).ok()?;
+    match rt.invariant(mark) {
+        Some(invariant) => rt.quick_check(invariant, fields)?.then(|| rt.heap.add_mark(record, args[0])),
+        None => rt.quick_mark(mark, record),
+    }
+}
+
+/// A program can get hold of this primitive, so it does not count on the constructor's checks.
+fn new_record(vm: &mut Vm, args: &[Value]) -> Fallible<Request> {
+    let (mark, fields) = (Pred::known(args[0]), vm.rt.heap.list(&args[2..]));
+    let record = make_record(&mut vm.rt, args[1], fields)?;
+    let Some(invariant) = vm.rt.invariant(mark) else { return vm.mark(mark, record) };
+    vm.then_with(&[args[0], record], |vm, saved, holds| {
+        let (mark, record) = (Pred::known(saved[0]), saved[1]);
+        if holds.is_true() && vm.rt.invariant(mark).is_some() {
+            return Ok(Request::Return(vm.rt.heap.add_mark(record, mark.value())));
+        }
+        vm.mark(mark, record)
+    });
+    vm.check(invariant, fields)
+}
