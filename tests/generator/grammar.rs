@@ -282,6 +282,30 @@ pub fn named(table: &str) -> Templates {
             "<tree>",
         ],
         "arithmetic" => &["+", "-", "max", "min", "*", "bit-and", "bit-or", "bit-xor"],
+        "interval" => &[
+            "(range-pred 0 #f)",
+            "(range-pred -1 {n})",
+            "(range-pred {n} 9)",
+            "(range-pred -9 {edge})",
+            "(range-pred #f -1)",
+        ],
+        // What is made of `x` and `y`, with bounds that follow from theirs.
+        "bounded" => &[
+            "({arithmetic} x y)",
+            "({arithmetic} x {divisor})",
+            "({division} x {divisor})",
+            "({division} x (+ (abs y) 1))",
+            "(bit-shift x {shift})",
+            "({identity} x)",
+            "(- y)",
+            "(+ x 1)",
+        ],
+        // It shows what the compiler takes the bounds to be.
+        "bounds" => &[
+            "(if (check-pred {interval} {bounded}) x y)",
+            "(if ({comparison} {bounded} {n}) x y)",
+            "({:i} {bounded})",
+        ],
         "identity" => &["abs", "+", "*", "max"],
         "division" => &["mod", "quotient", "remainder"],
         "divisor" => &["2", "-1", "3", "-4", "8", "1", "{edge}"],

@@ -81,6 +81,13 @@ const INTEGER: Grammar = Grammar {
         "({division} {i} {divisor})",
         "(let ((x {i}) (y {i})) (if (= y 0) x ({division} x y)))",
         "(bit-shift {i} {shift})",
+        "(let ((x ({division} {i} {divisor})) (y (bit-and {i} {divisor}))) {bounds})",
+        "(let ((x {i}) (y {i})) (if (and ({comparison} x {divisor}) ({comparison} y x)) {bounds} {bounds}))",
+        "(let ((x {i}) (y {i})) (if (and (check-pred {interval} x) (check-pred {interval} y)) \
+         ((car (list (lambda () (begin {change} {bounds}))))) {bounds}))",
+        "(let loop ((n 0) (x {n}) (y (mod {i} 7))) (if (< n {n}) (loop (+ n 1) {bounded} {bounds}) {bounds}))",
+        "(let ((put (car (list (lambda (c x) (set-cell! c x)))))) \
+         (+ (put (new-cell {same} 2) 2) (put (new-cell {:i} 2) {i})))",
         "(length {l})",
         "(with-failure (lambda (f) (begin (note f) 0)) (lambda () {trap}))",
         "(with-repair (lambda (f) (begin (note f) (mend f))) (lambda () {trap}))",
