@@ -14,7 +14,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive {
         usage: "(map f list more ...)",
         signature: "(-> (list*-pred <callable> <list> <list>) <list>)",
-        doc: "What `f` gives for the first elements of the lists, then the second, until the shortest ends.",
+        doc: "What `f` gives for the first elements of the lists, then the second, in turn until the shortest ends.",
         effect: Effect::PureGiven(0),
         intrinsic: None,
         body: Body::Written(

@@ -1,0 +1,75 @@
+; Carves mazes with Kruskal's algorithm, and measures each by breadth-first search.
+(define seed 41613)
+(define (random-below n)
+  (set! seed (mod (* seed 48271) 2147483647))
+  (mod seed n))
+
+(define (mix hash n) (mod (+ (* hash 31) n) 1000000007))
+
+(define width 48)
+(define height 36)
+(define room-count (* width height))
+
+(define (inner-walls)
+  (let ((walls '()))
+    (do ((room 0 (+ room 1))) ((= room room-count) (list->vector (reverse walls)))
+      (when (< (mod room width) (- width 1)) (set! walls (cons (list room (+ room 1)) walls)))
+      (when (< (+ room width) room-count) (set! walls (cons (list room (+ room width)) walls))))))
+
+(define (shuffle! items)
+  (do ((i (- (vector-length items) 1) (- i 1))) ((< i 1) items)
+    (let ((j (random-below (+ i 1))) (held (vector-ref items i)))
+      (vector-set! items i (vector-ref items j))
+      (vector-set! items j held))))
+
+(define (find-root! parents room)
+  (let ((parent (vector-ref parents room)))
+    (if (= parent room)
+        room
+        (let ((root (find-root! parents parent)))
+          (vector-set! parents room root)
+          root))))
+
+(define (open-door! maze from to) (vector-set! maze from (cons to (vector-ref maze from))))
+
+(define (carve)
+  (let ((maze (make-vector room-count '())) (parents (make-vector room-count 0)))
+    (do ((room 0 (+ room 1))) ((= room room-count)) (vector-set! parents room room))
+    (vector-for-each
+      (lambda (wall)
+        (let* ((a (car wall)) (b (cadr wall)) (root-a (find-root! parents a)) (root-b (find-root! parents b)))
+          (unless (= root-a root-b)
+            (vector-set! parents root-a root-b)
+            (open-door! maze a b)
+            (open-door! maze b a))))
+      (shuffle! (inner-walls)))
+    maze))
+
+(define (distances-from maze start)
+  (let ((distances (make-vector room-count #f)) (queue (make-vector room-count start)) (tail 1))
+    (vector-set! distances start 0)
+    (do ((head 0 (+ head 1))) ((= head tail) distances)
+      (let ((room (vector-ref queue head)))
+        (for-each (lambda (next)
+                    (unless (vector-ref distances next)
+                      (vector-set! distances next (+ (vector-ref distances room) 1))
+                      (vector-set! queue tail next)
+                      (set! tail (+ tail 1))))
+                  (vector-ref maze room))))))
+
+(define (farthest distances)
+  (do ((room 1 (+ room 1))
+       (best 0 (if (> (vector-ref distances room) (vector-ref distances best)) room best)))
+      ((= room room-count) best)))
+
+(define (dead-ends maze) (length (filter (lambda (exits) (= (length exits) 1)) (vector->list maze))))
+
+(let loop ((i 0) (steps 0) (longest 0) (ends 0) (hash 0))
+  (if (= i 100)
+      (printf "solution steps ~a~%longest corridor ~a~%dead ends ~a~%checksum ~a~%" steps longest ends hash)
+      (let* ((maze (carve))
+             (from-entrance (distances-from maze 0))
+             (from-far (distances-from maze (farthest from-entrance)))
+             (diameter (vector-ref from-far (farthest from-far))))
+        (loop (+ i 1) (+ steps (vector-ref from-entrance (- room-count 1))) (max longest diameter)
+              (+ ends (dead-ends maze)) (mix hash diameter)))))
