@@ -58,14 +58,16 @@ impl Vm {
         Ok(())
     }
 
-    /// The front end has paid for most of a lambda's first compilation, but not if this `is_again`.
+    /// The front end has paid for most of a small lambda's first compilation, but not if this `is_again`.
     fn install(
         &mut self,
         Compiled { layout, unit, assumptions }: Compiled,
         is_again: bool,
     ) -> Fallible<(Value, Pc)> {
         let terms: usize = unit.activations.iter().map(|activation| activation.cps.conts.len()).sum();
-        self.rt.meter.count((terms + layout.sites.len()) / if is_again { 1 } else { 16 });
+        const SMALL: usize = 1024;
+        let size = terms + layout.sites.len();
+        self.rt.meter.count(if is_again { size } else { size / 16 + size.saturating_sub(SMALL) });
         let owner = self.rt.heap.manage(Tag::INTERNAL, unit);
         self.note_unit(owner);
         self.note_compiling();

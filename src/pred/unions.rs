@@ -14,7 +14,7 @@ impl Engine {
         if node.index.is_some() || variants.len() < WIDE_UNION {
             return node.index.clone();
         }
-        self.meter.count(variants.len() / 8);
+        self.meter.count(variants.len() / 2);
         let index = Arc::new(UnionIndex::new(&self.heap, variants));
         self.heap.note_growth(index.bytes());
         pred.node_mut(&mut self.heap).index.insert(index).clone().into()

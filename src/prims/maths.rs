@@ -97,6 +97,6 @@ fn fixed(rt: &mut Runtime, float: Value, decimals: Value) -> Fallible<Value> {
     };
     let x = known(&rt.heap, float);
     let text = if x.is_finite() { format!("{x:.count$}") } else { rt.print(float, Style::Write)? };
-    rt.meter.charge(text.len() / 4)?;
+    rt.meter.charge(2 + text.len() / 4)?;
     Ok(rt.heap.new_string(text))
 }

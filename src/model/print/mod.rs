@@ -8,7 +8,7 @@ use printer::Printer;
 use rustc_hash::FxHashMap;
 
 use crate::heap::Value;
-use crate::model::{Core, Failure, FailureKind, Fallible};
+use crate::model::{BYTES_PER_STEP, Core, Failure, FailureKind, Fallible};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Style {
@@ -53,7 +53,12 @@ impl Core {
             self.reserve(bytes)?;
             match printer.take_big_integer(&self.heap) {
                 Some(n) => self.write_integer(&mut printer.text, &n)?,
-                None => drop(printer.advance(self)),
+                None => {
+                    // An item may write more than was foreseen, such as a long name.
+                    let paid_for = printer.text.len() + steps * BYTES_PER_STEP;
+                    printer.advance(self);
+                    self.meter.count(printer.text.len().saturating_sub(paid_for) / BYTES_PER_STEP);
+                }
             }
         }
         Ok(printer.text)

@@ -81,6 +81,7 @@ impl Parts {
         };
         let variants: Vec<Pred> = self.kept.iter().map(variant).collect();
         let index = (variants.len() >= WIDE_UNION).then(|| UnionIndex::new(&rt.heap, &variants));
+        rt.meter.count(index.as_ref().map_or(0, |_| variants.len() / 2));
         for (place, &variant) in variants.iter().enumerate() {
             let start = self.groups[place];
             if start == 0 && place > 0 {

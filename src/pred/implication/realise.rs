@@ -137,7 +137,7 @@ impl Builder<'_> {
 
     /// Up to `count` plain values of a kind that may suit the witness, all written differently.
     pub fn samples(&mut self, witness: &Witness, kind: Kind, count: usize) -> Vec<Value> {
-        self.rt.meter.count(count);
+        self.rt.meter.count(count * (1 + witness.has.len() / 16));
         let heap = &self.rt.heap;
         let constant = witness.has.iter().find_map(|pred| match *pred.term(heap) {
             Term::Equal(value) => heap.string(value).map(String::from),
