@@ -11,7 +11,7 @@ pub struct Interval {
 }
 
 /// No bound is further out than this, so a sum or a product with "no bound" is always beyond it.
-const FURTHEST: i128 = 1 << 61;
+pub const FURTHEST: i128 = 1 << 61;
 
 impl Interval {
     pub const ALL: Interval = Interval { low: i64::MIN, high: i64::MAX };

@@ -275,7 +275,7 @@ impl Vm {
         self.withdraw(generic);
     }
 
-    /// Undoes compiled code that relies on declarations, or on marks that do not vouch.
+    /// Undoes compiled code that relies on `Assumption::Predicates`.
     pub fn predicates_changed(&mut self) {
         self.lookups.clear();
         for owner in self.rt.assumptions.withdraw(Assumption::Predicates).0 {

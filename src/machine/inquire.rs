@@ -57,6 +57,9 @@ impl Vm {
             Need::Test { function, value } => self.call_test(function, value),
             Need::Check(pred, value) => self.check(pred, value),
             Need::Implies(p, q) => {
+                if self.rt.note_swayed(q) {
+                    self.predicates_changed();
+                }
                 // Implication starts checks in its turn, so go by way of K and not the Rust stack.
                 self.then_with(&[p.value()], |vm, saved, q| {
                     vm.implies(Pred::known(saved[0]), Pred::known(q))

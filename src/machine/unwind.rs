@@ -101,6 +101,7 @@ impl Vm {
 
     #[inline(never)]
     pub(super) fn raise_new(&mut self, failure: Box<Failure>) -> Fallible<Request> {
+        self.refused = None;
         let failure = self.new_failure(failure);
         self.raise(failure)
     }

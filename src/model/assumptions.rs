@@ -14,7 +14,8 @@ pub enum Assumption {
     Unchanged(Value),
     /// This top-scope binding keeps its predicate.
     Constraint(Value),
-    /// No implication is declared, no pure function changes, and no further kind gets a mark that vouches.
+    /// No implication is declared, no pure function changes, no further kind gets a mark that vouches,
+    /// no guarded mark is forged, and no trusted predicate is swayed.
     Predicates,
 }
 

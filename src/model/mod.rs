@@ -51,8 +51,8 @@ pub use print::Style;
 pub use source::{Source, Span};
 pub use table::Table;
 pub use term::{
-    Ancestry, Field, Keys, Place, Pred, Summary, Term, UnionIndex, WIDE_UNION, container_kinds, finite_kinds,
-    named_kinds, structural_kinds,
+    Ancestry, Field, Keys, Place, Pred, Standing, Summary, Term, UnionIndex, WIDE_UNION, container_kinds,
+    finite_kinds, named_kinds, structural_kinds,
 };
 
 use crate::heap::{CELL_CONTENT, Heap, Tracer, Value};

@@ -5,7 +5,7 @@ use super::knowledge::either;
 use super::{Path, Specializer, Split};
 use crate::code::{Op, Pc, Slot, Small};
 use crate::compile::facts::INTEGER;
-use crate::compile::interval::Interval;
+use crate::compile::interval::{FURTHEST, Interval};
 use crate::compile::unit::Place;
 use crate::heap::{Kind, Kinds};
 use crate::model::Intrinsic;
@@ -146,7 +146,7 @@ impl Specializer<'_> {
 
 /// Whether `split_on_bounds` can take this bound, and the integers next to it.
 pub(super) fn is_small_bound(n: i64) -> bool {
-    n.unsigned_abs() < 1 << 61
+    i128::from(n).abs() < FURTHEST
 }
 
 /// A comparison with a constant integer, as the bounds of the other operand.

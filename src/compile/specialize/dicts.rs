@@ -97,7 +97,7 @@ impl Specializer<'_> {
         let (fields, keys, values) = shape.dict_parts(&self.rt.heap);
         let (fields, is_closed) = (fields.to_vec(), values == self.rt.preds.bottom);
         let tests_others = !is_closed && [keys, values] != [self.rt.preds.top; 2];
-        let bit = if tests_others { self.rt.memo_bit(shape) } else { None };
+        let bit = if tests_others { self.memo_bit(shape) } else { None };
         if tests_others && bit.is_none() {
             return self.interpret(path, subject, shape);
         }

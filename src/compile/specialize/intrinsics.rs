@@ -233,7 +233,7 @@ impl Specializer<'_> {
         let result = self.call_in_place(call, &mut path, op, fact);
         // Later code may not know what is known here, and finding it out again would take a search.
         if let Some(Intrinsic::DictSet | Intrinsic::DictRemove) = Intrinsic::of(primop)
-            && let Some(bits) = fact.own.pred.and_then(|shape| self.rt.memo_bit(shape))
+            && let Some(bits) = fact.own.pred.and_then(|shape| self.memo_bit(shape))
         {
             self.emit(&mut path, Op::Remember { a: call.base, bits });
         }

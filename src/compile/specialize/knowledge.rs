@@ -96,23 +96,13 @@ impl Specializer<'_> {
 
     /// What is true of the content of a cell or a vector, which passed `pred` at some time in the past.
     pub(super) fn content_of(&mut self, pred: Pred) -> Fact {
-        let may_have_turned = |term: &Term| {
-            !matches!(
-                term,
-                Term::Top
-                    | Term::Kind(_)
-                    | Term::Eq(_)
-                    | Term::Equal(_)
-                    | Term::Range { .. }
-                    | Term::Record { .. }
-                    | Term::Dict { .. }
-                    | Term::Recursive { .. }
-                    | Term::Opaque { function: None, .. }
-                    | Term::And(_)
-                    | Term::Or(_)
-                    | Term::List { .. }
-                    | Term::Elt(_)
-            )
+        let sub_preds_have_lasted = self.rt.sub_preds_have_lasted();
+        let may_have_turned = |term: &Term| match term {
+            Term::Opaque { function: None, .. } => !sub_preds_have_lasted,
+            Term::Top | Term::Kind(_) | Term::Eq(_) | Term::Equal(_) | Term::Range { .. } => false,
+            Term::Record { .. } | Term::Dict { .. } | Term::List { .. } | Term::Elt(_) => false,
+            Term::Recursive { .. } | Term::And(_) | Term::Or(_) => false,
+            _ => true,
         };
         let kinds = written_kinds(&self.rt.heap, pred);
         if may_have_part(&self.rt.heap, pred, may_have_turned) {

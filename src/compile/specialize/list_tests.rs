@@ -103,7 +103,7 @@ impl Specializer<'_> {
                 self.and_then(so_far, |this, path| this.test_item(path, subject, index, element))
             });
         }
-        let bit = self.rt.list_shapes_are_honest().then(|| self.rt.memo_bit(whole)).flatten();
+        let bit = self.rt.list_shapes_are_honest().then(|| self.memo_bit(whole)).flatten();
         let is_long = |this: &mut Self, path| {
             this.split(path, Op::IfLength { a, count: FEW + 1, or_more: true, when: true, target: Pc::NONE })
         };

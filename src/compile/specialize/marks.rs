@@ -30,7 +30,8 @@ impl Specializer<'_> {
         self.pass(call.id, call.next, path, Place::Slot(a));
     }
 
-    /// The work of a record's constructor, whose own checks mostly prove the invariant. Otherwise it gives the path back.
+    /// A new record, whose constructor's checks mostly prove the invariant. If the engine must see the marking,
+    /// it gives the path back.
     pub(super) fn new_record(&mut self, call: Call, path: Path, mark: Pred) -> Option<Path> {
         let (parts, fields) = (&call.args[1..], &call.args[2..]);
         let preds = match self.rt.invariant(mark) {

@@ -210,6 +210,11 @@ impl Specializer<'_> {
         )
     }
 
+    /// The code keeps `pred` alive, or its bit would go to another while the code still set it.
+    pub(super) fn memo_bit(&mut self, pred: Pred) -> Option<u32> {
+        self.rt.memo_bit(pred).inspect(|_| self.kept.push(pred.value()))
+    }
+
     fn test_unless_remembered(
         &mut self,
         mut path: Path,
@@ -226,7 +231,7 @@ impl Specializer<'_> {
         let could_remember = !(fact.own.kinds & self.rt.admitted_kinds(pred) & REMEMBERING).is_empty()
             && !matches!(pred.term(&self.rt.heap), Term::Elt(_));
         let bit = (could_remember && weight >= WORTH_REMEMBERING && !subject.is_remembered)
-            .then(|| self.rt.memo_bit(pred))
+            .then(|| self.memo_bit(pred))
             .flatten();
         // Of a value that was not made here, most such tests end at the bit.
         let copies = self.checking.copies.entry(pred).or_default();
@@ -408,7 +413,7 @@ impl Specializer<'_> {
             &Term::Opaque { function: Some(function), .. } => Some(self.weight_of_function(function)),
             Term::Fun { .. } | Term::Content(_) => Some(1),
             // Without a bit, only the interpreter can keep its checks amortised.
-            Term::Recursive { .. } => self.rt.memo_bit(pred).map(|_| HEAVIEST_INLINED + 1),
+            Term::Recursive { .. } => self.memo_bit(pred).map(|_| HEAVIEST_INLINED + 1),
             term if depth == DEEPEST || term.parts().nth(WIDEST_UNION).is_some() => None,
             term => {
                 let (own, each) = match term {

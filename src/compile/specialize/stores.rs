@@ -2,8 +2,9 @@
 
 use super::calls::Call;
 use super::{Path, Specializer};
-use crate::code::{Op, Pc};
+use crate::code::{Op, Pc, Slot};
 use crate::compile::facts::{Fact, Origin};
+use crate::compile::shapes::runs_functions;
 use crate::compile::unit::Place;
 use crate::heap::{
     CELL_CONTENT, CELL_PRED, Kind, Kinds, STRING_SCALARS, Tag, VECTOR_LENGTH, VECTOR_PRED, Value,
@@ -202,7 +203,12 @@ impl Specializer<'_> {
             _ => return Some(path),
         };
         path = match pred {
-            Some(pred) => self.guard(path, value, pred, call.spare()),
+            Some(pred) => {
+                if runs_functions(self.rt, pred) {
+                    self.guard_index(call, &mut path, tag, call.spare());
+                }
+                self.guard(path, value, pred, call.spare())
+            }
             None => self.guard_by_holder(
                 call,
                 path,
@@ -236,6 +242,14 @@ impl Specializer<'_> {
         passed.into_iter().for_each(|path| self.call_plain(call, path, Intrinsic::TablePut.primop(), true));
     }
 
+    /// `vector-set!` finds fault with its index before it lets a value-pred's function run.
+    fn guard_index(&mut self, call: Call, path: &mut Path, tag: Tag, spare: Slot) {
+        if let (Tag::VECTOR, &[vector, index, _]) = (tag, call.args) {
+            let (a, b) = (self.slot_of(path, vector, spare), self.slot_of(path, index, spare.plus(1)));
+            self.produce(path, Op::VectorRef { to: spare, a, b }, spare, Fact::ANY);
+        }
+    }
+
     /// Guards a value by the predicate that turns out to be in a field of a block with this tag.
     fn guard_by_holder(
         &mut self,
@@ -261,7 +275,13 @@ impl Specializer<'_> {
             Some(likely) => {
                 let own = own_pred(self, &mut path);
                 let (as_guessed, other) = self.split_on_identity(path, own, likely.value());
-                (as_guessed.and_then(|path| self.guard(path, Place::Slot(a), likely, base)), other)
+                let passed = as_guessed.and_then(|mut path| {
+                    if runs_functions(self.rt, likely) {
+                        self.guard_index(call, &mut path, tag, base);
+                    }
+                    self.guard(path, Place::Slot(a), likely, base)
+                });
+                (passed, other)
             }
             None => (None, Some(path)),
         };
@@ -270,6 +290,7 @@ impl Specializer<'_> {
             false => (None, Some(path)),
         });
         let split = self.or_else(by_kind, |this, mut path| {
+            this.guard_index(call, &mut path, tag, base);
             let pred = own_pred(this, &mut path);
             this.ask(path, &[pred, Place::Slot(a)], base, |this, call, mut path| {
                 let answer = this.call_in_place(call, &mut path, Op::CallChecker { base }, Fact::ANY);

@@ -57,7 +57,7 @@ impl Core {
                     // An item may write more than was foreseen, such as a long name.
                     let paid_for = printer.text.len() + steps * BYTES_PER_STEP;
                     printer.advance(self);
-                    self.meter.count(printer.text.len().saturating_sub(paid_for) / BYTES_PER_STEP);
+                    self.meter.charge(printer.text.len().saturating_sub(paid_for) / BYTES_PER_STEP)?;
                 }
             }
         }

@@ -89,12 +89,22 @@ impl Field {
     }
 }
 
+/// Whether implications of a predicate, which decide fun-preds and content-preds, are taken to last.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Standing {
+    Untried,
+    Trusted,
+    /// One of them has rested on applying a predicate to an eq-pred's value.
+    Swayed,
+}
+
 pub struct Node {
     pub term: Term,
     /// What a value-pred has been declared to imply.
     pub declared: Vec<Pred>,
     /// For the mark of a record type, the list-pred that its fields were stated to pass.
     pub invariant: Option<Pred>,
+    pub standing: Standing,
     pub summary: Summary,
     /// The era of declarations in which an and- or or-pred was last normalised.
     pub normal_in: u64,
@@ -199,7 +209,17 @@ impl Pred {
         let summary = Summary::UNKNOWN;
         Pred(heap.manage(
             tag,
-            Node { term, declared, invariant: None, summary, normal_in: 0, is_recursive, tags, index: None },
+            Node {
+                term,
+                declared,
+                invariant: None,
+                standing: Standing::Untried,
+                summary,
+                normal_in: 0,
+                is_recursive,
+                tags,
+                index: None,
+            },
         ))
     }
 

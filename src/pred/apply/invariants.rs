@@ -1,8 +1,9 @@
 //! Invariants: what is true of the fields of every record that bears a mark, so that reading one needs no check.
 //!
 //! A *guarded* mark has been put on nothing but new records whose fields passed its invariant, and an invariant
-//! has only predicates that stay true. All marks stop being guarded, for good, when one that could imply any of
-//! them goes on a value in another way, or when answers are forgotten. Whoever causes that must undo the code.
+//! has only predicates that stayed true when it was stated. A reader must ask again, since marks may have begun to
+//! vouch. All marks stop being guarded, for good, when one that could imply any of them goes on a value in another
+//! way, or when answers are forgotten. Whoever causes that must undo the code.
 
 use rustc_hash::FxHashSet;
 

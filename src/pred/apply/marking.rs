@@ -17,6 +17,8 @@ pub(super) struct Marking {
     /// The kinds of which some value has been marked.
     marked: Kinds,
     vouching: Kinds,
+    /// Whether a declaration has left a mark on a kind that it no longer admits.
+    is_any_belied: bool,
     is_supervised: bool,
 }
 
@@ -70,6 +72,11 @@ impl Engine {
         !self.vouching_kinds().contains(Kind::List)
     }
 
+    /// Whether each value that has ever passed a sub-pred still does.
+    pub fn sub_preds_have_lasted(&self) -> bool {
+        !self.preds.application.marking.is_any_belied
+    }
+
     /// The kinds of which some value may bear a mark that implies `pred`.
     pub(in crate::pred) fn marked_kinds_admitted_by(&mut self, pred: Pred) -> Kinds {
         let marked = self.marked_kinds();
@@ -81,6 +88,7 @@ impl Engine {
     pub(in crate::pred) fn note_declaration(&mut self, pred: Pred, at_risk: Kinds) {
         let belied = at_risk & !self.marked_kinds_admitted_by(pred);
         self.preds.application.marking.vouching = self.vouching_kinds() | belied;
+        self.preds.application.marking.is_any_belied |= !belied.is_empty();
         if self.may_mention([pred], is_more_than_a_name) {
             let kinds = if let Term::Kind(kinds) = *pred.term(&self.heap) { kinds } else { Kinds::NONE };
             let marking = &mut self.preds.application.marking;

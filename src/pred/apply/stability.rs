@@ -10,7 +10,7 @@
 //! | A pure function reads a variable or calls a generic, which is then changed | `purity` watches both, and a change calls `forget_answers` |
 //! | A function applies or looks into its argument, which is mutable or impure | The ticket is *open*, and is void once `vet` meets a value that is not inert |
 //! | A new mark makes a part of the predicate true, which turns a no, or under `not` a yes | Before a mark first goes on a kind, `withdraw_stamps` drops each stamp that it `could_turn` |
-//! | An implication applies predicates to an eq-pred's value | The walk that asks for one voids all tickets |
+//! | An implication applies predicates to an eq-pred's value | The walk that asks for one voids all tickets, and `note_swayed` ends all trust in that fun-pred or content-pred |
 //!
 //! Any of these may happen in the middle of a check, since functions run there. Each voids the
 //! tickets that are out, so a stamp is put on only if nothing happened from start to end.
@@ -22,7 +22,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::heap::{Kind, Kinds, Value};
-use crate::model::{Pred, Term};
+use crate::model::{Pred, Standing, Term};
 use crate::pred::Engine;
 use crate::pred::purity::Purity;
 
@@ -117,8 +117,8 @@ impl Engine {
             match *part.term(&self.heap) {
                 Term::Opaque { function: Some(function), .. } => functions.push(function),
                 Term::Recursive { body: None, .. } => return None,
-                Term::Fun { .. } | Term::Content(_) if self.could_be_swayed(part) => return None,
-                Term::Fun { .. } | Term::Content(_) => {}
+                Term::Fun { .. } => self.trust_implications_of(part)?,
+                Term::Content(content) => self.trust_implications_of(content)?,
                 Term::Not(inner) => pending.push((inner, !is_negated)),
                 ref term => pending.extend(term.parts().map(|inner| (inner, is_negated))),
             }
@@ -126,14 +126,21 @@ impl Engine {
         Some(Dependencies { parts, functions: self.purity(functions)? })
     }
 
-    /// Whether an implication of `pred` might apply a predicate to a constant, whose marks can change. A constant
-    /// is only ruled out, and so has nothing applied to it, unless it lies under a negation or among arguments.
-    fn could_be_swayed(&self, pred: Pred) -> bool {
-        let is_opaque_or_negated =
-            |term: &Term| matches!(term, Term::Not(_) | Term::Opaque { function: Some(_), .. });
-        self.may_mention([pred], |_, term| is_opaque_or_negated(term))
-            || self.may_mention([pred], |_, term| matches!(term, Term::Fun { .. }))
-                && self.may_mention([pred], |_, term| matches!(term, Term::Eq(_) | Term::Equal(_)))
+    /// `None` if one has been swayed.
+    fn trust_implications_of(&mut self, pred: Pred) -> Option<()> {
+        let standing = &mut pred.node_mut(&mut self.heap).standing;
+        (*standing != Standing::Swayed).then(|| *standing = Standing::Trusted)
+    }
+
+    /// Call it before an implication of `pred` applies predicates to values, whose answers may change.
+    /// If it says so, it has forgotten all answers, and the code must be undone.
+    pub fn note_swayed(&mut self, pred: Pred) -> bool {
+        let was_trusted = pred.node(&self.heap).standing == Standing::Trusted;
+        pred.node_mut(&mut self.heap).standing = Standing::Swayed;
+        if was_trusted {
+            self.forget_answers();
+        }
+        was_trusted
     }
 
     /// Whether giving `mark` to `value`, or to another of its kind, might turn `answer`.
