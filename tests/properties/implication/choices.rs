@@ -220,6 +220,7 @@ impl Choices<'_> {
             Formula::Not(part) => Formula::Not(Box::new(self.variation(part))),
             Formula::Content(part) => Formula::Content(Box::new(self.variation(part))),
             Formula::Record(shape, fields) => Formula::Record(*shape, Box::new(self.variation(fields))),
+            Formula::Compound(_, meaning) if self.below(2) == 1 => self.variation(meaning),
             Formula::Recursion(which) => Formula::Recursion(1 - which),
             _ => match self.below(8) {
                 6 => Formula::Or(vec![formula.clone(), self.atom()]),
