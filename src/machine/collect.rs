@@ -6,8 +6,8 @@ use super::Vm;
 use super::stack::{Frame, VACANT};
 use crate::code::{Pc, Slot};
 use crate::compile::LARGEST_SEARCHED;
-use crate::heap::Value;
-use crate::model::Fallible;
+use crate::heap::{Kind, Tag, Value};
+use crate::model::{Failure, Fallible};
 
 /// Allocation is work too, so no primitive can make something large for nothing.
 const ALLOCATED_BYTES_PER_STEP: usize = 512;
@@ -61,6 +61,18 @@ impl Vm {
             bytes = self.collect_once(slots, running);
         }
         self.rt.meter.admit(bytes)
+    }
+
+    /// The next program is read before any safe point, so what a stopped run leaves must not crowd it out.
+    pub(super) fn make_room_for_next_run(&mut self, failure: Box<Failure>) -> Box<Failure> {
+        if self.rt.reserve(self.rt.meter.memory_limit() / 2).is_ok() {
+            return failure;
+        }
+        let kept = self.rt.heap.manage_boxed(Tag::of(Kind::Failure), failure);
+        self.stack.slots(1)[0] = kept;
+        self.rt.heap.want_major();
+        self.collect_once(1, Pc::NONE);
+        Box::new(self.rt.heap.get::<Failure>(kept).clone())
     }
 
     /// Gives the bytes that survive.

@@ -74,7 +74,7 @@ impl Vm {
     fn give_up(&mut self, failure: Box<Failure>) -> Box<Failure> {
         self.rt.meter.clear_interrupt();
         self.abandon();
-        failure
+        self.make_room_for_next_run(failure)
     }
 
     #[inline(always)]

@@ -185,6 +185,17 @@ fn a_machine_that_its_variables_fill_can_be_emptied() {
 }
 
 #[test]
+fn what_a_stopped_primitive_leaves_does_not_crowd_out_the_next_program() {
+    let mut machine = Machine::builder().max_memory(4 << 20).build();
+    let runaway = "(parse (fold (lambda (x i) (list x x)) 1 (range 0 40)))";
+    assert_eq!(failure(&mut machine, runaway), FailureKind::Limit);
+    assert_eq!(
+        machine.eval::<usize>(format!("(string-length \"{}\")", "a".repeat(500_000))).unwrap(),
+        500_000
+    );
+}
+
+#[test]
 fn an_error_tells_its_parts_after_later_runs() {
     let mut machine = Machine::builder().collect_always(true).build();
     let program =
